@@ -1,0 +1,116 @@
+"""Timing, memory and printing, for all the comparisons."""
+
+import ctypes
+import functools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+Call = Callable[[], object]
+Times = dict[str, np.ndarray]
+
+SHORTEST_SAMPLE = 0.002
+
+
+def interleaved(calls: Mapping[str, Call], seconds: float = 2.0, least: int = 5) -> Times:
+    """Time the calls in turn, round after round, so that all meet the same noise."""
+    repeats = {}
+    for name, call in calls.items():
+        call()
+        start = time.perf_counter()
+        call()
+        repeats[name] = max(1, int(SHORTEST_SAMPLE / (time.perf_counter() - start)))
+    samples: dict[str, list[float]] = {name: [] for name in calls}
+    order = np.random.default_rng(0)
+    deadline = time.perf_counter() + seconds
+    rounds = 0
+    while rounds < least or time.perf_counter() < deadline:
+        # Shuffled, so that no call always finds the caches as the same other call left them.
+        for name in order.permutation(list(calls)):
+            call, count = calls[name], repeats[name]
+            start = time.perf_counter()
+            for _ in range(count):
+                call()
+            samples[name].append((time.perf_counter() - start) / count)
+        rounds += 1
+    return {name: np.array(times) for name, times in samples.items()}
+
+
+def ratio(times: Times, slower: str, faster: str) -> float:
+    """The median, over the rounds, of one call's time over another's."""
+    return float(np.median(times[slower] / times[faster]))
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def duration(times: np.ndarray) -> str:
+    seconds = float(np.median(times))
+    for unit, size in (("s", 1.0), ("ms", 1e-3)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e6:.3g} µs"
+
+
+def row(*cells: object) -> None:
+    """Print a line of a Markdown table."""
+    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("|", " | ".join(f"{text:>8}" for text in texts), "|", flush=True)
+
+
+def header(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def touched_zeros(shape: int | tuple[int, ...], dtype: Any) -> np.ndarray:
+    """Zeros stay finite under repeated transforms, and take as long as any other values."""
+    array = np.empty(shape, dtype)
+    array.fill(0)
+    return array
+
+
+def extra_memory(setup: str, statement: str) -> int:
+    """The bytes by which `statement` raises the peak resident memory of a new process (Linux)."""
+    code = f"""
+import re, numpy as np, setfourier as sf
+def status(key):
+    return int(re.search(key + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) * 1024
+{setup}
+with open("/proc/self/clear_refs", "w") as peak:
+    peak.write("5")
+before = status("VmRSS")
+{statement}
+print(status("VmHWM") - before)
+"""
+    return int(subprocess.check_output([sys.executable, "-c", code]))
+
+
+@functools.cache
+def _baselines() -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        library = Path(folder) / "baselines.so"
+        flags = ["-std=c++20", "-O3", "-march=native", "-fopenmp", "-shared", "-fPIC"]
+        source = Path(__file__).with_name("baselines.cpp")
+        subprocess.run([os.environ.get("CXX", "c++"), *flags, source, "-o", library], check=True)
+        return ctypes.CDLL(str(library))
+
+
+def baseline(name: str, *arguments: np.ndarray | int | float) -> Call:
+    """A call to a function of baselines.cpp. The caller keeps the arrays alive."""
+    converted = [
+        ctypes.c_void_p(value.ctypes.data)
+        if isinstance(value, np.ndarray)
+        else (ctypes.c_double(value) if isinstance(value, float) else ctypes.c_int64(value))
+        for value in arguments
+    ]
+    return functools.partial(getattr(_baselines(), name), *converted)

@@ -1,0 +1,13 @@
+set(PYBIND11_FINDPYTHON ON)
+find_package(pybind11 CONFIG REQUIRED)
+
+# NO_EXTRAS: link-time optimisation would only lengthen the build.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+pybind11_add_module(_core NO_EXTRAS ${sources})
+target_link_libraries(_core PRIVATE setfourier::setfourier)
+setfourier_add_warnings(_core)
+if(NOT MSVC)
+  # The loops are vectorised and unrolled explicitly; -O3 adds only build time.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
+endif()
+install(TARGETS _core DESTINATION .)

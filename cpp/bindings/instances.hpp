@@ -1,0 +1,18 @@
+// The kernels that the module offers. Their loops are compiled once, in the instances_*.cpp files,
+// which build side by side.
+#pragma once
+
+#include <setfourier/detail/passes.hpp>
+
+namespace setfourier::detail {
+
+using AnyKernel = OneOf<model_kernels[0].forward, model_kernels[1].forward,
+                        model_kernels[2].forward, model_kernels[3].forward, hadamard, subset_sums,
+                        subset_differences, superset_sums, superset_differences>;
+
+extern template Passes<Plain<float>>::Passes(const Plain<float>&, AnyKernel);
+extern template Passes<Plain<double>>::Passes(const Plain<double>&, AnyKernel);
+extern template Passes<Wrapping>::Passes(const Wrapping&, AnyKernel);
+extern template Passes<Modular>::Passes(const Modular&, AnyKernel);
+
+}  // namespace setfourier::detail

@@ -1,0 +1,28 @@
+// setfourier._core is private: the Python layer checks arguments and words the errors.
+#include <algorithm>
+#include <setfourier/info.hpp>
+
+#include "buffers.hpp"
+
+namespace bindings {
+namespace {
+
+py::tuple info() {
+  const setfourier::Info info = setfourier::info();
+  return py::make_tuple(info.simd, info.openmp, info.threads);
+}
+
+/// For the tests and benchmarks. Not safe while another thread is in a call.
+void cap_simd(int level) {
+  core::active_simd() = std::min(static_cast<core::Simd>(level), core::supported_simd());
+}
+
+}  // namespace
+}  // namespace bindings
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("version") = setfourier::version;
+  module.def("info", &bindings::info);
+  module.def("cap_simd", &bindings::cap_simd);
+  bindings::bind_transforms(module);
+}

@@ -1,0 +1,70 @@
+// Checks on the ranges that callers pass.
+#pragma once
+
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <ranges>
+#include <span>
+#include <stdexcept>
+#include <string>
+
+#include "../options.hpp"
+#include "routines.hpp"
+#include "shape.hpp"
+
+namespace setfourier::detail {
+
+template <class R>
+concept Input = std::ranges::contiguous_range<R> && std::ranges::sized_range<R>;
+
+template <class R>
+concept Output = Input<R> && std::ranges::output_range<R, std::ranges::range_value_t<R>>;
+
+template <class R, class Out>
+concept InputFor =
+    Input<R> && std::same_as<std::ranges::range_value_t<R>, std::ranges::range_value_t<Out>>;
+
+template <Input R>
+auto view(R& range) {
+  return std::span(std::ranges::data(range), std::ranges::size(range));
+}
+
+inline Shape shape_of(std::size_t size, const Options& options) {
+  const std::size_t length =
+      options.batch == 0 || options.stride == 0 ? 1 : size / options.batch / options.stride;
+  if (!std::has_single_bit(length) || length * options.batch * options.stride != size) {
+    throw std::invalid_argument("the size must be a power of two times batch (" +
+                                std::to_string(options.batch) + ") times stride (" +
+                                std::to_string(options.stride) + "), got " + std::to_string(size));
+  }
+  return {options.batch, log2_of(length), options.stride};
+}
+
+template <class T>
+bool overlap(std::span<const T> a, std::span<const T> b) {
+  const std::less<> before;
+  return before(a.data(), b.data() + b.size()) && before(b.data(), a.data() + a.size());
+}
+
+template <class T>
+void check_same_or_apart(std::span<const T> input, std::span<const T> output) {
+  if (overlap(input, output) && (input.data() != output.data() || input.size() != output.size())) {
+    throw std::invalid_argument("the output must be an input itself, or not overlap it");
+  }
+}
+
+/// The shape of an operation with one input.
+template <class T>
+Shape checked_shape(std::span<const T> input, std::span<const T> output, const Options& options) {
+  if (input.size() != output.size()) {
+    throw std::invalid_argument("the output must have the input's size, " +
+                                std::to_string(input.size()) + ", got " +
+                                std::to_string(output.size()));
+  }
+  check_same_or_apart(input, output);
+  return shape_of(input.size(), options);
+}
+
+}  // namespace setfourier::detail

@@ -1,0 +1,59 @@
+// How each element type is presented to the engine.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+#include "rings.hpp"
+
+namespace setfourier::detail {
+
+template <class T>
+struct Element {
+  using Scalar = T;
+  static constexpr std::size_t parts = 1;
+};
+
+/// The kernels are real, so a complex signal is two interleaved real ones.
+template <class T>
+struct Element<std::complex<T>> {
+  using Scalar = T;
+  static constexpr std::size_t parts = 2;
+};
+
+template <class T>
+  requires std::is_integral_v<T>
+struct Element<T> {
+  static_assert(std::is_signed_v<T> && sizeof(T) == 8,
+                "setfourier computes with std::int64_t; other integers would wrap unnoticed");
+  using Scalar = std::uint64_t;
+  static constexpr std::size_t parts = 1;
+};
+
+template <class T>
+auto* scalars(T* elements) {
+  using Scalar = typename Element<std::remove_const_t<T>>::Scalar;
+  return reinterpret_cast<std::conditional_t<std::is_const_v<T>, const Scalar, Scalar>*>(elements);
+}
+
+template <class T>
+void check_modulus_applies(std::int64_t modulus) {
+  if (!std::is_integral_v<T> && modulus != 0) {
+    throw std::invalid_argument("a modulus needs 64-bit integer elements");
+  }
+}
+
+/// The residue of 2^-bits.
+inline std::uint64_t inverse_power_of_two(const Modular& ring, unsigned bits) {
+  if (ring.modulus % 2 == 0) {
+    throw std::invalid_argument("modulus must be odd where the operation divides by 2^n, got " +
+                                std::to_string(ring.modulus));
+  }
+  return ring.inverse((std::uint64_t{1} << bits) % ring.modulus);
+}
+
+}  // namespace setfourier::detail

@@ -1,0 +1,112 @@
+// Integer results that are exact or refused, from arithmetic that wraps.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+
+#include "buffer.hpp"
+#include "parallel.hpp"
+#include "shape.hpp"
+#include "targets.hpp"
+
+namespace setfourier::detail {
+
+inline constexpr std::size_t scan_piece = std::size_t{1} << 15U;
+
+/// The least p for which every signed word lies in [-2^p, 2^p).
+inline unsigned magnitude_bits(const std::uint64_t* words, std::size_t count, int threads) {
+  std::atomic<std::uint64_t> changes{1};
+  parallel_pieces(count, scan_piece, threads_for(count * sizeof *words, threads),
+                  [&](std::size_t begin, std::size_t length) {
+                    changes |= SETFOURIER_DETAIL_ACTIVE(magnitude<>)(words + begin, length);
+                  });
+  return static_cast<unsigned>(std::bit_width(changes.load())) - 1;
+}
+
+/// An upper bound on log2 of any one signal's sum of magnitudes.
+inline double sum_bits(const std::uint64_t* words, Shape shape) {
+  double largest = 1;
+  for (std::size_t at = 0; at < shape.size(); at += shape.signal_size()) {
+    double sum = 0;
+    for (std::size_t i = 0; i < shape.signal_size(); ++i) {
+      sum += std::abs(static_cast<double>(static_cast<std::int64_t>(words[at + i])));
+    }
+    largest = std::max(largest, sum);
+  }
+  constexpr double rounding_allowance = 0.01;
+  return std::log2(largest) + rounding_allowance;
+}
+
+/// The largest primes below 2^31: enough for a sum of 2^120 products of 64-bit integers.
+inline constexpr std::array<std::int64_t, 8> check_primes{
+    2147483647, 2147483629, 2147483587, 2147483579, 2147483563, 2147483549, 2147483543, 2147483497};
+
+/// The product of the moduli used so far.
+struct KnownModulus {
+  std::uint64_t wrapped;
+  double size;
+  std::uint64_t inverse_modulo_next;
+};
+
+/// One step of Garner's algorithm: adds the multiple of `known` that matches the residue.
+inline std::uint64_t refine(std::uint64_t word, std::uint64_t residue, const Modular& ring,
+                            const KnownModulus& known) {
+  const auto value = static_cast<std::int64_t>(word);
+  const std::uint64_t own = ring.residue(value);
+  if (own == residue) return word;
+  auto digit = static_cast<std::int64_t>((residue + ring.modulus - own) *
+                                         known.inverse_modulo_next % ring.modulus);
+  if (2 * digit > static_cast<std::int64_t>(ring.modulus))
+    digit -= static_cast<std::int64_t>(ring.modulus);
+  const std::uint64_t refined = word + static_cast<std::uint64_t>(digit) * known.wrapped;
+  // A sum that wrapped is at least 2^64 away from its floating-point estimate.
+  const double estimate = static_cast<double>(value) + static_cast<double>(digit) * known.size;
+  if (std::abs(estimate - static_cast<double>(static_cast<std::int64_t>(refined))) > 0x1p63) {
+    throw std::overflow_error(
+        "the exact result does not fit in 64-bit integers; convert the input to floating point, or "
+        "give a modulus");
+  }
+  return refined;
+}
+
+/// Writes a result whose magnitude is below 2^bound_bits, or throws and writes nothing.
+///
+/// compute(ring, target) gives it in any ring. Modulo 2^64 it gives only the low
+/// 64 - lost_bits bits, extended by their sign. Residues modulo primes supply or confirm the rest.
+template <class Compute>
+void compute_exactly(std::uint64_t* target, std::size_t count, double bound_bits,
+                     unsigned lost_bits, int requested_threads, const Compute& compute) {
+  if (bound_bits + lost_bits < 63) return compute(Wrapping{}, target);
+
+  const int threads = threads_for(count * sizeof *target, requested_threads);
+  const Buffer<std::uint64_t> words(count);
+  const Buffer<std::uint64_t> residues(count);
+  compute(Wrapping{}, words.data());
+  KnownModulus known{lost_bits == 0 ? 0 : std::uint64_t{1} << (64 - lost_bits),
+                     std::ldexp(1.0, 64 - static_cast<int>(lost_bits)), 0};
+  for (std::size_t used = 0; std::log2(known.size) <= bound_bits + 1; ++used) {
+    const Modular ring(check_primes.at(used));
+    std::uint64_t product = 1;
+    for (unsigned bit = lost_bits; bit < 64; ++bit) product = 2 * product % ring.modulus;
+    for (std::size_t i = 0; i < used; ++i)
+      product = product * ring.residue(check_primes[i]) % ring.modulus;
+    known.inverse_modulo_next = ring.inverse(product);
+    compute(ring, residues.data());
+    parallel_pieces(count, scan_piece, threads, [&](std::size_t begin, std::size_t length) {
+      for (std::size_t i = begin; i < begin + length; ++i) {
+        words.data()[i] = refine(words.data()[i], residues.data()[i], ring, known);
+      }
+    });
+    known.wrapped *= ring.modulus;
+    known.size *= static_cast<double>(ring.modulus);
+  }
+  std::copy_n(words.data(), count, target);
+}
+
+}  // namespace setfourier::detail

@@ -1,0 +1,89 @@
+// The one place that knows about OpenMP.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <stdexcept>
+#include <string>
+
+#ifdef _OPENMP
+#include <omp.h>
+
+#include <atomic>
+#include <exception>
+#if defined(__unix__) || defined(__APPLE__)
+#include <pthread.h>
+#endif
+#endif
+
+namespace setfourier::detail {
+
+inline constexpr int most_threads = 1024;
+
+/// Below this much data per thread, waking a thread costs more than it saves (fitted on Zen 3).
+inline constexpr std::size_t bytes_per_thread = std::size_t{128} << 10U;
+
+#ifdef _OPENMP
+inline constexpr bool has_openmp = true;
+
+// libgomp waits forever for the parent's threads in a forked child.
+inline std::atomic<bool> in_forked_child{false};
+#if defined(__unix__) || defined(__APPLE__)
+inline const int fork_watch = pthread_atfork(nullptr, nullptr, [] { in_forked_child = true; });
+#endif
+
+inline int usable_threads(int requested) {
+  if (in_forked_child || omp_in_parallel() != 0) return 1;
+  return std::min(requested > 0 ? requested : omp_get_max_threads(), most_threads);
+}
+#else
+inline constexpr bool has_openmp = false;
+
+inline int usable_threads(int /*requested*/) { return 1; }
+#endif
+
+/// How many threads to put on work that touches `bytes` of data.
+inline int threads_for(std::size_t bytes, int requested) {
+  if (requested < -1) {
+    throw std::invalid_argument("threads must be positive, or 0 or -1 for OpenMP's limit, got " +
+                                std::to_string(requested));
+  }
+  const std::size_t worthwhile = bytes / bytes_per_thread;
+  if (worthwhile < 2) return 1;
+  return static_cast<int>(
+      std::min(worthwhile, static_cast<std::size_t>(usable_threads(requested))));
+}
+
+/// Calls body(task, thread) for each task. The first exception stops the rest and is rethrown.
+template <class Body>
+void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, const Body& body) {
+#ifdef _OPENMP
+  if (threads > 1 && tasks > 1) {
+    std::atomic<std::size_t> next{0};
+    std::atomic<bool> failed{false};
+    std::exception_ptr failure;
+#pragma omp parallel num_threads(threads)
+    try {
+      const auto thread = static_cast<std::size_t>(omp_get_thread_num());
+      for (std::size_t task = next++; task < tasks && !failed; task = next++) body(task, thread);
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+    if (failure) std::rethrow_exception(failure);
+    return;
+  }
+#endif
+  for (std::size_t task = 0; task < tasks; ++task) body(task, std::size_t{0});
+}
+
+constexpr std::size_t ceil_div(std::size_t a, std::size_t b) { return (a + b - 1) / b; }
+
+/// Calls body(begin, length) on consecutive pieces of [0, count).
+template <class Body>
+void parallel_pieces(std::size_t count, std::size_t piece, int threads, const Body& body) {
+  parallel_for(ceil_div(count, piece), threads, [&](std::size_t task, std::size_t /*thread*/) {
+    body(task * piece, std::min(piece, count - task * piece));
+  });
+}
+
+}  // namespace setfourier::detail

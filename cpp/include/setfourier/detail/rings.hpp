@@ -1,0 +1,76 @@
+// The arithmetic that the engine can run in.
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+namespace setfourier::detail {
+
+/// The element type's own operators.
+template <class T>
+struct Plain {
+  using Scalar = T;
+};
+
+/// Integers modulo 2^64. The result is the true one whenever that fits.
+using Wrapping = Plain<std::uint64_t>;
+
+/// Residues below 2^31, each in a 64-bit word. Any modulus works, even ones too.
+struct Modular {
+  using Scalar = std::uint64_t;
+
+  /// A constant factor with floor(value * 2^32 / modulus), for Shoup's multiplication.
+  struct Factor {
+    std::uint64_t value, quotient;
+  };
+
+  static constexpr std::int64_t largest_modulus = 0x7fffffff;
+
+  std::uint64_t modulus;
+
+  explicit Modular(std::int64_t m) : modulus(static_cast<std::uint64_t>(m)) {
+    if (m < 2 || m > largest_modulus) {
+      throw std::invalid_argument("modulus must be 2 to 2^31 - 1, got " + std::to_string(m));
+    }
+    one = factor(1);
+    two_to_32 = factor(std::uint64_t{1} << 32U);
+  }
+
+  [[nodiscard]] Factor factor(std::uint64_t value) const {
+    return {value % modulus, ((value % modulus) << 32U) / modulus};
+  }
+
+  [[nodiscard]] std::uint64_t residue(std::int64_t value) const {
+    const auto m = static_cast<std::int64_t>(modulus);
+    return static_cast<std::uint64_t>((value % m + m) % m);
+  }
+
+  /// Returns 0 where the residue shares a factor with the modulus.
+  [[nodiscard]] std::uint64_t inverse(std::uint64_t value) const {
+    auto remainder = static_cast<std::int64_t>(modulus);
+    auto next_remainder = static_cast<std::int64_t>(value);
+    std::int64_t multiplier = 0;
+    std::int64_t next_multiplier = 1;
+    while (next_remainder != 0) {
+      const std::int64_t quotient = remainder / next_remainder;
+      remainder = std::exchange(next_remainder, remainder - quotient * next_remainder);
+      multiplier = std::exchange(next_multiplier, multiplier - quotient * next_multiplier);
+    }
+    return remainder == 1 ? residue(multiplier) : 0;
+  }
+
+  Factor one{}, two_to_32{};
+};
+
+template <class Ring>
+inline constexpr bool is_modular = std::is_same_v<Ring, Modular>;
+
+template <class Ring>
+inline constexpr bool is_vectorised =
+    is_modular<Ring> || std::is_same_v<Ring, Wrapping> || std::is_same_v<Ring, Plain<float>> ||
+    std::is_same_v<Ring, Plain<double>>;
+
+}  // namespace setfourier::detail

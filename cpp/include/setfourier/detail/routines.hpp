@@ -1,0 +1,60 @@
+// What the hot loops take. Only they are compiled per instruction set; their callers are not.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+
+namespace setfourier::detail {
+
+/// A pass keeps at most 2^4 rows in registers.
+inline constexpr unsigned most_pass_stages = 4;
+
+/// The head pass works on 2^3 adjacent vectors.
+inline constexpr unsigned head_vector_stages = 3;
+
+/// A pass prefetches a quarter as much as it works on, so memory is busy during every pass.
+inline constexpr std::size_t passes_per_prefetch = 4;
+
+inline constexpr std::size_t cache_line_bytes = 64;
+inline constexpr std::size_t widest_vector_bytes = 64;
+
+constexpr unsigned log2_of(std::size_t power_of_two) {
+  return static_cast<unsigned>(std::countr_zero(power_of_two));
+}
+
+/// `groups` runs of 2^stages rows, each `width` entries long. Rows lie a stride apart.
+template <class T>
+struct Rows {
+  const T* source;
+  T* target;
+  std::size_t source_stride, target_stride, width, groups;
+  /// Memory that is needed next, to fetch meanwhile; or null.
+  const T* upcoming;
+};
+
+/// The stages on index bits [first, last) of `count` entries: whole groups of adjacent vectors.
+template <class T>
+struct Head {
+  const T* source;
+  T* target;
+  std::size_t count;
+  unsigned first, last;
+  const T* upcoming;
+};
+
+/// The butterflies of one kernel.
+template <class Ring>
+struct Butterflies {
+  using T = typename Ring::Scalar;
+  using Pass = void (*)(const Ring&, const Rows<T>&);
+
+  std::size_t lanes;
+  /// Entry s - 1 does s stages across rows whose width is a multiple of `lanes`.
+  std::array<Pass, most_pass_stages> across;
+  void (*head)(const Ring&, const Head<T>&);
+  /// Copies adjacent vectors to rows a stride apart.
+  void (*scatter)(const T* source, T* target, std::size_t stride, std::size_t vectors);
+};
+
+}  // namespace setfourier::detail

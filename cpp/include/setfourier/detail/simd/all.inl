@@ -1,0 +1,5 @@
+// Everything that is compiled once per target.
+#include "lanes.inl"
+// The rest builds on the lanes.
+#include "butterflies.inl"
+#include "pointwise.inl"

@@ -1,0 +1,9 @@
+// The five signal models of Püschel and Wendler.
+#pragma once
+
+namespace setfourier {
+
+/// A model is named for what its shift does to a set, or to a signal.
+enum class Model { set_union = 1, set_difference, delay, advance, symmetric_difference };
+
+}  // namespace setfourier

@@ -1,0 +1,85 @@
+"""The five signal models as objects."""
+
+import enum
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks, transforms
+from .kernels import MODELS, Kernel
+from .limits import require_table
+from .operands import Array
+
+
+def _square(kernel: Kernel) -> Array:
+    return np.array(kernel, dtype=np.int64).reshape(2, 2)
+
+
+def _identity(n: int, dtype: Any = np.int64) -> Array:
+    n = checks.integer("n", n, 0)
+    require_table(2 * n, f"a 2^{n} x 2^{n} matrix", "apply the operation to an array instead", 16)
+    return np.eye(1 << n, dtype=dtype)
+
+
+class Model(enum.IntEnum):
+    """A signal model: one choice of shift, and the Fourier transform that follows from it.
+
+    Every matrix of a model is a Kronecker power of one of its 2x2 kernels. Keyword options of the
+    methods are those of `dsft`.
+
+    >>> Model.ADVANCE.forward([1, 2, 4, 8]).tolist()
+    [8, -4, -6, 3]
+    """
+
+    SET_UNION = 1
+    SET_DIFFERENCE = 2
+    DELAY = 3
+    ADVANCE = 4
+    SYMMETRIC_DIFFERENCE = 5
+
+    @property
+    def shift_kernel(self) -> Array:
+        """The 2x2 matrix of the shift by one element."""
+        return _square(MODELS[self].shift)
+
+    @property
+    def forward_kernel(self) -> Array:
+        """The 2x2 matrix of the transform."""
+        return _square(MODELS[self].forward)
+
+    @property
+    def inverse_kernel(self) -> Array:
+        """The 2x2 matrix of the inverse transform."""
+        kernel = _square(MODELS[self].inverse)
+        return kernel / 2 if MODELS[self].halves else kernel
+
+    @property
+    def response_kernel(self) -> Array:
+        """The 2x2 matrix of the frequency response."""
+        return _square(MODELS[self].response)
+
+    def forward(self, x: ArrayLike, **options: Any) -> Array:
+        """Return the spectrum of `x`."""
+        return transforms.dsft(x, self, **options)
+
+    def inverse(self, x: ArrayLike, **options: Any) -> Array:
+        """Return the set function whose spectrum is `x`."""
+        return transforms.idsft(x, self, **options)
+
+    def frequency_response(self, h: ArrayLike, **options: Any) -> Array:
+        """Return the factors by which the filter `h` multiplies a spectrum."""
+        return transforms.frequency_response(h, self, **options)
+
+    def matrix(self, n: int) -> Array:
+        """Return the 2^n x 2^n matrix of the transform."""
+        return self.forward(_identity(n), axis=0)
+
+    def basis(self, frequency: Iterable[int], n: int) -> Array:
+        """Return the set function whose spectrum is 1 at `frequency` and 0 elsewhere."""
+        n = checks.integer("n", n, 0)
+        require_table(n, f"a basis function on {n} elements", "use fewer elements", 16)
+        impulse = np.zeros(1 << n, dtype=np.int64)
+        impulse[checks.element_mask("frequency", frequency, n)] = 1
+        return self.inverse(impulse)

@@ -1,0 +1,138 @@
+"""The contract for arrays: which come in, which dtype results, and what `out` must be."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import checks
+from .limits import require_memory
+
+Array = NDArray[Any]
+
+_PRIMES = (2147483647, 2147483629, 2147483587, 2147483579, 2147483563, 2147483549, 2147483543)
+
+
+def numeric(name: str, value: Any) -> Array:
+    """Return `value` as a plain array of numbers, without a copy where it is one."""
+    if isinstance(value, np.ma.MaskedArray):
+        raise TypeError(f"{name} is a masked array; fill its gaps first, with {name}.filled(...)")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array of numbers: {error}") from None
+    kind, size = array.dtype.kind, array.dtype.itemsize
+    if kind not in "biufc" or size > (16 if kind == "c" else 8):
+        raise TypeError(
+            f"{name} must hold Booleans, integers or floating-point numbers of at most 64 bits "
+            f"(real or complex), got dtype {array.dtype}"
+        )
+    if kind == "f" and isinstance(value, list | tuple) and (np.abs(array) >= 2.0**63).any():
+        # NumPy rounds a list of integers to floats when no one integer type holds them all.
+        items = np.asarray(value, dtype=object).flat
+        if all(isinstance(item, int | np.integer) for item in items):
+            raise OverflowError(f"{name} holds integers that do not fit int64")
+    return array
+
+
+def signal_axis(name: str, array: Array, axis: Any) -> int:
+    """Return `axis` counted from the front, once its length is known to be a power of two."""
+    if array.ndim == 0:
+        raise ValueError(f"{name} must be an array of length 2^n, got a scalar")
+    position = checks.integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
+    length = array.shape[position]
+    if length == 0 or length & (length - 1):
+        raise ValueError(
+            f"{name} has length {length} along axis {axis}; it must be a power of two, "
+            "with one value for each subset"
+        )
+    return position
+
+
+def result_dtype(operands: Sequence[Array], *, modulus: int, divides: bool) -> np.dtype[Any]:
+    if all(operand.dtype.kind in "biu" for operand in operands):
+        return np.dtype(np.float64 if divides and not modulus else np.int64)
+    common = np.result_type(*(operand.dtype for operand in operands), np.float32)
+    if modulus:
+        raise TypeError(f"modulus needs integer or Boolean input, got dtype {common}")
+    return common.newbyteorder("=")
+
+
+def check_out(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    if out is None:
+        size = dtype.itemsize * int(np.prod(shape, dtype=object))
+        require_memory(size, f"a result of shape {shape}", "work on smaller parts")
+        return
+    if not isinstance(out, np.ndarray) or isinstance(out, np.ma.MaskedArray):
+        raise TypeError(f"out must be a NumPy array without a mask, got {type(out).__name__}")
+    if out.dtype != dtype:
+        raise TypeError(f"out must have the result's dtype, {dtype}, got {out.dtype}")
+    if out.shape != shape:
+        raise ValueError(f"out must have the result's shape, {shape}, got {out.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out must be writeable, got a read-only array")
+    if _may_overlap_itself(out):
+        raise ValueError(f"out has strides {out.strides}, by which its entries may overlap")
+
+
+def _may_overlap_itself(array: Array) -> bool:
+    extent = array.itemsize
+    for step, length in sorted(zip(map(abs, array.strides), array.shape, strict=True)):
+        if length > 1 and step < extent and array.size:
+            return True
+        extent += step * (length - 1)
+    return False
+
+
+def is_plain(array: Array) -> bool:
+    """Whether the core can use the array's memory as it is."""
+    return array.flags.c_contiguous and array.flags.aligned
+
+
+def as_plain(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
+    """Return the array in the core's layout: itself if possible, else a copy."""
+    if modulus and array.dtype.kind == "u" and array.itemsize == 8:
+        array = array % np.uint64(modulus)
+    if array.dtype == dtype and is_plain(array):
+        return array
+    return np.array(array, dtype=dtype, order="C")
+
+
+def apart_from(source: Array, target: Array) -> Array:
+    """Return plain `source`, or a copy if it overlaps plain `target` without being it."""
+    same = source.ctypes.data == target.ctypes.data and source.nbytes == target.nbytes
+    return source.copy() if not same and np.may_share_memory(source, target) else source
+
+
+def exceeds_int64(array: Array) -> bool:
+    unsigned = array.dtype.kind == "u" and array.itemsize == 8
+    return unsigned and array.size > 0 and int(array.max()) >= 2**63
+
+
+def from_residues(compute: Callable[[int], Array]) -> Array:
+    """Return the int64 result of `compute(modulus)` without a modulus.
+
+    This slow way is for uint64 input beyond int64, whose result may still fit.
+    """
+    result: Any = 0
+    product = 1
+    for prime in _PRIMES:
+        digit = (compute(prime).astype(object) - result) * pow(product, -1, prime) % prime
+        result, product = result + digit * product, product * prime
+    result = (result + 2**63) % product - 2**63
+    if (result >= 2**63).any():
+        raise OverflowError(
+            "the exact result does not fit in 64-bit integers; "
+            "convert the input to floating point, or give a modulus"
+        )
+    return np.array(result, dtype=np.int64)
+
+
+def deliver(result: Array, out: Array | None) -> Array:
+    """Return `out` holding the result, or the result itself where there is no `out`."""
+    if out is None:
+        return result
+    if not np.may_share_memory(result, out):
+        out[...] = result
+    return out

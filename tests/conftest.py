@@ -1,0 +1,70 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import setfourier as sf
+from setfourier import _core
+
+ROOT = Path(__file__).parent.parent
+SIMD_LEVELS = ("baseline", "avx2", "avx512")
+BEST_SIMD = SIMD_LEVELS.index(sf.info()["simd"])
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=300,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=SIMD_LEVELS[: BEST_SIMD + 1])
+def simd(request):
+    """Runs a test on each instruction set that the machine has."""
+    _core.cap_simd(SIMD_LEVELS.index(request.param))
+    assert sf.info()["simd"] == request.param
+    yield request.param
+    _core.cap_simd(BEST_SIMD)
+
+
+@pytest.fixture
+def every_setting():
+    """Yields thread counts, going through all of them on each instruction set."""
+
+    def visit():
+        for level in range(BEST_SIMD + 1):
+            _core.cap_simd(level)
+            yield from (1, 2, 3, 7)
+
+    yield visit
+    _core.cap_simd(BEST_SIMD)
+
+
+@pytest.fixture(params=[1, 2, 3, 4, 5])
+def model(request):
+    return request.param
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Finds a file of published data. It must exist if SETFOURIER_DATA is set."""
+
+    def find(name):
+        folder = os.environ.get("SETFOURIER_DATA")
+        path = Path(folder or ROOT.parent / "shared" / "data") / name
+        if not path.exists():
+            missing = pytest.fail if folder else pytest.skip
+            missing(f"{name} is absent; SETFOURIER_DATA names the folder of published data")
+        return path
+
+    return find
