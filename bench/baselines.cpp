@@ -18,6 +18,11 @@ void triple_loop(T* x, std::size_t length) {
   }
 }
 
+__attribute__((noinline)) void flip_signs(std::uint64_t* words, std::ptrdiff_t count) {
+#pragma GCC unroll 4
+  for (std::ptrdiff_t i = 0; i < count; ++i) words[i] ^= std::uint64_t{1} << 63U;
+}
+
 #if defined(__AVX512F__)
 constexpr std::size_t vector_bytes = 64;
 #elif defined(__AVX__)
@@ -35,8 +40,10 @@ void textbook_float64(double* x, std::size_t length) { triple_loop(x, length); }
 
 /// Reads and writes every byte once.
 void sweep(std::uint64_t* words, std::ptrdiff_t count, int threads) {
-#pragma omp parallel for num_threads(threads) if (threads > 1)
-  for (std::ptrdiff_t i = 0; i < count; ++i) words[i] ^= std::uint64_t{1} << 63U;
+  const std::ptrdiff_t part = count / threads;
+  if (threads == 1) return flip_signs(words, count);
+#pragma omp parallel for num_threads(threads)
+  for (int thread = 0; thread < threads; ++thread) flip_signs(words + thread * part, part);
 }
 
 /// Adds `bytes` of operands in registers, in enough independent chains to fill every adder.

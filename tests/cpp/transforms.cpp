@@ -159,7 +159,7 @@ void bad_arguments() {
   refused([&] { sf::zeta(x, {.threads = -2}); }, "threads");
   refused([&] { sf::zeta(x, {.modulus = 7}); }, "a modulus for doubles");
   refused([&] { sf::zeta(x, {.batch = 3}); }, "batch");
-  refused([&] { sf::dsft(x, sf::Model{}); }, "model 0");
+  refused([&] { sf::dsft(x, static_cast<sf::Model>(0)); }, "model 0");
 }
 
 }  // namespace

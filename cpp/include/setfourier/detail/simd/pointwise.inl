@@ -22,7 +22,7 @@ void scale(const Ring& ring, const T* source, T* target, std::size_t count, cons
 
 template <class V>
 SETFOURIER_DETAIL_INLINE std::uint64_t bits_in_any_lane(V words) {
-  std::uint64_t lanes[sizeof(V) / sizeof(std::uint64_t)];
+  std::uint64_t lanes[sizeof(V) / 8];
   store(lanes, words);
   std::uint64_t bits = 0;
   for (const std::uint64_t lane : lanes) bits |= lane;
