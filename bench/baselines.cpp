@@ -1,6 +1,8 @@
 // Textbook methods and the machine's limits. measure.py builds this with -O3 -march=native.
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace {
 
@@ -14,6 +16,15 @@ void triple_loop(T* x, std::size_t length) {
         x[i] = a + b;
         x[i + half] = a - b;
       }
+    }
+  }
+}
+
+template <int Sign>
+void subset_sums(std::vector<double>& x) {
+  for (std::size_t half = 1; half < x.size(); half *= 2) {
+    for (std::size_t start = 0; start < x.size(); start += 2 * half) {
+      for (std::size_t i = start; i < start + half; ++i) x[i + half] += Sign * x[i];
     }
   }
 }
@@ -35,8 +46,30 @@ constexpr std::size_t vector_bytes = 16;
 
 extern "C" {
 
-void textbook_float32(float* x, std::size_t length) { triple_loop(x, length); }
 void textbook_float64(double* x, std::size_t length) { triple_loop(x, length); }
+
+/// The ranked method of Björklund, Husfeldt, Kaski and Koivisto, with an array for each rank.
+void textbook_subset(const double* f, const double* g, double* y, std::size_t length) {
+  const auto size_of = [](std::size_t set) { return static_cast<std::size_t>(std::popcount(set)); };
+  const std::size_t ranks = size_of(length - 1) + 1;
+  std::vector left(ranks, std::vector<double>(length));
+  auto right = left;
+  auto product = left;
+  for (std::size_t set = 0; set < length; ++set) {
+    left[size_of(set)][set] = f[set];
+    right[size_of(set)][set] = g[set];
+  }
+  for (std::size_t rank = 0; rank < ranks; ++rank) {
+    subset_sums<1>(left[rank]);
+    subset_sums<1>(right[rank]);
+    for (std::size_t i = 0; i <= rank; ++i) {
+      for (std::size_t set = 0; set < length; ++set)
+        product[rank][set] += left[i][set] * right[rank - i][set];
+    }
+    subset_sums<-1>(product[rank]);
+  }
+  for (std::size_t set = 0; set < length; ++set) y[set] = product[size_of(set)][set];
+}
 
 /// Reads and writes every byte once.
 void sweep(std::uint64_t* words, std::ptrdiff_t count, int threads) {

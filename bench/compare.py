@@ -8,7 +8,7 @@ import importlib
 
 import setfourier as sf
 
-GROUPS = ("transforms",)
+GROUPS = ("transforms", "convolutions", "accuracy")
 
 
 def main() -> None:

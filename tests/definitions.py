@@ -56,3 +56,25 @@ def small_integers(rng, shape, dtype=np.float64):
     if np.dtype(dtype).kind == "c":
         values = values + 1j * rng.integers(-8, 9, shape)
     return values.astype(dtype)
+
+
+# For the tap at q and the running set a: where the product goes, and which entry it reads.
+PRODUCTS = {
+    1: lambda q, a: (a | q, a),
+    2: lambda q, a: (a & ~q, a),
+    3: lambda q, a: (a, a & ~q),
+    4: lambda q, a: (a, a | q),
+    5: lambda q, a: (a, a ^ q),
+    "covering_product": lambda q, a: (a | q, a),
+    "intersecting_product": lambda q, a: (a & q, a),
+    "subset_convolve": lambda q, a: (a[a & q == 0] | q, a[a & q == 0]),
+}
+
+
+def convolved(product, h, x):
+    h, x = np.asarray(h), np.asarray(x)
+    y = np.zeros(len(x), np.result_type(h, x))
+    for q in np.flatnonzero(h):
+        target, source = PRODUCTS[product](q, np.arange(len(x)))
+        np.add.at(y, target, h[q] * x[source])
+    return y

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import setfourier as sf
 
@@ -37,3 +38,15 @@ def run_python(code, **options):
 
 def run_command(*arguments, **options):
     return run(sys.executable, "-m", "setfourier", *arguments, **options)
+
+
+def multiply(product, f, g, **options):
+    if isinstance(product, int):
+        return sf.convolve(f, g, product, **options)
+    return getattr(sf, product)(f, g, **options)
+
+
+def run_example(name, *arguments):
+    return run(
+        sys.executable, Path(__file__).parent.parent / "docs/examples" / name, *arguments
+    ).stdout

@@ -10,7 +10,9 @@
 #include <cstdint>
 #include <optional>
 #include <setfourier/detail/kernels.hpp>
-#include <type_traits>
+#include <setfourier/detail/routines.hpp>
+#include <setfourier/detail/shape.hpp>
+#include <stdexcept>
 
 namespace bindings {
 
@@ -18,6 +20,7 @@ namespace py = pybind11;
 namespace core = setfourier::detail;
 
 void bind_transforms(py::module_& module);
+void bind_products(py::module_& module);
 
 /// Calls body(T{}) with the array's element type. False if the core has no such type.
 template <class Body>
@@ -53,6 +56,24 @@ inline bool same_or_apart(const py::array& a, const py::array& b) {
   return (first == second && a.nbytes() == b.nbytes()) ||
          first + static_cast<std::size_t>(a.nbytes()) <= second ||
          second + static_cast<std::size_t>(b.nbytes()) <= first;
+}
+
+inline std::optional<core::Shape> shape_along(const py::array& array, py::ssize_t axis) {
+  if (axis < 0) axis += array.ndim();
+  if (axis < 0 || axis >= array.ndim()) return std::nullopt;
+  const auto length = static_cast<std::size_t>(array.shape(axis));
+  if (!std::has_single_bit(length)) return std::nullopt;
+  core::Shape shape{1, core::log2_of(length), 1};
+  for (py::ssize_t other = 0; other < array.ndim(); ++other) {
+    if (other != axis)
+      (other < axis ? shape.batch : shape.unit) *= static_cast<std::size_t>(array.shape(other));
+  }
+  return shape;
+}
+
+/// For conditions that the Python layer has already seen to.
+inline void require(bool holds) {
+  if (!holds) throw std::logic_error("setfourier._core got arrays that were not prepared for it");
 }
 
 /// The four entries, each plus one, are the digits of `code` in base 3.

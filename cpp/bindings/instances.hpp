@@ -6,9 +6,11 @@
 
 namespace setfourier::detail {
 
-using AnyKernel = OneOf<model_kernels[0].forward, model_kernels[1].forward,
-                        model_kernels[2].forward, model_kernels[3].forward, hadamard, subset_sums,
-                        subset_differences, superset_sums, superset_differences>;
+using AnyKernel =
+    OneOf<model_kernels[0].forward, model_kernels[1].forward, model_kernels[2].forward,
+          model_kernels[3].forward, hadamard, subset_sums, subset_differences, superset_sums,
+          superset_differences, model_kernels[0].shift, model_kernels[1].shift,
+          model_kernels[2].shift, model_kernels[3].shift, model_kernels[4].shift>;
 
 extern template Passes<Plain<float>>::Passes(const Plain<float>&, AnyKernel);
 extern template Passes<Plain<double>>::Passes(const Plain<double>&, AnyKernel);

@@ -25,4 +25,5 @@ PYBIND11_MODULE(_core, module) {
   module.def("info", &bindings::info);
   module.def("cap_simd", &bindings::cap_simd);
   bindings::bind_transforms(module);
+  bindings::bind_products(module);
 }

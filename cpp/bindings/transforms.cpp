@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <bit>
+#include <setfourier/shift.hpp>
 #include <setfourier/size_order.hpp>
 #include <setfourier/walsh.hpp>
 #include <vector>
@@ -9,19 +9,6 @@
 
 namespace bindings {
 namespace {
-
-std::optional<core::Shape> shape_along(const py::array& array, py::ssize_t axis) {
-  if (axis < 0) axis += array.ndim();
-  if (axis < 0 || axis >= array.ndim()) return std::nullopt;
-  const auto length = static_cast<std::size_t>(array.shape(axis));
-  if (!std::has_single_bit(length)) return std::nullopt;
-  core::Shape shape{1, core::log2_of(length), 1};
-  for (py::ssize_t other = 0; other < array.ndim(); ++other) {
-    if (other != axis)
-      (other < axis ? shape.batch : shape.unit) *= static_cast<std::size_t>(array.shape(other));
-  }
-  return shape;
-}
 
 bool can_receive(const py::array& out, const py::array& x) {
   return out.writeable() &&
@@ -54,6 +41,19 @@ py::object transform(const py::array& x, const py::object& out, int kernel, int 
   return result;
 }
 
+void shift(const py::array& x, py::array& out, int kernel, std::uint64_t mask, py::ssize_t axis,
+           std::int64_t modulus, int threads) {
+  const auto shape = shape_along(x, axis);
+  require(shape && is_plain(x) && can_receive(out, x) && mask >> shape->n == 0);
+  require(visit_type(x, [&]<class T>(T /*type*/) {
+    const auto* from = static_cast<const T*>(x.data());
+    auto* to = static_cast<T*>(out.mutable_data());
+    const Unlocked unlocked(shape->size());
+    core::shift(from, to, *shape, core::AnyKernel{decode_kernel(kernel)}, mask,
+                {.threads = threads, .modulus = modulus});
+  }));
+}
+
 py::array_t<std::int64_t> size_order(unsigned n) {
   py::array_t<std::int64_t> masks(py::ssize_t{1} << n);
   std::int64_t* data = masks.mutable_data();
@@ -66,6 +66,7 @@ py::array_t<std::int64_t> size_order(unsigned n) {
 
 void bind_transforms(py::module_& module) {
   module.def("transform", &transform);
+  module.def("shift", &shift);
   module.def("size_order", &size_order);
 }
 

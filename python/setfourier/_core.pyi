@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,3 +20,36 @@ def transform(
     threads: int,
     /,
 ) -> NDArray[Any] | None: ...
+def shift(
+    x: NDArray[Any],
+    out: NDArray[Any],
+    kernel: int,
+    mask: int,
+    axis: int,
+    modulus: int,
+    threads: int,
+    /,
+) -> None: ...
+def convolve(
+    kernels: tuple[int, ...],
+    undo: bool,
+    f: NDArray[Any],
+    f_rows: NDArray[np.int64] | None,
+    g: NDArray[Any],
+    g_rows: NDArray[np.int64] | None,
+    out: NDArray[Any],
+    modulus: int,
+    threads: int,
+    /,
+) -> None: ...
+def subset_convolve(
+    report: Callable[[float], object],
+    f: NDArray[Any],
+    f_rows: NDArray[np.int64] | None,
+    g: NDArray[Any],
+    g_rows: NDArray[np.int64] | None,
+    out: NDArray[Any],
+    modulus: int,
+    threads: int,
+    /,
+) -> None: ...

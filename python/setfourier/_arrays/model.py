@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, transforms
+from . import checks, convolutions, operands, transforms
 from .kernels import MODELS, Kernel
 from .limits import require_table
 from .operands import Array
@@ -71,6 +71,40 @@ class Model(enum.IntEnum):
     def frequency_response(self, h: ArrayLike, **options: Any) -> Array:
         """Return the factors by which the filter `h` multiplies a spectrum."""
         return transforms.frequency_response(h, self, **options)
+
+    def convolve(self, h: ArrayLike, x: ArrayLike, **options: Any) -> Array:
+        """Return the signal `x` filtered by `h`."""
+        return convolutions.convolve(h, x, self, **options)
+
+    def deconvolve(self, h: ArrayLike, y: ArrayLike, **options: Any) -> Array:
+        """Return the signal whose convolution with `h` is `y`."""
+        return convolutions.deconvolve(h, y, self, **options)
+
+    def shift(self, x: ArrayLike, by: Iterable[int], **options: Any) -> Array:
+        """Return `x` shifted by a set of element numbers."""
+        return convolutions.shift(x, by, self, **options)
+
+    def shift_matrix(self, by: Iterable[int], n: int) -> Array:
+        """Return the 2^n x 2^n matrix of the shift by a set of element numbers."""
+        return self.shift(_identity(n), by, axis=0)
+
+    def filter_matrix(self, h: ArrayLike) -> Array:
+        """Return the matrix of the convolution with `h`."""
+        taps = operands.numeric("h", h)
+        if taps.ndim != 1:
+            raise ValueError(f"h must be one filter, got shape {taps.shape}")
+        operands.signal_axis("h", taps, -1)
+        identity = _identity(len(taps).bit_length() - 1, bool)
+        if taps.dtype.kind in "biu":
+            return self.convolve(taps, identity, axis=0)
+        # Built element by element, not through a transform, so that its zeros are exact.
+        parts = taps.astype(operands.result_dtype([taps], modulus=0, divides=False))[:, None, None]
+        while len(parts) > 1:
+            without, with_ = parts[0::2], parts[1::2]
+            zero = np.zeros_like(without)
+            a, b, c, d = (with_ if entry else zero for entry in MODELS[self].shift)
+            parts = np.block([[without + a, b], [c, without + d]])
+        return np.array(parts[0])
 
     def matrix(self, n: int) -> Array:
         """Return the 2^n x 2^n matrix of the transform."""

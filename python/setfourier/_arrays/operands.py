@@ -1,5 +1,6 @@
 """The contract for arrays: which come in, which dtype results, and what `out` must be."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -61,7 +62,7 @@ def result_dtype(operands: Sequence[Array], *, modulus: int, divides: bool) -> n
 
 def check_out(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
     if out is None:
-        size = dtype.itemsize * int(np.prod(shape, dtype=object))
+        size = dtype.itemsize * math.prod(shape)
         require_memory(size, f"a result of shape {shape}", "work on smaller parts")
         return
     if not isinstance(out, np.ndarray) or isinstance(out, np.ma.MaskedArray):

@@ -11,6 +11,7 @@
 #include <string>
 
 #include "../options.hpp"
+#include "pairs.hpp"
 #include "routines.hpp"
 #include "shape.hpp"
 
@@ -65,6 +66,32 @@ Shape checked_shape(std::span<const T> input, std::span<const T> output, const O
   }
   check_same_or_apart(input, output);
   return shape_of(input.size(), options);
+}
+
+template <class T>
+struct Pair {
+  Operand<T> left, right;
+  T* target;
+  Shape shape;
+};
+
+/// The arguments of an operation with two inputs.
+template <class Left, class Right, class Out, class T = std::ranges::range_value_t<Out>>
+Pair<T> checked_pair(Left& left, Right& right, Out& out, const Options& options) {
+  if (options.stride != 1) {
+    throw std::invalid_argument("products need stride 1, got " + std::to_string(options.stride));
+  }
+  const Shape shape = shape_of(std::ranges::size(out), options);
+  const auto operand = [&](std::span<const T> values) {
+    if (shape.batch != 0 && values.size() != shape.size() && values.size() != shape.signal_size()) {
+      throw std::invalid_argument("an operand must have the size of the output (" +
+                                  std::to_string(shape.size()) + ") or of one signal, got " +
+                                  std::to_string(values.size()));
+    }
+    check_same_or_apart<T>(values, view(out));
+    return Operand<T>{values.data(), values.size() >> shape.n};
+  };
+  return {operand(view(left)), operand(view(right)), std::ranges::data(out), shape};
 }
 
 }  // namespace setfourier::detail

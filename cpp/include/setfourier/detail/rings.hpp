@@ -1,6 +1,7 @@
 // The arithmetic that the engine can run in.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <stdexcept>
 #include <string>
@@ -37,6 +38,9 @@ struct Modular {
     }
     one = factor(1);
     two_to_32 = factor(std::uint64_t{1} << 32U);
+    sum_bound = (std::uint64_t{1} << 31U) / modulus * modulus << 32U;
+    terms_per_bound =
+        static_cast<unsigned>(std::min<std::uint64_t>(sum_bound / modulus / modulus, 64));
   }
 
   [[nodiscard]] Factor factor(std::uint64_t value) const {
@@ -63,6 +67,9 @@ struct Modular {
   }
 
   Factor one{}, two_to_32{};
+  /// The largest multiple of modulus * 2^32 up to 2^63, and how many products stay below it.
+  std::uint64_t sum_bound = 0;
+  unsigned terms_per_bound = 0;
 };
 
 template <class Ring>

@@ -43,6 +43,24 @@ struct Head {
   const T* upcoming;
 };
 
+/// Subset convolution treats the lowest 3 elements directly, in cells of 8 entries.
+inline constexpr unsigned cell_elements = 3;
+inline constexpr std::size_t cell_size = std::size_t{1} << cell_elements;
+
+/// A node of the subset convolution's tree. Its path has passed `depth` elements and taken `rank`
+/// of them; `remaining` are left above the cell.
+template <class T>
+struct Node {
+  /// For each subset of the remaining elements, a polynomial of rank + 1 cells.
+  const T* f;
+  const T* g;
+  /// For each such subset, `stride` entries apart, the coefficients of degree rank to depth.
+  T* result;
+  std::size_t stride;
+  T* scratch;
+  unsigned rank, depth, remaining;
+};
+
 /// The butterflies of one kernel.
 template <class Ring>
 struct Butterflies {

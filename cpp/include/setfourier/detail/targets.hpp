@@ -2,6 +2,7 @@
 // the linker cannot mistake one for another.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>

@@ -3,3 +3,4 @@
 // The rest builds on the lanes.
 #include "butterflies.inl"
 #include "pointwise.inl"
+#include "ranked.inl"

@@ -1,0 +1,85 @@
+#include <pybind11/stl.h>
+
+#include <array>
+#include <chrono>
+#include <setfourier/detail/convolve.hpp>
+#include <setfourier/subset_convolution.hpp>
+
+#include "buffers.hpp"
+#include "instances.hpp"
+
+namespace bindings {
+namespace {
+
+using RowNumbers = std::optional<py::array_t<std::int64_t, py::array::c_style>>;
+
+template <class T>
+core::Operand<T> operand_of(const py::array& values, const RowNumbers& row_of, const py::array& out,
+                            core::Shape shape) {
+  const auto own = shape_along(values, -1);
+  require(own && own->n == shape.n && is_plain(values) && values.dtype().equal(out.dtype()) &&
+          same_or_apart(values, out));
+  require(row_of ? static_cast<std::size_t>(row_of->size()) == shape.batch
+                 : own->batch == shape.batch || own->batch == 1);
+  return {static_cast<const T*>(values.data()), own->batch, row_of ? row_of->data() : nullptr};
+}
+
+/// Calls body(left, right, target, shape) without the GIL.
+template <class Body>
+void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g,
+                const RowNumbers& g_rows, py::array& out, const Body& body) {
+  const auto shape = shape_along(out, -1);
+  require(shape && is_plain(out));
+  require(visit_type(out, [&]<class T>(T /*type*/) {
+    const auto left = operand_of<T>(f, f_rows, out, *shape);
+    const auto right = operand_of<T>(g, g_rows, out, *shape);
+    auto* target = static_cast<T*>(out.mutable_data());
+    const Unlocked unlocked(shape->size());
+    body(left, right, target, *shape);
+  }));
+}
+
+void convolve(const std::array<int, 3>& kernels, bool undo, const py::array& f,
+              const RowNumbers& f_rows, const py::array& g, const RowNumbers& g_rows,
+              py::array& out, std::int64_t modulus, int threads) {
+  const core::Recipe recipe{core::AnyKernel{decode_kernel(kernels[0])},
+                            core::AnyKernel{decode_kernel(kernels[1])},
+                            core::AnyKernel{decode_kernel(kernels[2])}};
+  const setfourier::Options options{.threads = threads, .modulus = modulus};
+  visit_pair(f, f_rows, g, g_rows, out,
+             [&](auto left, auto right, auto* target, core::Shape shape) {
+               if (undo) {
+                 core::deconvolve(left, right, target, shape, recipe, options);
+               } else {
+                 core::convolve(left, right, target, shape, recipe, options);
+               }
+             });
+}
+
+/// Calling back into Python also delivers Ctrl-C.
+void subset_convolve(const py::function& report, const py::array& f, const RowNumbers& f_rows,
+                     const py::array& g, const RowNumbers& g_rows, py::array& out,
+                     std::int64_t modulus, int threads) {
+  using Clock = std::chrono::steady_clock;
+  const core::Watcher watcher = [&report, last = Clock::now()](double fraction) mutable {
+    if (Clock::now() - last < std::chrono::milliseconds(100)) return;
+    const py::gil_scoped_acquire locked;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    report(fraction);
+    last = Clock::now();
+  };
+  visit_pair(f, f_rows, g, g_rows, out,
+             [&](auto left, auto right, auto* target, core::Shape shape) {
+               core::subset_product(left, right, target, shape,
+                                    {.threads = threads, .modulus = modulus}, watcher);
+             });
+}
+
+}  // namespace
+
+void bind_products(py::module_& module) {
+  module.def("convolve", &convolve);
+  module.def("subset_convolve", &subset_convolve);
+}
+
+}  // namespace bindings

@@ -1,0 +1,161 @@
+// One convolution or deconvolution, for each kind of element.
+#pragma once
+
+#include <bit>
+#include <cmath>
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+#include "convolver.hpp"
+#include "transform.hpp"
+
+namespace setfourier::detail {
+
+template <class Ring, std::size_t Parts>
+auto product_loop() {
+  if constexpr (is_vectorised<Ring> && Parts == 2) {
+    return SETFOURIER_DETAIL_ACTIVE(multiply_complex<Ring>);
+  } else if constexpr (is_vectorised<Ring>) {
+    return SETFOURIER_DETAIL_ACTIVE(multiply<Ring>);
+  } else {
+    return Parts == 2 ? baseline::multiply_complex<Ring> : baseline::multiply<Ring>;
+  }
+}
+
+/// Runs use(convolver), and sees to the division by 2^n where the inverse kernel lacks it.
+template <class Ring, class AnyRecipe, class Use, class T = typename Ring::Scalar>
+void with_convolver(const Ring& ring, const AnyRecipe& recipe, Shape shape,
+                    typename Convolver<Ring>::Product product, T* target, int threads,
+                    const Use& use) {
+  const bool divides = recipe.inverse.kernel.dense();
+  std::optional<T> factor;
+  if constexpr (is_modular<Ring>) {
+    if (divides) factor = inverse_power_of_two(ring, shape.n);
+  } else if constexpr (is_vectorised<Ring> && std::is_floating_point_v<T>) {
+    if (divides) factor = std::ldexp(T{1}, -static_cast<int>(shape.n));
+  } else if (divides) {
+    check_divisor_applies<T>(Divisor::length);
+  }
+  if (shape.batch == 0) return;
+  use(Convolver<Ring>(ring, recipe, shape, product, factor, threads));
+  if constexpr (std::is_same_v<Ring, Wrapping>) {
+    for (std::size_t i = 0; divides && i < shape.size(); ++i) {
+      target[i] = static_cast<T>(static_cast<std::int64_t>(target[i]) >> shape.n);
+    }
+  } else if constexpr (!is_vectorised<Ring> && Divisible<T>) {
+    if (divides) divide_by_length(target, shape);
+  }
+}
+
+template <class T, class AnyRecipe>
+void convolve(Operand<T> filter, Operand<T> signal, T* target, Shape shape, const AnyRecipe& recipe,
+              const Options& options) {
+  using Scalar = typename Element<T>::Scalar;
+  check_modulus_applies<T>(options.modulus);
+  shape.unit = Element<T>::parts;
+  const auto h = filter.at(scalars(filter.data));
+  const auto s = signal.at(scalars(signal.data));
+  const auto compute = [&]<class Ring>(const Ring& ring, Scalar* result) {
+    with_convolver(ring, recipe, shape, product_loop<Ring, Element<T>::parts>(), result,
+                   options.threads,
+                   [&](const Convolver<Ring>& convolver) { convolver.convolve(h, s, result); });
+  };
+  if constexpr (std::is_integral_v<T>) {
+    if (options.modulus != 0) return compute(Modular(options.modulus), scalars(target));
+    const bool walsh = recipe.inverse.kernel.dense();
+    const unsigned lost_bits = walsh ? shape.n : 0;
+    compute_exactly(scalars(target), shape.size(),
+                    product_bits(h, s, shape.n, !walsh, lost_bits, options.threads), lost_bits,
+                    options.threads, compute);
+  } else {
+    compute(Plain<Scalar>{}, scalars(target));
+  }
+}
+
+[[noreturn]] inline void refuse_frequency(std::size_t entry, unsigned n, std::size_t rows,
+                                          const std::string& fault) {
+  const std::size_t index = entry & ((std::size_t{1} << n) - 1);
+  std::string elements;
+  for (std::size_t rest = index; rest != 0; rest &= rest - 1) {
+    elements += (elements.empty() ? "" : ", ") + std::to_string(std::countr_zero(rest));
+  }
+  const std::string filter = rows > 1 ? "filter " + std::to_string(entry >> n) + " of h" : "h";
+  throw std::invalid_argument("cannot deconvolve: the response of " + filter + " " + fault +
+                              " at frequency {" + elements + "} (index " + std::to_string(index) +
+                              ")");
+}
+
+/// Inverts all the residues for the price of one inversion and three products each.
+inline void invert_residues(const Modular& ring, std::uint64_t* values, std::size_t rows,
+                            unsigned n) {
+  const std::size_t count = rows << n;
+  const Buffer<std::uint32_t> before(count);
+  std::uint64_t product = 1;
+  for (std::size_t i = 0; i < count; ++i) {
+    before.data()[i] = static_cast<std::uint32_t>(product);
+    product = product * values[i] % ring.modulus;
+  }
+  std::uint64_t inverse = ring.inverse(product);
+  for (std::size_t i = 0; inverse == 0; ++i) {
+    if (values[i] == 0) refuse_frequency(i, n, rows, "is zero");
+    if (ring.inverse(values[i]) == 0)
+      refuse_frequency(i, n, rows, "shares a factor with the modulus");
+  }
+  for (std::size_t i = count; i-- > 0;) {
+    const std::uint64_t value = std::exchange(values[i], inverse * before.data()[i] % ring.modulus);
+    inverse = inverse * value % ring.modulus;
+  }
+}
+
+/// Refuses a response with a zero. Inverts it, except for real numbers, which divide as fast.
+template <class T, class Ring>
+void prepare_divisor(const Ring& ring, typename Ring::Scalar* response, std::size_t rows,
+                     unsigned n) {
+  if constexpr (is_modular<Ring>) {
+    invert_residues(ring, response, rows, n);
+  } else {
+    T* const values = reinterpret_cast<T*>(response);
+    for (std::size_t i = 0; i < rows << n; ++i) {
+      if (values[i] == T{}) refuse_frequency(i, n, rows, "is zero");
+      if constexpr (Element<T>::parts == 2) values[i] = T{1} / values[i];
+    }
+  }
+}
+
+template <class T, class AnyRecipe>
+void deconvolve(Operand<T> filter, Operand<T> output, T* target, Shape shape,
+                const AnyRecipe& recipe, const Options& options) {
+  using Scalar = typename Element<T>::Scalar;
+  check_modulus_applies<T>(options.modulus);
+  shape.unit = Element<T>::parts;
+  const auto h = filter.at(scalars(filter.data));
+  const auto compute = [&]<class Ring>(const Ring& ring,
+                                       typename Convolver<Ring>::Product product) {
+    with_convolver(ring, recipe, shape, product, scalars(target), options.threads,
+                   [&](const Convolver<Ring>& convolver) {
+                     const Buffer<Scalar> response = convolver.response_of(h);
+                     prepare_divisor<T>(ring, response.data(), h.rows, shape.n);
+                     convolver.filter({h.at(response.data()), true},
+                                      output.at(scalars(output.data)), scalars(target));
+                   });
+  };
+  using Own = Plain<Scalar>;
+  if constexpr (std::is_integral_v<T>) {
+    if (options.modulus == 0)
+      throw std::invalid_argument("deconvolving divides: use floating point, or a modulus");
+    compute(Modular(options.modulus), product_loop<Modular, 1>());
+  } else if constexpr (Element<T>::parts == 2) {
+    compute(Own{}, product_loop<Own, 2>());
+  } else if constexpr (is_vectorised<Own>) {
+    compute(Own{}, SETFOURIER_DETAIL_ACTIVE(divide<Own>));
+  } else {
+    compute(Own{}, baseline::divide<Own>);
+  }
+}
+
+}  // namespace setfourier::detail

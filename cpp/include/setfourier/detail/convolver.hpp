@@ -1,0 +1,214 @@
+// Transform, multiply and transform back, with each block's three steps done while it is in cache.
+//
+// The forward passes run from the highest elements down, and the inverse ones back up. Their order
+// depends only on the size of a signal, so the values do not depend on threads or instruction set.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <utility>
+
+#include "buffer.hpp"
+#include "engine.hpp"
+#include "pairs.hpp"
+#include "tiles.hpp"
+
+namespace setfourier::detail {
+
+/// The three transforms of a product: y = inverse(response(h) * forward(s)).
+template <class Response, class Forward, class Inverse>
+struct Recipe {
+  Response response;
+  Forward forward;
+  Inverse inverse;
+};
+
+template <class Response, class Forward, class Inverse>
+Recipe(Response, Forward, Inverse) -> Recipe<Response, Forward, Inverse>;
+
+template <class Ring>
+class Convolver {
+ public:
+  using T = typename Ring::Scalar;
+  using Product = void (*)(const Ring&, const T*, const T*, T*, std::size_t);
+
+  /// An operand, and whether it has been transformed already.
+  struct Side {
+    Operand<T> operand;
+    bool transformed;
+  };
+
+  template <class AnyRecipe>
+  Convolver(const Ring& ring, const AnyRecipe& recipe, Shape shape, Product product,
+            std::optional<T> factor, int requested_threads)
+      : response_(ring, recipe.response),
+        forward_(ring, recipe.forward),
+        inverse_(ring, recipe.inverse),
+        shape_(shape),
+        product_(product),
+        factor_(std::move(factor)),
+        threads_(threads_for(2 * shape.size() * sizeof(T), requested_threads)),
+        leaf_stages_(stages_within(shape, leaf_bytes / sizeof(T))) {}
+
+  [[nodiscard]] Buffer<T> response_of(Operand<T> h) const { return transformed(response_, h); }
+
+  /// The target may be an operand with a row for each signal.
+  void convolve(Operand<T> h, Operand<T> s, T* target) const {
+    if (h.rows == shape_.batch) return filter({h, false}, s, target);
+    const Buffer<T> response = response_of(h);
+    filter({h.at(response.data()), true}, s, target);
+  }
+
+  void filter(Side h, Operand<T> s, T* target) const {
+    if (s.rows == shape_.batch) return run(h, {s, false}, target);
+    const Buffer<T> spectrum = transformed(forward_, s);
+    run(h, {s.at(spectrum.data()), true}, target);
+  }
+
+ private:
+  /// Part of an operand on its way down. `work` is null once no stage is left to do on it.
+  struct Part {
+    const T* values;
+    T* work;
+
+    [[nodiscard]] Part operator+(std::size_t offset) const {
+      return {values + offset, work != nullptr ? work + offset : nullptr};
+    }
+  };
+
+  [[nodiscard]] const Ring& ring() const { return inverse_.ring(); }
+
+  [[nodiscard]] std::size_t rows_per_leaf() const {
+    return std::max<std::size_t>(leaf_bytes / sizeof(T) / shape_.signal_size(), 1);
+  }
+
+  [[nodiscard]] unsigned block_stages(std::size_t size, int threads) const {
+    return std::max(stages_within(shape_, task_entries<T>(size, threads)), leaf_stages_);
+  }
+
+  /// Does all the stages above `stages` on whole signals.
+  void descend_tiles(const Passes<Ring>& passes, Part& part, Shape shape, unsigned stages,
+                     int threads) const {
+    if (part.work == nullptr) return;
+    part.values = as_residues(ring(), part.values, part.work, shape.size());
+    if (stages == shape.n) return;
+    run_tiles(passes, part.values, part.work, shape, stages, threads, Direction::downward);
+    part.values = part.work;
+  }
+
+  /// Does a block's top pass, or all the stages of leaves.
+  void descend(const Passes<Ring>& passes, Part& part, std::size_t count, unsigned stages) const {
+    if (part.work == nullptr) return;
+    if (stages == leaf_stages_) {
+      Lookahead<T> none;
+      passes.leaf(part.values, part.work, count, stages, shape_.unit, none);
+    } else {
+      const std::size_t stride = count >> outer_pass_stages;
+      passes.across(part.values, part.work, outer_pass_stages, stride, stride);
+    }
+    part.values = part.work;
+  }
+
+  void transform_block(const Passes<Ring>& passes, Part part, std::size_t count,
+                       unsigned stages) const {
+    descend(passes, part, count, stages);
+    if (stages == leaf_stages_) return;
+    const std::size_t stride = count >> outer_pass_stages;
+    for (std::size_t at = 0; at < count; at += stride) {
+      transform_block(passes, part + at, stride, stages - outer_pass_stages);
+    }
+  }
+
+  [[nodiscard]] Buffer<T> transformed(const Passes<Ring>& passes, Operand<T> operand) const {
+    const Shape shape{operand.rows, shape_.n, shape_.unit};
+    Buffer<T> result(shape.size());
+    const int threads = threads_for(shape.size() * sizeof(T), threads_);
+    const unsigned stages = block_stages(shape.size(), threads);
+    Part whole{operand.data, result.data()};
+    descend_tiles(passes, whole, shape, stages, threads);
+    const std::size_t piece = rows_per_leaf() * shape.unit << stages;
+    parallel_pieces(shape.size(), piece, threads, [&](std::size_t begin, std::size_t length) {
+      transform_block(passes, whole + begin, length, stages);
+    });
+    return result;
+  }
+
+  /// h goes first at every step, because the target may be h's own memory.
+  void block(Part h, Part s, T* target, std::size_t count, unsigned stages) const {
+    descend(response_, h, count, stages);
+    descend(forward_, s, count, stages);
+    if (stages == leaf_stages_) {
+      product_(ring(), h.values, s.values, target, count);
+      if constexpr (is_vectorised<Ring>) {
+        if (factor_) SETFOURIER_DETAIL_ACTIVE(scale<Ring>)(ring(), target, target, count, *factor_);
+      }
+      Lookahead<T> none;
+      return inverse_.leaf(target, target, count, stages, shape_.unit, none);
+    }
+    const std::size_t stride = count >> outer_pass_stages;
+    for (std::size_t at = 0; at < count; at += stride) {
+      block(h + at, s + at, target + at, stride, stages - outer_pass_stages);
+    }
+    inverse_.across(target, target, outer_pass_stages, stride, stride);
+  }
+
+  /// One signal, or several that fit a leaf together.
+  void signals(Part h, Part s, T* target, std::size_t rows, int threads) const {
+    const Shape shape{rows, shape_.n, shape_.unit};
+    const unsigned stages = block_stages(shape.size(), threads);
+    // Reducing s into the target must not destroy an h that lives there.
+    if (is_modular<Ring> && stages == shape.n && h.values == target) {
+      std::copy_n(std::exchange(h.values, h.work), shape.size(), h.work);
+    }
+    descend_tiles(response_, h, shape, stages, threads);
+    descend_tiles(forward_, s, shape, stages, threads);
+    parallel_pieces(shape.size(), rows * shape.unit << stages, threads,
+                    [&](std::size_t begin, std::size_t length) {
+                      block(h + begin, s + begin, target + begin, length, stages);
+                    });
+    run_tiles(inverse_, target, target, shape, stages, threads);
+  }
+
+  /// The rows of an operand for `rows` signals from `first` on, side by side.
+  Part part_of(const Side& side, std::size_t first, std::size_t rows, T* work) const {
+    const std::size_t size = shape_.signal_size();
+    if (!side.transformed) return {side.operand.signal(first, size), work};
+    if (rows == 1) return {side.operand.signal(first, size), nullptr};
+    for (std::size_t row = 0; row < rows; ++row) {
+      std::copy_n(side.operand.signal(first + row, size), size, work + row * size);
+    }
+    return {work, nullptr};
+  }
+
+  void run(const Side& h, const Side& s, T* target) const {
+    const std::size_t size = shape_.signal_size();
+    const std::size_t rows = std::min(rows_per_leaf(), shape_.batch);
+    const std::size_t tasks = ceil_div(shape_.batch, rows);
+    const bool across_batch =
+        tasks >= 2 * static_cast<std::size_t>(threads_) && size * sizeof(T) <= block_bytes;
+    const int outer = across_batch ? threads_ : 1;
+    const int inner = across_batch || rows > 1 ? 1 : threads_;
+    // Short signals get room for both operands: a broadcast s cannot wait in the target.
+    const std::size_t room = rows > 1 ? 2 * rows * size : h.transformed ? 0 : size;
+    const Buffer<T> scratch(static_cast<std::size_t>(outer) * room);
+    parallel_for(tasks, outer, [&](std::size_t task, std::size_t thread) {
+      const std::size_t first = task * rows;
+      const std::size_t count = std::min(rows, shape_.batch - first);
+      T* const work = scratch.data() + thread * room;
+      T* const result = target + first * size;
+      signals(part_of(h, first, count, work),
+              part_of(s, first, count, s.transformed ? work + room / 2 : result), result, count,
+              inner);
+    });
+  }
+
+  Passes<Ring> response_, forward_, inverse_;
+  Shape shape_;
+  Product product_;
+  std::optional<T> factor_;
+  int threads_;
+  unsigned leaf_stages_;
+};
+
+}  // namespace setfourier::detail

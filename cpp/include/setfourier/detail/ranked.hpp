@@ -1,0 +1,186 @@
+// Subset convolution in O(n^2 2^n), depth-first.
+//
+// At each set B, let F_B(t) be the sum of f[Q] t^|Q| over Q in B. The result at A is the
+// coefficient of t^|A| in the Möbius transform of F_B G_B. Instead of tabulating all polynomials,
+// a recursion decides B one element at a time, from the highest. A node that has taken `rank` of
+// `depth` elements holds polynomials of degree `rank` only, and only the coefficients of degree
+// `rank` to `depth` of its result are ever read. Its data halves with each level, so nearly all the
+// work is in cache. The top levels are replaced by direct sums, which gives independent tasks.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "buffer.hpp"
+#include "pairs.hpp"
+#include "parallel.hpp"
+#include "targets.hpp"
+
+namespace setfourier::detail {
+
+/// Told now and then, on the calling thread, which fraction of the work is done. It may throw.
+using Watcher = std::function<void(double)>;
+
+template <class Ring>
+class RankedProduct {
+ public:
+  using T = typename Ring::Scalar;
+
+  RankedProduct(const Ring& ring, unsigned n)
+      : ring_(ring),
+        n_(n),
+        levels_(std::max(n, cell_elements) - cell_elements),
+        top_(n >= shortest_split ? split_elements : 0),
+        cells_(std::size_t{1} << (levels_ - top_)) {
+    if constexpr (is_vectorised<Ring>) {
+      loops_ = {SETFOURIER_DETAIL_ACTIVE(ranked_node<Ring>),
+                SETFOURIER_DETAIL_ACTIVE(accumulate_cells<0, 1, Ring>),
+                SETFOURIER_DETAIL_ACTIVE(accumulate_cells<1, 1, Ring>),
+                SETFOURIER_DETAIL_ACTIVE(accumulate_cells<1, -1, Ring>)};
+    } else {
+      loops_ = {baseline::ranked_node<Ring>, baseline::accumulate_cells<0, 1, Ring>,
+                baseline::accumulate_cells<1, 1, Ring>, baseline::accumulate_cells<1, -1, Ring>};
+    }
+    // The path that takes every element needs the most.
+    for (unsigned depth = top_; depth <= levels_; ++depth) {
+      workspace_size_ += 2 * (depth + 1) * cell_size << (levels_ - depth);
+    }
+    workspace_size_ += cells_ * (levels_ + 1) * cell_size;
+    for (std::size_t set = 0; set < tasks(); ++set) {
+      kept_at_.push_back(kept_size_);
+      kept_size_ += (top_ - size_of(set) + 1) * cells_ * cell_size;
+    }
+  }
+
+  /// The target may be an operand with a row for each signal. Modular operands are residues.
+  void run(Operand<T> f, Operand<T> g, T* target, std::size_t batch, int requested_threads,
+           const Watcher& watcher) const {
+    const std::size_t length = std::size_t{1} << n_;
+    const int threads = threads_for(batch * length * sizeof(T) * (n_ + 1), requested_threads);
+    if (top_ == 0) return run_short(f, g, target, batch, threads, watcher);
+
+    const std::size_t budget = std::max(most_operands * length, unlimited_bytes / sizeof(T));
+    const std::size_t teams = std::min(
+        {static_cast<std::size_t>(threads), tasks(), (budget - kept_size_) / workspace_size_});
+    const Buffer<T> memory(kept_size_ + teams * workspace_size_);
+    for (std::size_t row = 0; row < batch; ++row) {
+      parallel_for(tasks(), static_cast<int>(teams), [&](std::size_t task, std::size_t thread) {
+        if (thread == 0 && watcher)
+          watcher(static_cast<double>(row * tasks() + task) / static_cast<double>(batch * tasks()));
+        // The larger sets take longer, so they go first.
+        run_task(f.signal(row, length), g.signal(row, length), tasks() - 1 - task, memory.data(),
+                 memory.data() + kept_size_ + thread * workspace_size_);
+      });
+      parallel_pieces(cells_, strip_cells, static_cast<int>(teams),
+                      [&](std::size_t first, std::size_t cells) {
+                        assemble(memory.data(), target + row * length, first, cells);
+                      });
+    }
+  }
+
+ private:
+  /// 32 tasks: enough to balance threads, for 7.6 reads of each operand. The split must not depend
+  /// on the thread count, or the rounding would.
+  static constexpr unsigned split_elements = 5;
+  static constexpr unsigned shortest_split = 14;
+  /// Threads are left out rather than take more than 15 operands' worth of scratch, or 256 MiB.
+  static constexpr std::size_t most_operands = 15;
+  static constexpr std::size_t unlimited_bytes = std::size_t{256} << 20U;
+  /// The direct sums go by strips that stay in the first-level cache.
+  static constexpr std::size_t strip_cells = 64;
+
+  using Accumulate = void (*)(const Ring&, const T*, std::size_t, T*, std::size_t, std::size_t);
+  struct Loops {
+    void (*node)(const Ring&, const Node<T>&);
+    Accumulate assign, add, subtract;
+  };
+
+  static unsigned size_of(std::size_t set) { return static_cast<unsigned>(std::popcount(set)); }
+  [[nodiscard]] std::size_t tasks() const { return std::size_t{1} << top_; }
+
+  /// Short signals are shared among the threads whole.
+  void run_short(Operand<T> f, Operand<T> g, T* target, std::size_t batch, int threads,
+                 const Watcher& watcher) const {
+    const std::size_t length = std::size_t{1} << n_;
+    const std::size_t rows = ceil_div(scan_piece, length);
+    const Buffer<T> memory(static_cast<std::size_t>(threads) * workspace_size_);
+    parallel_for(ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
+      if (thread == 0 && watcher)
+        watcher(static_cast<double>(task * rows) / static_cast<double>(batch));
+      T* const left = memory.data() + thread * workspace_size_;
+      T* const right = left + cells_ * cell_size;
+      T* const result = right + cells_ * cell_size;
+      const std::size_t stride = (levels_ + 1) * cell_size;
+      if (length < cell_size) std::fill(left, result, T{});
+      for (std::size_t row = task * rows; row < std::min(batch, (task + 1) * rows); ++row) {
+        std::copy_n(f.signal(row, length), length, left);
+        std::copy_n(g.signal(row, length), length, right);
+        loops_.node(ring_, {left, right, result, stride, result + cells_ * stride, 0, 0, levels_});
+        loops_.assign(ring_, result, stride, left, cell_size, cells_);
+        std::copy_n(left, length, target + row * length);
+      }
+    });
+  }
+
+  /// For each cell, the polynomial of the top elements in `set`.
+  void gather(const T* operand, std::size_t set, T* polynomials) const {
+    const std::size_t stride = (size_of(set) + 1) * cell_size;
+    for (std::size_t first = 0; first < cells_; first += strip_cells) {
+      std::size_t started = 0;
+      for (std::size_t subset = 0; subset <= set; ++subset) {
+        if ((subset & set) != subset) continue;
+        const unsigned degree = size_of(subset);
+        ((started >> degree & 1U) != 0 ? loops_.add : loops_.assign)(
+            ring_, operand + (subset * cells_ + first) * cell_size, cell_size,
+            polynomials + first * stride + degree * cell_size, stride, strip_cells);
+        started |= std::size_t{1} << degree;
+      }
+    }
+  }
+
+  void run_task(const T* f, const T* g, std::size_t set, T* kept, T* workspace) const {
+    const unsigned rank = size_of(set);
+    const std::size_t size = cells_ * (rank + 1) * cell_size;
+    const std::size_t stride = (levels_ - rank + 1) * cell_size;
+    T* const result = workspace + 2 * size;
+    gather(f, set, workspace);
+    gather(g, set, workspace + size);
+    loops_.node(ring_, {workspace, workspace + size, result, stride, result + cells_ * stride, rank,
+                        top_, levels_ - top_});
+    for (std::size_t first = 0; first < cells_; first += strip_cells) {
+      for (unsigned i = 0; i <= top_ - rank; ++i) {
+        loops_.assign(ring_, result + first * stride + i * cell_size, stride,
+                      kept + kept_at_[set] + (i * cells_ + first) * cell_size, cell_size,
+                      strip_cells);
+      }
+    }
+  }
+
+  /// The Möbius transform over the top elements, at the one degree that each set needs.
+  void assemble(const T* kept, T* target, std::size_t first, std::size_t cells) const {
+    for (std::size_t set = 0; set < tasks(); ++set) {
+      for (std::size_t removed = 0; removed <= set; ++removed) {
+        if ((removed & set) != removed) continue;
+        const unsigned gap = size_of(removed);
+        const Accumulate step = gap == 0       ? loops_.assign
+                                : gap % 2 == 0 ? loops_.add
+                                               : loops_.subtract;
+        step(ring_, kept + kept_at_[set ^ removed] + (gap * cells_ + first) * cell_size, cell_size,
+             target + (set * cells_ + first) * cell_size, cell_size, cells);
+      }
+    }
+  }
+
+  Ring ring_;
+  unsigned n_, levels_, top_;
+  std::size_t cells_;
+  Loops loops_{};
+  std::size_t workspace_size_ = 0;
+  std::size_t kept_size_ = 0;
+  std::vector<std::size_t> kept_at_;
+};
+
+}  // namespace setfourier::detail

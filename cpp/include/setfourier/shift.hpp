@@ -1,0 +1,110 @@
+// Shifting a signal by a set of elements.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <ranges>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "detail/arguments.hpp"
+#include "detail/elements.hpp"
+#include "detail/engine.hpp"
+#include "detail/exact.hpp"
+#include "model.hpp"
+#include "options.hpp"
+
+namespace setfourier {
+
+namespace detail {
+
+/// The stages of the elements in `mask`. A run of adjacent elements is one transform of a batch.
+template <class Ring, class T>
+void run_masked(const Engine<Ring>& engine, const T* source, T* target, Shape shape,
+                std::uint64_t mask, int threads) {
+  if (mask == 0) engine.run(source, target, {shape.size(), 0, 1}, threads);
+  for (; mask != 0; source = target) {
+    const auto first = static_cast<unsigned>(std::countr_zero(mask));
+    const auto stages = static_cast<unsigned>(std::countr_one(mask >> first));
+    engine.run(source, target,
+               {shape.batch << (shape.n - first - stages), stages, shape.unit << first}, threads);
+    mask = mask >> (first + stages) << (first + stages);
+  }
+}
+
+/// All the low elements share one pass over memory.
+template <class Ring, class T, class Choice>
+void shift_in_ring(const Ring& ring, const T* source, T* target, Shape shape, Choice kernel,
+                   std::uint64_t mask, int threads) {
+  const Engine<Ring> engine(ring, kernel);
+  const unsigned low = stages_within(shape, block_bytes / 8 / sizeof(T));
+  const std::uint64_t high_mask = mask >> low << low;
+  if (low < shape.n && high_mask != mask) {
+    parallel_pieces(shape.size(), shape.unit << low, threads_for(shape.size() * sizeof(T), threads),
+                    [&](std::size_t begin, std::size_t /*length*/) {
+                      run_masked(engine, source + begin, target + begin, {1, low, shape.unit},
+                                 mask ^ high_mask, 1);
+                    });
+    if (high_mask != 0) run_masked(engine, target, target, shape, high_mask, threads);
+  } else {
+    run_masked(engine, source, target, shape, mask, threads);
+  }
+}
+
+template <class T, class Choice>
+void shift(const T* source, T* target, Shape shape, Choice kernel, std::uint64_t mask,
+           const Options& options) {
+  using Scalar = typename Element<T>::Scalar;
+  check_modulus_applies<T>(options.modulus);
+  shape.unit *= Element<T>::parts;
+  const auto compute = [&](const auto& ring, Scalar* result) {
+    shift_in_ring(ring, scalars(source), result, shape, kernel, mask, options.threads);
+  };
+  if constexpr (std::is_integral_v<T>) {
+    if (options.modulus != 0) return compute(Modular(options.modulus), scalars(target));
+    const auto [a, b, c, d] = kernel.kernel;
+    const bool adds = a * b != 0 || c * d != 0;
+    const double bound_bits = adds
+                                  ? magnitude_bits(scalars(source), shape.size(), options.threads) +
+                                        static_cast<unsigned>(std::popcount(mask))
+                                  : 0;
+    compute_exactly(scalars(target), shape.size(), bound_bits, 0, options.threads, compute);
+  } else {
+    compute(Plain<Scalar>{}, scalars(target));
+  }
+}
+
+inline std::uint64_t mask_of(const std::vector<int>& elements, unsigned n) {
+  std::uint64_t mask = 0;
+  for (const int element : elements) {
+    if (element < 0 || static_cast<unsigned>(element) >= n || (mask >> element & 1U) != 0) {
+      throw std::invalid_argument("by must hold distinct elements from 0 to below " +
+                                  std::to_string(n) + ", got " + std::to_string(element));
+    }
+    mask |= std::uint64_t{1} << element;
+  }
+  return mask;
+}
+
+}  // namespace detail
+
+/// Shifts x by the set of the element numbers in `by`: the convolution with the impulse there.
+template <detail::Output Out, detail::InputFor<Out> In>
+void shift(In&& x, Out&& y, const std::vector<int>& by, Model model, const Options& options = {}) {
+  using T = std::ranges::range_value_t<Out>;
+  const detail::Shape shape = detail::checked_shape<T>(detail::view(x), detail::view(y), options);
+  detail::shift<T>(std::ranges::data(x), std::ranges::data(y), shape,
+                   detail::kernel_of<&detail::ModelKernels::shift>(model),
+                   detail::mask_of(by, shape.n), options);
+}
+
+void shift(detail::Output auto&& x, const std::vector<int>& by, Model model,
+           const Options& options = {}) {
+  setfourier::shift(x, x, by, model, options);
+}
+
+}  // namespace setfourier
