@@ -25,7 +25,7 @@ def _wide_transform(kernel: np.ndarray, x: np.ndarray) -> np.ndarray:
 
 
 def _wide_product(product: Operation, f: np.ndarray, g: np.ndarray) -> np.ndarray:
-    """Splits the operands into 9-bit digits, whose integer products are exact, and adds those up."""
+    """Adds up the exact integer products of the operands' 9-bit digits."""
 
     def digits(x: np.ndarray) -> list[np.ndarray]:
         whole = np.ldexp(x.astype(np.float64), 54).astype(np.int64)
