@@ -8,7 +8,7 @@ import importlib
 
 import setfourier as sf
 
-GROUPS = ("transforms", "convolutions", "accuracy")
+GROUPS = ("transforms", "convolutions", "spectra", "accuracy")
 
 
 def main() -> None:

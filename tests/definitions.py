@@ -78,3 +78,48 @@ def convolved(product, h, x):
         target, source = PRODUCTS[product](q, np.arange(len(x)))
         np.add.at(y, target, h[q] * x[source])
     return y
+
+
+def all_sets(n):
+    return (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(bool)
+
+
+def pattern(model, frequency, subset, n):
+    """A basis function without model 5's factor 2^-n, on Python sets of any size."""
+    b, a = frequency, subset
+    return {
+        1: lambda: (-1) ** len(a & b) * (len(a | b) == n),
+        2: lambda: (-1) ** len(a) * (a <= b),
+        3: lambda: (-1) ** len(b) * (b <= a),
+        4: lambda: int(not a & b),
+        5: lambda: (-1) ** len(a & b),
+    }[model]()
+
+
+def sparse_values(model, support, amplitudes, sets):
+    n = np.shape(sets)[1]
+    frequencies = [set(np.flatnonzero(row).tolist()) for row in support]
+    terms = list(zip(frequencies, np.asarray(amplitudes).tolist(), strict=True))
+    subsets = (set(np.flatnonzero(row).tolist()) for row in sets)
+    return np.array([sum(c * pattern(model, b, a, n) for b, c in terms) for a in subsets])
+
+
+def random_sets(rng, count, n):
+    """Of all densities, so that every model's patterns are often not zero."""
+    densities = rng.choice([1.5 / (n + 1), 0.1, 0.5, 0.9, 1 - 1.5 / (n + 1)], (count, 1))
+    return rng.random((count, n)) < densities
+
+
+def random_support(rng, k, n):
+    return rng.permutation(np.unique(random_sets(rng, k, n), axis=0))
+
+
+def low_order_support(rng, k, n, order=3):
+    """Exactly k distinct frequencies of order 1 to `order`."""
+    chosen = set()
+    while len(chosen) < k:
+        chosen.add(tuple(sorted(rng.choice(n, rng.integers(1, order + 1), replace=False))))
+    support = np.zeros((k, n), dtype=bool)
+    for row, members in zip(support, sorted(chosen), strict=True):
+        row[list(members)] = True
+    return support

@@ -13,3 +13,23 @@ def test_dempster_shafer():
     assert f"conflict {0.5 * 0.6:.3f}" in output
     assert re.search(rf"^pump +{0.5 * 0.4 / 0.7:.3f}", output, re.M)
     assert re.search(rf"^valve +{0.3 * 0.6 / 0.7:.3f}", output, re.M)
+
+
+def test_sensor_compression_reproduces_the_paper(data):
+    output = run_example("sensor_compression.py", data("berkeley_covariance.csv"))
+    queries, error = re.search(r"model 4 +(\d+) +(\S+)", output).groups()
+    assert queries == "1082"
+    assert abs(float(error) - 0.0052) <= 0.0001
+    assert re.search(r"regression +1000 .* underdetermined", output)
+
+
+def test_sensor_compression_without_a_file():
+    assert "synthetic" in run_example("sensor_compression.py", "--samples", "1000")
+
+
+def test_auction_sampling_beats_quadratic_fits():
+    rows = [line for line in run_example("auction_sampling.py").splitlines() if line[0] == "("]
+    assert len(rows) == 6
+    for row in rows:
+        sampled, fitted, best_quadratic = map(float, re.findall(r"(\S+) ±", row))
+        assert sampled < best_quadratic < fitted

@@ -26,4 +26,5 @@ PYBIND11_MODULE(_core, module) {
   module.def("cap_simd", &bindings::cap_simd);
   bindings::bind_transforms(module);
   bindings::bind_products(module);
+  bindings::bind_terms(module);
 }

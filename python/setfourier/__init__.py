@@ -16,26 +16,65 @@ from ._arrays.installation import get_cmake_dir, get_include, info
 from ._arrays.model import Model
 from ._arrays.transforms import dsft, frequency_response, idsft, iwht, mobius, size_order, wht, zeta
 from ._core import version as _version
+from ._functions.base import SetFunction, Table
+from ._functions.bidders import srvm_bidder
+from ._functions.coverage import Coverage
+from ._functions.entropy import DiscreteEntropy, GaussianEntropy
+from ._functions.filter import Filter
+from ._functions.games import GraphCut, WeightedVoting
+from ._functions.oracle import BudgetExceeded, Oracle
+from ._functions.samples import Samples
+from ._functions.spectrum import Spectrum
+from ._methods.bandlimiting import bandlimit, mutual_information, transform
+from ._methods.error import relative_error
+from ._methods.fitting import fit
+from ._methods.properties import is_coverage, is_monotone, is_submodular, is_supermodular
+from ._methods.sampling import reconstruct, sampling_sets, select_support
 
 __version__: str = _version
 
 __all__ = [
+    "BudgetExceeded",
+    "Coverage",
+    "DiscreteEntropy",
+    "Filter",
+    "GaussianEntropy",
+    "GraphCut",
     "Model",
+    "Oracle",
+    "Samples",
+    "SetFunction",
+    "Spectrum",
+    "Table",
+    "WeightedVoting",
+    "bandlimit",
     "convolve",
     "covering_product",
     "deconvolve",
     "dsft",
+    "fit",
     "frequency_response",
     "get_cmake_dir",
     "get_include",
     "idsft",
     "info",
     "intersecting_product",
+    "is_coverage",
+    "is_monotone",
+    "is_submodular",
+    "is_supermodular",
     "iwht",
     "mobius",
+    "mutual_information",
+    "reconstruct",
+    "relative_error",
+    "sampling_sets",
+    "select_support",
     "shift",
     "size_order",
+    "srvm_bidder",
     "subset_convolve",
+    "transform",
     "wht",
     "zeta",
 ]

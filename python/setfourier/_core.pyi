@@ -53,3 +53,19 @@ def subset_convolve(
     threads: int,
     /,
 ) -> None: ...
+def sum_float_terms(
+    words: NDArray[np.uint64],
+    test: int,
+    when_true: NDArray[Any],
+    when_false: NDArray[Any],
+    sets: NDArray[np.bool_],
+    /,
+) -> NDArray[np.float64]: ...
+def sum_wrapping_terms(
+    words: NDArray[np.uint64],
+    test: int,
+    when_true: NDArray[Any],
+    when_false: NDArray[Any],
+    sets: NDArray[np.bool_],
+    /,
+) -> NDArray[np.uint64]: ...

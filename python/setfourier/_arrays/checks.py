@@ -1,5 +1,7 @@
 """Checks on scalar arguments. Each names the argument, what it got and what is allowed."""
 
+import math
+import numbers
 import operator
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -23,6 +25,16 @@ def integer(name: str, value: Any, least: int | None = None, most: int | None = 
         allowed = f"at least {least}" if most is None else f"from {least} to {most}"
         raise ValueError(f"{name} must be {allowed}, got {number}")
     return number
+
+
+def real(name: str, value: Any, least: float = -math.inf) -> float:
+    """Return `value` as a finite float of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    if not math.isfinite(value) or float(value) < least:
+        bound = f" and at least {least:g}" if math.isfinite(least) else ""
+        raise ValueError(f"{name} must be finite{bound}, got {value}")
+    return float(value)
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> int:

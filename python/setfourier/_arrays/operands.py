@@ -12,6 +12,8 @@ from .limits import require_memory
 
 Array = NDArray[Any]
 
+OVERFLOW = "the exact result does not fit in 64-bit integers; convert the input to floating point"
+
 _PRIMES = (2147483647, 2147483629, 2147483587, 2147483579, 2147483563, 2147483549, 2147483543)
 
 
@@ -35,6 +37,50 @@ def numeric(name: str, value: Any) -> Array:
         if all(isinstance(item, int | np.integer) for item in items):
             raise OverflowError(f"{name} holds integers that do not fit int64")
     return array
+
+
+def vector(name: str, value: Any, length: int | None = None, each: str = "") -> Array:
+    """Return `value` as a 1-D array in one of the result dtypes, without a copy where it is one."""
+    array = numeric(name, value)
+    if array.ndim != 1 or length not in (None, len(array)):
+        wanted = "one axis" if length is None else f"shape ({length},), one for each {each}"
+        raise ValueError(f"{name} must have {wanted}, got shape {array.shape}")
+    if exceeds_int64(array):
+        raise OverflowError(f"{name} holds integers that do not fit int64")
+    dtype = result_dtype([array], modulus=0, divides=False)
+    return array if array.dtype == dtype else array.astype(dtype)
+
+
+def finite(name: str, array: Array, *, real: bool = False) -> Array:
+    """Return the array, once it is known to hold no infinity or NaN."""
+    if real and array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real, got dtype {array.dtype}")
+    if array.dtype.kind in "fc" and not np.isfinite(array).all():
+        place = np.argwhere(~np.isfinite(array))[0].tolist()
+        raise ValueError(f"{name} must be finite, got {array[tuple(place)]} at index {place}")
+    return array
+
+
+def symmetric_matrix(name: str, value: Any) -> Array:
+    matrix = finite(name, numeric(name, value), real=True)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"{name} must be a square matrix, got shape {matrix.shape}")
+    exact = matrix.dtype.kind != "f"
+    rounding = 0 if exact else np.sqrt(np.finfo(matrix.dtype).eps) * np.abs(matrix).max(initial=0)
+    uneven = matrix != matrix.T if exact else np.abs(matrix - matrix.T) > rounding
+    if uneven.any():
+        i, j = np.argwhere(uneven)[0]
+        raise ValueError(
+            f"{name} must be symmetric, got {matrix[i, j]} at ({i}, {j}) "
+            f"and {matrix[j, i]} at ({j}, {i})"
+        )
+    return matrix
+
+
+def read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 def signal_axis(name: str, array: Array, axis: Any) -> int:
@@ -123,10 +169,7 @@ def from_residues(compute: Callable[[int], Array]) -> Array:
         result, product = result + digit * product, product * prime
     result = (result + 2**63) % product - 2**63
     if (result >= 2**63).any():
-        raise OverflowError(
-            "the exact result does not fit in 64-bit integers; "
-            "convert the input to floating point, or give a modulus"
-        )
+        raise OverflowError(OVERFLOW)
     return np.array(result, dtype=np.int64)
 
 

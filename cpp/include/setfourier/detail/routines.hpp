@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstddef>
+#include <cstdint>
 
 namespace setfourier::detail {
 
@@ -60,6 +61,21 @@ struct Node {
   T* scratch;
   unsigned rank, depth, remaining;
 };
+
+/// A sparse spectrum is evaluated on 32 sets at a time.
+inline constexpr std::size_t term_chunk_sets = 32;
+
+/// For which of those sets a term's test holds.
+struct TermMask {
+  std::uint32_t bits, term;
+};
+
+/// Each of the 32 bits twice: one for each half of a 64-bit lane.
+inline constexpr auto doubled_bits = [] {
+  std::array<std::uint32_t, 2 * term_chunk_sets> bits{};
+  for (std::size_t i = 0; i < bits.size(); ++i) bits[i] = std::uint32_t{1} << (i / 2);
+  return bits;
+}();
 
 /// The butterflies of one kernel.
 template <class Ring>

@@ -4,3 +4,4 @@
 #include "butterflies.inl"
 #include "pointwise.inl"
 #include "ranked.inl"
+#include "terms.inl"

@@ -1,0 +1,122 @@
+// Evaluates a sum of terms on many sets, for any number of elements.
+//
+// The sets are transposed to one row of bits per element. A term then tests 256 sets with one
+// logical operation for each of its own elements.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "parallel.hpp"
+#include "targets.hpp"
+
+namespace setfourier::detail {
+
+/// What a term asks of a set.
+enum class TermTest { inside, disjoint, odd_overlap };
+
+template <class T>
+struct Terms {
+  /// For each term, its elements as the bits of (elements + 63) / 64 words.
+  const std::uint64_t* words;
+  std::size_t count, elements;
+  TermTest test;
+  /// What each term adds where its test holds, and where it fails.
+  const T* when_true;
+  const T* when_false;
+};
+
+inline constexpr std::size_t slice_chunks = 8;
+inline constexpr std::size_t slice_sets = slice_chunks * term_chunk_sets;
+using Slice = std::array<std::uint32_t, slice_chunks>;
+
+/// Transposes up to slice_sets rows of bytes that are 0 or 1, in squares of 8 by 8.
+inline void slice_rows(const std::uint8_t* rows, std::size_t count, std::vector<Slice>& columns) {
+  const std::size_t elements = columns.size();
+  std::ranges::fill(columns, Slice{});
+  for (std::size_t first = 0; first < count; first += 8) {
+    for (std::size_t element = 0; element < elements; element += 8) {
+      const std::size_t width = std::min<std::size_t>(8, elements - element);
+      std::uint64_t square = 0;
+      for (std::size_t row = first; row < std::min(first + 8, count); ++row) {
+        // Bytes past the row's end are dropped below, but must lie inside the array.
+        const std::size_t at = row * elements + element;
+        std::uint64_t bytes = 0;
+        if (at + 8 <= count * elements) {
+          std::memcpy(&bytes, rows + at, 8);
+        } else {
+          std::memcpy(&bytes, rows + at, width);
+        }
+        square |= (bytes & 0x0101010101010101U) << (row - first);
+      }
+      const auto bytes = std::bit_cast<std::array<std::uint8_t, 8>>(square);
+      for (std::size_t i = 0; i < width; ++i) {
+        columns[element + i][first / term_chunk_sets] |= std::uint32_t{bytes[i]}
+                                                         << (first % term_chunk_sets);
+      }
+    }
+  }
+}
+
+inline Slice test_term(const std::uint64_t* words, const std::vector<Slice>& columns,
+                       TermTest test) {
+  const bool parity = test == TermTest::odd_overlap;
+  const std::uint32_t flip = test == TermTest::disjoint ? ~0U : 0U;
+  Slice holds{};
+  if (!parity) holds.fill(~0U);
+  for (std::size_t base = 0; base < columns.size(); base += 64) {
+    const std::uint64_t word = words[base / 64];
+    for (std::uint64_t rest = word; rest != 0; rest &= rest - 1) {
+      const Slice& column = columns[base + static_cast<std::size_t>(std::countr_zero(rest))];
+      if (parity) {
+        for (std::size_t i = 0; i < slice_chunks; ++i) holds[i] ^= column[i];
+      } else {
+        for (std::size_t i = 0; i < slice_chunks; ++i) holds[i] &= column[i] ^ flip;
+      }
+    }
+    if (!parity && word != 0 && base + 64 < columns.size() && holds == Slice{}) break;
+  }
+  return holds;
+}
+
+/// `sets` has a row of one byte per element for each of `count` sets.
+template <class T>
+void sum_terms(const Terms<T>& terms, const std::uint8_t* sets, std::size_t count, T* values,
+               int requested_threads) {
+  constexpr std::size_t batch = 256;
+  const auto add = SETFOURIER_DETAIL_ACTIVE(add_terms<T>);
+  const std::size_t words = ceil_div(terms.elements, 64);
+  const int threads = threads_for(count * (terms.count + terms.elements), requested_threads);
+  parallel_pieces(count, slice_sets, threads, [&](std::size_t begin, std::size_t length) {
+    std::vector<Slice> columns(terms.elements);
+    slice_rows(sets + begin * terms.elements, length, columns);
+    const std::size_t chunks = ceil_div(length, term_chunk_sets);
+    std::array<T, slice_sets> totals{};
+    TermMask masks[slice_chunks][batch];
+    for (std::size_t first = 0; first < terms.count; first += batch) {
+      std::array<std::size_t, slice_chunks> used{};
+      for (std::size_t term = first; term < std::min(first + batch, terms.count); ++term) {
+        const Slice holds = test_term(terms.words + term * words, columns, terms.test);
+        const bool always = terms.when_false[term] != 0;
+        // A term that adds nothing to a chunk is dropped, without a branch to mispredict.
+        for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+          masks[chunk][used[chunk]] = {holds[chunk], static_cast<std::uint32_t>(term - first)};
+          used[chunk] +=
+              static_cast<std::size_t>(always) | static_cast<std::size_t>(holds[chunk] != 0);
+        }
+      }
+      for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+        add(masks[chunk], used[chunk], terms.when_true + first, terms.when_false + first,
+            totals.data() + chunk * term_chunk_sets);
+      }
+    }
+    std::copy_n(totals.data(), length, values + begin);
+  });
+}
+
+}  // namespace setfourier::detail

@@ -1,0 +1,1 @@
+"""Set functions as objects, with labelled elements. Depends on `_arrays`."""

@@ -1,0 +1,109 @@
+"""Generalised coverage functions, whose model 4 spectrum is their Venn diagram."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._arrays import checks, operands
+from .._arrays.model import Model
+from .._arrays.operands import Array
+from . import bits, terms
+from .base import FunctionLike, SetFunction, Table, as_function
+from .bits import Sets
+from .ground import Ground
+from .spectrum import Spectrum, spectrum_of
+
+
+class Coverage(SetFunction):
+    """s(A) = offset + the total weight of the items that the elements of A cover.
+
+    Args:
+        sets: `{label: items}`.
+        weights: `{item: weight}`, of any sign. By default every item weighs 1.
+        offset: The value of the empty set.
+
+    >>> Coverage({"a": [1, 2], "b": [2, 3]})(["a", "b"])
+    3.0
+    """
+
+    def __init__(
+        self,
+        sets: Mapping[Any, Iterable[Hashable]],
+        weights: Mapping[Any, float] | None = None,
+        offset: float = 0.0,
+    ) -> None:
+        if not isinstance(sets, Mapping) or not isinstance(weights, Mapping | None):
+            raise TypeError("sets must be a mapping {label: items}, and weights {item: weight}")
+        self._ground = Ground(sets)
+        owners: dict[Hashable, int] = {}
+        for number, items in enumerate(sets.values()):
+            for item in items:
+                owners[item] = owners.get(item, 0) | 1 << number
+        if weights is not None and (lacking := [item for item in owners if item not in weights]):
+            raise ValueError(f"weights must have every item, but {lacking[0]!r} is missing")
+        self._owners = bits.from_integers(owners.values(), self.n)
+        self._items: list[Any] | None = list(owners)
+        given = operands.vector("weights", [1 if weights is None else weights[i] for i in owners])
+        self._weights = operands.finite("weights", given, real=True).astype(np.float64)
+        self._offset = checks.real("offset", offset)
+
+    @classmethod
+    def from_function(cls, f: FunctionLike) -> "Coverage":
+        """Return a coverage function equal to `f`; every set function has one.
+
+        It has an item for each non-zero model 4 coefficient: the tuple of the labels that cover it.
+        """
+        function = as_function("f", f)
+        spectrum = spectrum_of(function, Model.ADVANCE)
+        coefficients = operands.finite("f's spectrum", spectrum.coefficients, real=True)
+        places = np.flatnonzero((coefficients != 0) & (spectrum._sizes() > 0))
+        coverage = cls(dict.fromkeys(function.elements, ()), offset=function(()))
+        coverage._owners, coverage._items = spectrum._frequencies(places), None
+        coverage._weights = -coefficients[places].astype(np.float64)
+        return coverage
+
+    @property
+    def sets(self) -> dict[Any, frozenset[Any]]:
+        """The items that each element covers."""
+        items, columns = self._named_items(), bits.unpack(self._owners, self.n).T
+        return {
+            label: frozenset(items[i] for i in np.flatnonzero(column))
+            for label, column in zip(self.elements, columns, strict=True)
+        }
+
+    @property
+    def weights(self) -> dict[Any, float]:
+        """The weight of each item that some element covers."""
+        return dict(zip(self._named_items(), self._weights.tolist(), strict=True))
+
+    @property
+    def offset(self) -> float:
+        """The value of the empty set."""
+        return self._offset
+
+    def _named_items(self) -> list[Any]:
+        if self._items is None:
+            self._items = self._ground.subsets(bits.unpack(self._owners, self.n))
+        return self._items
+
+    def _values(self, sets: Sets) -> Array:
+        nothing = np.zeros_like(self._weights)
+        covered = terms.sum_terms(self._owners, terms.DISJOINT, nothing, self._weights, sets)
+        return covered + self._offset
+
+    def table(self) -> Table:
+        # With many items, one inverse transform is far quicker than every item at every set.
+        return super().table() if len(self._weights) <= 1024 else self._known_spectrum().table()
+
+    def _cost(self) -> int:
+        return len(self._weights)
+
+    def _known_spectrum(self) -> Spectrum:
+        words, amplitudes = terms.merged(self._owners, -self._weights)
+        words = np.concatenate([np.zeros((1, words.shape[1]), np.uint64), words])
+        amplitudes = np.concatenate([[self._offset + self._weights.sum()], amplitudes])
+        return Spectrum._of(words, amplitudes, Model.ADVANCE, self._ground)._by_size()
+
+    def _summary(self) -> str:
+        return f"{len(self._weights)} items, "

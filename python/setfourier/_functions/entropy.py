@@ -1,0 +1,118 @@
+"""Joint entropy as a function of the subset of variables, in nats."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import checks, operands
+from .._arrays.operands import Array
+from .base import SetFunction
+from .bits import Sets
+from .ground import Elements, Ground, column_labels
+
+# Submatrices are factored in stacks that fit the second-level cache.
+_STACK_ENTRIES = 2**16
+
+
+class GaussianEntropy(SetFunction):
+    """H(A) = ½ log det K_A + |A| (1 + log 2π) / 2, where K is `covariance` + `noise` · I.
+
+    >>> round(GaussianEntropy([[1.0]])([0]), 4)
+    1.4189
+    """
+
+    def __init__(
+        self, covariance: ArrayLike, *, noise: float = 0.0, elements: Elements | None = None
+    ) -> None:
+        try:
+            matrix = operands.symmetric_matrix("covariance", covariance).astype(np.float64)
+        except ValueError as error:
+            raise ValueError(f"{error}; with noise added, it must be positive definite") from None
+        self._ground = Ground.of(column_labels(covariance, elements), len(matrix), "covariance")
+        self._covariance = (matrix + matrix.T) / 2 + checks.real("noise", noise, 0) * np.eye(self.n)
+        if self.n and not _is_positive_definite(self._covariance):
+            raise ValueError(
+                "covariance must be positive definite, but its least eigenvalue is "
+                f"{np.linalg.eigvalsh(self._covariance)[0]:.3g} with noise={noise}; "
+                "a larger noise adds that variance to every variable"
+            )
+
+    def _values(self, sets: Sets) -> Array:
+        sizes = sets.sum(axis=1)
+        values = sizes * (1 + math.log(2 * math.pi)) / 2
+        for size in np.unique(sizes[sizes > 0]).tolist():
+            rows = np.flatnonzero(sizes == size)
+            members = np.nonzero(sets[rows])[1].reshape(-1, size)
+            step = max(_STACK_ENTRIES // size**2, 1)
+            for start in range(0, len(rows), step):
+                some = members[start : start + step]
+                stack = self._covariance.take(some[:, :, None] * self.n + some[:, None, :])
+                pivots = np.diagonal(np.linalg.cholesky(stack), axis1=1, axis2=2)
+                values[rows[start : start + step]] += np.log(pivots).sum(axis=1)
+        return np.asarray(values)
+
+    def _cost(self) -> int:
+        return self.n**3 // 64 + 4 * self.n**2
+
+
+def _is_positive_definite(matrix: Array) -> bool:
+    variances = np.diag(matrix)
+    if (variances <= 0).any():
+        return False
+    # Correlations, so that the variables' units do not matter.
+    eigenvalues = np.linalg.eigvalsh(matrix / np.outer(np.sqrt(variances), np.sqrt(variances)))
+    return bool(eigenvalues[0] > len(matrix) * np.finfo(float).eps * eigenvalues[-1])
+
+
+class DiscreteEntropy(SetFunction):
+    """The entropy of the empirical distribution of `data`: a row per observation, a column per
+    variable, holding categories of any kind.
+
+    >>> round(DiscreteEntropy([["x", 0], ["x", 1]])([0, 1]), 4)
+    0.6931
+    """
+
+    def __init__(self, data: ArrayLike, elements: Elements | None = None) -> None:
+        if isinstance(data, np.ma.MaskedArray):
+            raise TypeError("data is a masked array; fill its gaps with a category of their own")
+        observations: Any = data if isinstance(data, np.ndarray) else np.asarray(data, dtype=object)
+        if observations.ndim != 2 or len(observations) == 0:
+            raise ValueError(
+                "data must have a row per observation and a column per variable, "
+                f"got shape {observations.shape}"
+            )
+        self._ground = Ground.of(column_labels(data, elements), observations.shape[1], "data")
+        self._codes: Array = np.zeros(observations.T.shape, dtype=np.int64)
+        for number, column in enumerate(observations.T.tolist()):
+            seen: dict[Any, int] = {}
+            self._codes[number] = [seen.setdefault(value, len(seen)) for value in column]
+            if any(value != value for value in seen):
+                raise ValueError(f"data has NaN in column {number}; give gaps a category")
+
+    def _values(self, sets: Sets) -> Array:
+        count = self._codes.shape[1]
+        # For each set, a number for each observation that is equal where its outcomes are.
+        outcomes = np.zeros((len(sets), count), dtype=np.int64)
+        span = 1
+        for codes, chosen in zip(self._codes, sets.T, strict=True):
+            categories = int(codes.max()) + 1
+            if span * categories >= 2**62:
+                outcomes, span = _renumbered(outcomes), count
+            outcomes[chosen] += codes * span
+            span *= categories
+        outcomes.sort(axis=1)
+        starts = np.flatnonzero(np.diff(outcomes, axis=1, prepend=-1))
+        shares = np.diff(starts, append=outcomes.size) / count
+        return np.bincount(starts // count, shares * np.log(1 / shares), len(sets)).astype(float)
+
+    def _cost(self) -> int:
+        return int(self._codes.shape[1]) * (self.n + 64)
+
+
+def _renumbered(outcomes: Array) -> Array:
+    order = np.argsort(outcomes, axis=1)
+    ranks = np.cumsum(np.diff(np.take_along_axis(outcomes, order, 1), axis=1, prepend=-1) != 0, 1)
+    np.put_along_axis(outcomes, order, ranks - 1, axis=1)
+    return outcomes

@@ -1,0 +1,1 @@
+"""What can be learnt or computed from set functions. Depends on `_functions`."""

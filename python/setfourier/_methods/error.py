@@ -1,0 +1,67 @@
+"""How far one set function is from another."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._arrays import checks, exact, operands
+from .._arrays.limits import require_table
+from .._arrays.operands import Array
+from .._arrays.progress import Progress
+from .._functions import bits
+from .._functions.base import FunctionLike, SetFunction, as_function
+
+_STEP_ENTRIES = 2**22
+
+
+def norm(values: Array) -> float:
+    """The Euclidean norm, safe from overflow and underflow of the squares."""
+    scale = exact.largest(values)
+    return scale * float(np.linalg.norm(values / np.float64(scale))) if scale else 0.0
+
+
+def error_ratio(error: float, size: float) -> float:
+    return error / size if size else (math.inf if error else 0.0)
+
+
+def _on_random_sets(
+    f: SetFunction, g: SetFunction, count: int, seed: Any
+) -> Iterator[tuple[Array, Array]]:
+    rng = np.random.default_rng(seed)
+    step = max(_STEP_ENTRIES // (f.n + 1), 1)
+    with Progress("comparing", count) as progress:
+        for start in range(0, count, step):
+            sets = bits.random_sets(rng, min(step, count - start), f.n)
+            yield f.evaluate(sets), g.evaluate(sets)
+            progress.advance(len(sets))
+
+
+def _on_all_sets(f: SetFunction, g: SetFunction) -> Iterator[tuple[Array, Array]]:
+    require_table(f.n, f"comparing all 2^{f.n} values", "give samples= a number of random sets", 16)
+    first, second = f.table().values, g.table().values
+    for start in range(0, len(first), 2**16):
+        yield first[start : start + 2**16], second[start : start + 2**16]
+
+
+def relative_error(
+    f: FunctionLike, g: FunctionLike, *, samples: int | None = None, seed: Any = None
+) -> float:
+    """Return ‖f - g‖ / ‖f‖, over all sets or over `samples` uniformly random ones.
+
+    >>> relative_error([3.0, 4.0], [3.0, 3.0])
+    0.2
+    """
+    reference, other = as_function("f", f), as_function("g", g)
+    reference._ground.shared_with(other._ground, "f and g")
+    if samples is None:
+        parts = _on_all_sets(reference, other)
+    else:
+        parts = _on_random_sets(reference, other, checks.integer("samples", samples, 1), seed)
+    error = size = 0.0
+    for true, approximate in parts:
+        true = operands.finite("f", true).astype(np.result_type(true, np.float64), copy=False)
+        error = math.hypot(error, norm(true - operands.finite("g", approximate)))
+        size = math.hypot(size, norm(true))
+    return error_ratio(error, size)

@@ -1,0 +1,152 @@
+"""Coverage, entropies, games and bidders, and the tests for their properties."""
+
+import collections
+import itertools
+import math
+
+import numpy as np
+import pytest
+import scipy.sparse
+import scipy.stats
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import setfourier as sf
+from definitions import all_sets, random_sets
+
+SETS = {"a": {1, 2, 5}, "b": {2, 3, 5}, "c": {3, 4, 5, 6}}
+WEIGHTS = {1: 1.0, 2: -2.0, 3: 4.0, 4: 8.0, 5: 16.0, 6: 32.0}
+
+
+def weight(items):
+    return sum(WEIGHTS[item] for item in items)
+
+
+def test_coverage_and_its_spectra():
+    f = sf.Coverage(SETS, WEIGHTS, offset=7)
+    delay, advance = sf.transform(f, 3), sf.transform(f, 4)
+    assert (f(""), delay[""], advance[""]) == (7, 7, 7 + weight(WEIGHTS))
+    for subset in ("a", "b", "c", "ab", "ac", "bc", "abc"):
+        common = set.intersection(*(SETS[label] for label in subset))
+        others = set().union(*(SETS[label] for label in SETS if label not in subset))
+        assert f(subset) == 7 + weight(set.union(*(SETS[label] for label in subset)))
+        assert delay[subset] == -weight(common)
+        assert advance[subset] == -weight(common - others)
+
+
+@pytest.mark.parametrize("n", [0, 4, 11])
+def test_every_function_is_a_coverage_function(n, rng):
+    table = sf.Table(rng.integers(1, 99, 2**n))
+    coverage = sf.Coverage.from_function(table)
+    rebuilt = sf.Coverage(coverage.sets, coverage.weights, coverage.offset)
+    assert_array_equal(coverage.table().values, table.values)
+    assert_array_equal(rebuilt.evaluate(all_sets(n)), table.values)
+
+
+def test_coverage_at_large_n():
+    ring = sf.Coverage({i: [i, (i + 1) % 500] for i in range(500)})
+    spectrum = sf.transform(ring, 4)
+    assert (len(spectrum), spectrum[()], spectrum[0, 499], ring([0, 1, 70])) == (501, 500, -1, 5)
+    assert sf.is_coverage(ring)
+    assert sf.Coverage.from_function(spectrum)([0, 1, 70]) == 5
+
+
+def test_gaussian_entropy_and_information(rng):
+    factor = rng.standard_normal((5, 5))
+    covariance = factor @ factor.T + 0.5 * np.eye(5)
+    entropy = sf.GaussianEntropy(factor @ factor.T, noise=0.5)
+    expected = [
+        scipy.stats.multivariate_normal(cov=covariance[np.ix_(row, row)]).entropy()
+        for row in all_sets(5)[1:]
+    ]
+    assert_allclose(entropy.table().values, [0, *expected], rtol=1e-12)
+    # Partial correlations come from the inverse, as correlations do from the matrix itself.
+    for matrix, conditional in ((covariance, False), (np.linalg.inv(covariance), True)):
+        information = sf.mutual_information(entropy, order=2, conditional=conditional)
+        squared = matrix[1, 3] ** 2 / matrix[1, 1] / matrix[3, 3]
+        assert information[1, 3] == pytest.approx(-math.log(1 - squared) / 2)
+        assert len(information) == 15
+    assert sf.is_submodular(entropy)
+
+
+def test_discrete_entropy(rng):
+    data = rng.integers(0, 5, (200, 40))
+    sets = random_sets(rng, 30, 40)
+    counts = (collections.Counter(map(tuple, data[:, row])) for row in sets)
+    expected = [scipy.stats.entropy(list(count.values())) for count in counts]
+    assert_allclose(sf.DiscreteEntropy(data).evaluate(sets), expected, atol=1e-12)
+    xor = sf.DiscreteEntropy([[a, "ny"[b], a != b] for a in (0, 1) for b in (0, 1)], "abc")
+    information = sf.mutual_information(xor)
+    assert information["a", "b"] == pytest.approx(0)
+    assert information["a", "b", "c"] == pytest.approx(-math.log(2))
+
+
+@pytest.mark.parametrize("n", [6, 70])
+def test_graph_cut(n, rng):
+    half = rng.integers(0, 5, (n, n)) * (rng.random((n, n)) < 4 / n)
+    adjacency, sets = half + half.T, random_sets(rng, 50, n)
+    expected = [adjacency[np.ix_(row, ~row)].sum() for row in sets]
+    cut = sf.GraphCut(scipy.sparse.csr_matrix(adjacency))
+    for f in (cut, *(sf.transform(cut, model) for model in (3, 4, 5))):
+        assert_array_equal(f.evaluate(sets), expected)
+
+
+def test_weighted_voting():
+    assert sf.WeightedVoting([2, 1, 1], 3).table().values.tolist() == [0, 0, 0, 1, 0, 1, 0, 1]
+    assert sf.WeightedVoting([0.1, 0.7], 0.8)([0, 1]) == 1
+
+
+def test_bidders_follow_the_value_model():
+    for kind, synergy in (("secondary", 2), ("primary", 4)):
+        bidder = sf.srvm_bidder(kind, (6, 3, 4), seed=5)
+        assert_array_equal(bidder.table().values, bidder.evaluate(all_sets(13)))
+        base = bidder([2])
+        drawn = 2 * (bidder([0, 1]) / base - 2)
+        assert abs(drawn - synergy) <= 0.25
+        assert 0.75**2 <= base / (100 + 50 * synergy) <= 1.25**2
+        assert bidder(range(6)) == pytest.approx(base * (4 + drawn * 3 / 4 + math.log(3)))
+        assert 1 <= bidder([0, 6]) / (base + bidder([6])) <= 1.2
+        assert bidder([]) == 0
+    small = sf.srvm_bidder("small", (6, 3, 4), seed=5)
+    assert small(range(9)) == 0 < small([9])
+
+
+@given(st.lists(st.integers(-1, 2), min_size=8, max_size=8), st.sampled_from([1, 3, 4]))
+def test_properties_against_their_definitions(numbers, model):
+    values = sf.idsft(numbers, model) if model > 1 else np.array(numbers)
+    for v in (values, -values):
+        pairs = list(itertools.product(range(8), repeat=2))
+        assert sf.is_monotone(v) == all(v[a] <= v[a | b] for a, b in pairs)
+        assert sf.is_submodular(v) == all(v[a] + v[b] >= v[a | b] + v[a & b] for a, b in pairs)
+        assert sf.is_supermodular(v) == all(v[a] + v[b] <= v[a | b] + v[a & b] for a, b in pairs)
+
+
+def test_is_coverage_and_tolerances():
+    assert sf.is_coverage(sf.Coverage(SETS).table())
+    assert not sf.is_coverage(sf.Coverage(SETS, offset=1))
+    assert not sf.is_coverage(sf.Coverage(SETS, WEIGHTS))
+    # Submodular and monotone, yet no coverage function.
+    assert not sf.is_coverage(np.minimum(all_sets(3).sum(axis=1), 2))
+    assert not sf.is_monotone([1, 1 - 1e-6])
+    assert sf.is_monotone([1, 1 - 1e-6], tol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: sf.GaussianEntropy([[1, 1], [1, 1]]), "positive definite.*noise"),
+        (lambda: sf.GaussianEntropy([[1, 0.5], [0, 1]]), "symmetric.*noise"),
+        (lambda: sf.GaussianEntropy([[1, 0]]), "square"),
+        (lambda: sf.GaussianEntropy([[1]], noise=-1), "noise"),
+        (lambda: sf.DiscreteEntropy([[1.0], [np.nan]]), "NaN in column 0"),
+        (lambda: sf.GraphCut([[0, 1], [0, 0]]), "symmetric"),
+        (lambda: sf.Coverage(SETS, {1: 1}), "2 is missing"),
+        (lambda: sf.srvm_bidder("large", (1, 1, 1), 0), "kind.*'primary'"),
+        (lambda: sf.srvm_bidder("small", (1, 1), 0), "three"),
+        (lambda: sf.is_monotone([0, np.nan]), "finite"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

@@ -1,0 +1,144 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import setfourier as sf
+from definitions import all_sets
+
+TABLE = sf.Table([7, 1, 2, 5], ["x", "yy"])
+
+
+def test_table():
+    assert [TABLE(s) for s in ([], {"x"}, ("yy",), iter(["yy", "x"]))] == [7, 1, 2, 5]
+    assert TABLE.evaluate([[0, 1], [1.0, 1.0]]).tolist() == [2, 5]
+    assert repr(TABLE) == "Table([7, 1, 2, 5], elements: 'x', 'yy')"
+
+
+def test_table_from_dict():
+    table = sf.Table.from_dict({("b", "a"): 5, ("a",): 1, frozenset("b"): 2, (): 7})
+    assert (table.elements, table.values.tolist()) == (("a", "b"), [7, 1, 2, 5])
+    assert sf.Table.from_dict({(1,): 2, (0,): 1, (): 7, (0, 1): 5}).elements == (0, 1)
+
+
+def test_a_subclass_needs_only_evaluate():
+    class Size(sf.SetFunction):
+        def evaluate(self, sets):
+            return np.sum(sets, axis=1)
+
+    assert Size("abc")("ac") == 2
+    assert_array_equal(Size(17).table().values, all_sets(17).sum(axis=1))
+
+
+def test_samples_to_table():
+    samples = sf.Samples([[1, 0], [0, 0], [1, 0]], [1, 7, 2], "ab")
+    assert samples.table(missing=0, repeats="sum").values.tolist() == [7, 3, 0, 0]
+    assert samples.table(missing=0.5, repeats="sum").values.tolist() == [7, 3, 0.5, 0.5]
+    assert samples.table(missing=-1, repeats="mean").values.tolist() == [7, 1.5, -1, -1]
+    with pytest.raises(ValueError, match=r"\{'a'\}.* repeated"):
+        samples.table(missing=0)
+    with pytest.raises(ValueError, match=r"\{'b'\}, \{'a', 'b'\}.* missing"):
+        samples.table(repeats="sum")
+
+
+@pytest.fixture(params=["direct", "executor"])
+def executor(request):
+    with ThreadPoolExecutor(4) as pool:
+        yield pool if request.param == "executor" else None
+
+
+@pytest.mark.parametrize("batched", [False, True])
+def test_oracle_asks_for_no_set_twice(batched, executor):
+    asked = []
+
+    def fn(argument):
+        if not batched:
+            asked.append(argument)
+            return len(argument)
+        assert len(argument) <= 4096
+        asked.extend(frozenset(np.flatnonzero(row)) for row in argument)
+        return argument.sum(axis=1)
+
+    oracle = sf.Oracle(fn, 13, batched=batched, executor=executor)
+    sets = all_sets(13)
+    assert oracle.evaluate(sets[[3, 3, 1, 3]]).tolist() == [2, 2, 1, 2]
+    assert oracle.queries == 2
+    assert_array_equal(oracle.table().values, sets.sum(axis=1))
+    assert oracle.queries == len(asked) == len(set(asked)) == len(oracle.samples()) == 2**13
+
+
+def test_oracle_without_a_cache():
+    oracle = sf.Oracle(len, 2, cache=False)
+    assert [oracle([0]), oracle([0]), oracle.queries, len(oracle.samples())] == [1, 1, 2, 0]
+
+
+def test_budget_is_checked_before_asking():
+    oracle = sf.Oracle(len, 3, budget=4)
+    oracle.evaluate(all_sets(3)[:3])
+    for call in (oracle.table, lambda: oracle.evaluate(all_sets(3)[:5])):
+        with pytest.raises(sf.BudgetExceeded, match="budget of 4"):
+            call()
+    assert oracle.queries == 3
+    oracle.budget = 8
+    assert oracle.table().values[-1] == 3
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, RuntimeError])
+def test_answers_outlast_a_failure(error, executor):
+    answered, broken = [], threading.Event()
+    broken.set()
+
+    def fn(subset):
+        if subset == {0, 2} and broken.is_set():
+            raise error
+        answered.append(subset)
+        return len(subset)
+
+    oracle = sf.Oracle(fn, 4, executor=executor)
+    with pytest.raises(error):
+        oracle.table()
+    samples = oracle.samples()
+    assert len(samples) >= (5 if executor is None or error is RuntimeError else 0)
+    assert_array_equal(samples.values, samples.sets.sum(axis=1))
+    broken.clear()
+    assert_array_equal(oracle.table().values, all_sets(4).sum(axis=1))
+    assert len(answered) == oracle.queries == 16
+
+
+def test_progress_shows_only_on_request(capsys):
+    sf.Oracle(len, 3).table()
+    assert capsys.readouterr() == ("", "")
+    sf.Oracle(len, 3, progress=True).table()
+    assert "querying" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: TABLE(["z"]), ValueError, "unknown label 'z'"),
+        (lambda: TABLE(["x", "x"]), ValueError, "'x' is repeated"),
+        (lambda: TABLE("yy"), TypeError, r"write \['yy'\]"),
+        (lambda: TABLE(3), TypeError, "iterable"),
+        (lambda: sf.Table([0, 1, 2, 3])([False, True]), ValueError, "evaluate"),
+        (lambda: TABLE.evaluate([[1, 0, 1]]), ValueError, r"2 columns.*\(1, 3\)"),
+        (lambda: TABLE.evaluate([1, 0]), ValueError, "matrix"),
+        (lambda: TABLE.evaluate([[1, 2]]), ValueError, "only 0 and 1, got 2 in row 0, column 1"),
+        (lambda: TABLE.evaluate([[1, np.nan]]), ValueError, "only 0 and 1"),
+        (lambda: sf.Table([1, 2, 3]), ValueError, "power of two"),
+        (lambda: sf.Table([1, 2, 3, 4], "aa"), ValueError, "'a' is repeated"),
+        (lambda: sf.Table([1, 2, 3, 4], {"a", "b"}), TypeError, "fixed order"),
+        (lambda: sf.Table.from_dict({(): 0, "a": 1, "b": 2}), ValueError, r"'a', 'b'\} is missing"),
+        (lambda: sf.Samples([[1]], [np.nan]), ValueError, r"NaN at \{0\}"),
+        (lambda: sf.Oracle(lambda s: np.nan, "ab")("b"), ValueError, r"NaN for the set \{'b'\}"),
+        (lambda: sf.Oracle(lambda s: [1, 2], "ab")("b"), ValueError, r"\{'b'\}, got shape \(2,\)"),
+        (lambda: sf.Oracle(lambda s: None, "ab")("b"), TypeError, r"\{'b'\}, got None"),
+        (lambda: sf.Oracle(lambda s: s, "ab", batched=True)("b"), ValueError, r"\{'b'\}.*\(1, 2\)"),
+        (lambda: sf.Oracle(pytest.fail, 46).table(), ValueError, r"2\^46 values.*bandlimit"),
+        (lambda: sf.transform(len, 3), TypeError, "Oracle"),
+    ],
+)
+def test_bad_input(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
