@@ -8,7 +8,7 @@ import importlib
 
 import setfourier as sf
 
-GROUPS = ("transforms", "convolutions", "spectra", "accuracy")
+GROUPS = ("transforms", "convolutions", "spectra", "explanation", "accuracy")
 
 
 def main() -> None:

@@ -33,3 +33,14 @@ def test_auction_sampling_beats_quadratic_fits():
     for row in rows:
         sampled, fitted, best_quadratic = map(float, re.findall(r"(\S+) ±", row))
         assert sampled < best_quadratic < fitted
+
+
+def test_explanation_adds_up():
+    output = run_example("explain_model.py")
+    assert re.search(r"add up to (\S+)", output)[1] == re.search(r"differ by (\S+)", output)[1]
+    assert "order up to 3" in output
+
+
+def test_sensor_placement():
+    output = run_example("sensor_placement.py", "--seconds", "1")
+    assert len(re.findall(r"order 2 +1082 +\d", output)) == 4

@@ -48,12 +48,13 @@ def compare(entropy: sf.SetFunction, samples: int) -> None:
         )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_sensor_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("covariance", nargs="?", help="a square CSV matrix with no header")
     parser.add_argument("--noise", type=float, default=1.0, help="variance added to each sensor")
-    parser.add_argument("--samples", type=int, default=10**6, help="random sets to measure on")
-    options = parser.parse_args()
+
+
+def read_entropy(parser: argparse.ArgumentParser, options: argparse.Namespace) -> sf.SetFunction:
+    source = options.covariance or "a synthetic spatial kernel"
     try:
         if options.covariance:
             matrix = np.loadtxt(options.covariance, delimiter=",", ndmin=2, encoding="utf-8-sig")
@@ -61,10 +62,17 @@ def main() -> None:
             matrix = synthetic_covariance()
         entropy = sf.GaussianEntropy(matrix, noise=options.noise)
     except (OSError, ValueError) as error:
-        parser.error(f"{options.covariance}: {error}")
-    source = options.covariance or "a synthetic spatial kernel"
+        parser.error(f"{source}: {error}")
     print(f"{entropy.n} sensors from {source}, noise {options.noise:g}")
-    compare(entropy, options.samples)
+    return entropy
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_sensor_arguments(parser)
+    parser.add_argument("--samples", type=int, default=10**6, help="random sets to measure on")
+    options = parser.parse_args()
+    compare(read_entropy(parser, options), options.samples)
 
 
 if __name__ == "__main__":

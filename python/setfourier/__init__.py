@@ -25,10 +25,14 @@ from ._functions.games import GraphCut, WeightedVoting
 from ._functions.oracle import BudgetExceeded, Oracle
 from ._functions.samples import Samples
 from ._functions.spectrum import Spectrum
+from ._methods.attribution.indices import interactions
+from ._methods.attribution.values import banzhaf, shapley
 from ._methods.bandlimiting import bandlimit, mutual_information, transform
 from ._methods.error import relative_error
 from ._methods.fitting import fit
+from ._methods.optimisation.optimum import Optimum, maximize, minimize
 from ._methods.properties import is_coverage, is_monotone, is_submodular, is_supermodular
+from ._methods.recovery.sparse import RecoveryError, sparse_transform
 from ._methods.sampling import reconstruct, sampling_sets, select_support
 
 __version__: str = _version
@@ -41,13 +45,16 @@ __all__ = [
     "GaussianEntropy",
     "GraphCut",
     "Model",
+    "Optimum",
     "Oracle",
+    "RecoveryError",
     "Samples",
     "SetFunction",
     "Spectrum",
     "Table",
     "WeightedVoting",
     "bandlimit",
+    "banzhaf",
     "convolve",
     "covering_product",
     "deconvolve",
@@ -58,20 +65,25 @@ __all__ = [
     "get_include",
     "idsft",
     "info",
+    "interactions",
     "intersecting_product",
     "is_coverage",
     "is_monotone",
     "is_submodular",
     "is_supermodular",
     "iwht",
+    "maximize",
+    "minimize",
     "mobius",
     "mutual_information",
     "reconstruct",
     "relative_error",
     "sampling_sets",
     "select_support",
+    "shapley",
     "shift",
     "size_order",
+    "sparse_transform",
     "srvm_bidder",
     "subset_convolve",
     "transform",

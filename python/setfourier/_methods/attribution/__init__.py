@@ -1,0 +1,1 @@
+"""Shapley values, Banzhaf values and interaction indices."""

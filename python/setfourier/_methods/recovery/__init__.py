@@ -1,0 +1,1 @@
+"""Finding a sparse spectrum whose support is unknown."""
