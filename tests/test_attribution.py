@@ -31,8 +31,8 @@ def test_published_indices(housing, name, data):
     index, order = name.split("_")
     expected, found = published(data, name), sf.interactions(housing, index, int(order))
     assert found.keys() <= expected.keys()
-    # shapiq solves for FSII with a large weight in place of its two constraints.
-    tolerance = 1e-7 if index == "FSII" else 1e-12
+    # shapiq solves for FSII with a weight of 1e8 in place of its two constraints.
+    tolerance = 1e-8 if index == "FSII" else 1e-12
     assert {key: found.get(key, 0) for key in expected} == pytest.approx(expected, abs=tolerance)
 
 
