@@ -8,7 +8,7 @@ import importlib
 
 import setfourier as sf
 
-GROUPS = ("transforms", "convolutions", "spectra", "explanation", "accuracy")
+GROUPS = ("transforms", "convolutions", "spectra", "explanation", "files", "accuracy")
 
 
 def main() -> None:

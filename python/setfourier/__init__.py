@@ -4,6 +4,7 @@ A set function on n elements is an array of length 2^n: bit i of the index says 
 is in the set.
 """
 
+from . import plot
 from ._arrays.convolutions import (
     convolve,
     covering_product,
@@ -16,6 +17,9 @@ from ._arrays.installation import get_cmake_dir, get_include, info
 from ._arrays.model import Model
 from ._arrays.transforms import dsft, frequency_response, idsft, iwht, mobius, size_order, wht, zeta
 from ._core import version as _version
+from ._files.reading import read_table
+from ._files.storage import load, save
+from ._files.writing import write_table
 from ._functions.base import SetFunction, Table
 from ._functions.bidders import srvm_bidder
 from ._functions.coverage import Coverage
@@ -72,13 +76,17 @@ __all__ = [
     "is_submodular",
     "is_supermodular",
     "iwht",
+    "load",
     "maximize",
     "minimize",
     "mobius",
     "mutual_information",
+    "plot",
+    "read_table",
     "reconstruct",
     "relative_error",
     "sampling_sets",
+    "save",
     "select_support",
     "shapley",
     "shift",
@@ -88,5 +96,6 @@ __all__ = [
     "subset_convolve",
     "transform",
     "wht",
+    "write_table",
     "zeta",
 ]

@@ -1,13 +1,22 @@
-"""Parses the command line, and turns failures into one-line messages."""
+"""Runs a command, and turns failures and warnings into one-line messages."""
 
 import argparse
+import io
 import os
+import re
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from .. import __version__
 from .._arrays.installation import get_cmake_dir, get_include, info
+from .analysis import shapley_command, spectrum_command
+from .arguments import READER_OPTIONS, parser
 from .demo import demo
+from .output import printable
+
+# The library names its arguments as Python does.
+_PYTHON_ARGUMENT = re.compile(rf"(?<![\w'-])({'|'.join(READER_OPTIONS)})=(?:True)?(?=$|[ ,;])")
 
 
 def _info(_: argparse.Namespace) -> None:
@@ -15,25 +24,32 @@ def _info(_: argparse.Namespace) -> None:
         print(f"{key:8} {value}")
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="setfourier", description="Fourier analysis of set functions.", allow_abbrev=False
-    )
-    parser.add_argument("--version", action="version", version=f"setfourier {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    commands.add_parser(
-        "info", help="show the version, instruction set, threads and C++ paths"
-    ).set_defaults(run=_info)
-    commands.add_parser("demo", help="run a built-in example and time a transform").set_defaults(
-        run=lambda _: demo()
-    )
-    return parser
+_COMMANDS: dict[str, Callable[[argparse.Namespace], None]] = {
+    "spectrum": spectrum_command,
+    "shapley": shapley_command,
+    "info": _info,
+    "demo": lambda _: demo(),
+}
+
+
+def _report(kind: str, message: object) -> None:
+    text = _PYTHON_ARGUMENT.sub(r"--\1", str(message) or type(message).__name__)
+    print(f"setfourier: {kind}: {printable(text)}", file=sys.stderr)
+
+
+def _show_warning(message: object, *_: Any, **__: Any) -> None:
+    _report("warning", message)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    options = parser().parse_args(arguments)
     try:
-        options.run(options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            _COMMANDS[options.command](options)
         sys.stdout.flush()
     except BrokenPipeError:
         # Python flushes again on exit, and would report the same pipe.
@@ -41,7 +57,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 141
     except KeyboardInterrupt:
         return 130
-    except (ValueError, OverflowError, MemoryError, OSError, ImportError) as error:
-        print(f"setfourier: error: {error or type(error).__name__}", file=sys.stderr)
+    except OSError as error:
+        _report("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except (ValueError, TypeError, OverflowError, MemoryError, ImportError) as error:
+        _report("error", error)
         return 1
     return 0

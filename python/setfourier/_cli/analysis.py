@@ -1,0 +1,146 @@
+"""The commands that analyse a file."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays.limits import TooLargeError
+from .._arrays.model import Model
+from .._files import access, storage
+from .._files.reading import read_table
+from .._files.writing import write_table
+from .._functions import bits
+from .._functions.base import SetFunction
+from .._functions.samples import Samples
+from .._functions.spectrum import Spectrum
+from .._methods.attribution.values import shapley
+from .._methods.bandlimiting import bandlimit, transform
+from .._methods.fitting import fit
+from ..plot import top_terms
+from ..plot._canvas import MISSING
+from .arguments import READER_OPTIONS
+from .output import print_rows
+
+_SHOWN_TERMS = 20
+_MOST_DRAWN_TERMS = 60
+
+
+def _read(options: argparse.Namespace) -> Samples | SetFunction:
+    if storage.is_saved(options.file):
+        stored: Samples | SetFunction = storage.load(options.file)
+        return stored
+    given = {name: getattr(options, name) for name in READER_OPTIONS}
+    if options.elements:
+        given["elements"] = [name for names in options.elements for name in names]
+    return read_table(options.file, **given)
+
+
+def _function(options: argparse.Namespace, model: Model) -> tuple[SetFunction, str]:
+    """Return the file's function, whole or fitted, and a sentence on where it came from."""
+    data = _read(options)
+    if isinstance(data, SetFunction):
+        return data, f"{data.n} elements, from a saved {type(data).__name__.lower()}."
+    if np.isinf(data.values).any():
+        subset = data._ground.spelled(data.sets[np.argmax(np.isinf(data.values))])
+        raise ValueError(f"{options.file}: the value of {subset} is infinite; leave it blank")
+    summary = f"{data.n} elements, {len(data):,} observations."
+    missing = 0 if options.count and options.missing is None else options.missing
+    distinct = len(bits.distinct(bits.pack(data.sets))[0])
+    has_gaps = distinct < 2**data.n and missing is None
+    has_repeats = distinct < len(data) and options.repeats is None
+    if options.order is not None and (has_gaps or has_repeats):
+        fitted = fit(data, model, order=options.order)
+        unexplained = float(np.mean(np.abs(data.values - fitted.evaluate(data.sets)) ** 2))
+        variance = float(np.var(data.values))
+        quality = f"R² = {1 - unexplained / variance:.6f}" if variance else "all values are equal"
+        return fitted, f"{summary} Least-squares fit up to order {options.order}: {quality}."
+    if has_gaps:
+        raise ValueError(
+            f"the table is incomplete: it has {distinct:,} of the 2^{data.n} subsets; "
+            "give --order K to fit terms of up to K elements, or --missing a value for the others"
+        )
+    try:
+        return data.table(missing=missing, repeats=options.repeats or "error"), summary
+    except TooLargeError as error:
+        raise TooLargeError(
+            f"{str(error).partition(';')[0]}; choose fewer with --elements"
+        ) from None
+    except ValueError as error:
+        named = str(error).rpartition(";")[0]
+        raise ValueError(f"{named}; merge them with --repeats, or fit with --order K") from None
+
+
+def _summarise(options: argparse.Namespace, text: str) -> None:
+    print(text, end="\n" if options.csv else "\n\n", file=sys.stderr if options.csv else sys.stdout)
+
+
+def _draw(spectrum: Spectrum, count: int, path: str) -> None:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise ImportError(MISSING) from None
+    count = max(min(count, _MOST_DRAWN_TERMS), 1)
+    rows = min(int(spectrum.top(count + 1).support.any(axis=0).sum()), 40)
+    figure = Figure((7.5, 3 + 0.2 * rows), dpi=130, layout="constrained")
+    top_terms(spectrum, count, ax=figure.subplots())
+    with access.replacing(path) as file:
+        figure.savefig(file, format=Path(path).suffix[1:].lower() or "png")
+
+
+def _refuse_to_overwrite(options: argparse.Namespace) -> None:
+    paths = [
+        os.path.realpath(path) for path in (options.file, options.output, options.plot) if path
+    ]
+    if len(set(paths)) < len(paths):
+        raise ValueError("FILE, --output and --plot must be different files")
+    if options.output and Path(options.output).suffix.lower() in (
+        ".xlsx",
+        ".tsv",
+        ".txt",
+        ".json",
+        ".npy",
+    ):
+        raise ValueError("--output writes .csv, or the package's own format (such as .npz)")
+
+
+def spectrum_command(options: argparse.Namespace) -> None:
+    _refuse_to_overwrite(options)
+    function, summary = _function(options, options.model)
+    if options.order is None:
+        spectrum = transform(function, options.model)
+    else:
+        spectrum = bandlimit(function, options.order, options.model)
+    total = len(spectrum)
+    if options.top is not None:
+        spectrum = spectrum.top(options.top)
+    count = _SHOWN_TERMS if options.top is None else options.top
+    if options.output:
+        is_csv = Path(options.output).suffix.lower() == ".csv"
+        (write_table if is_csv else storage.save)(options.output, spectrum)
+    if options.plot:
+        _draw(spectrum, count, options.plot)
+
+    shown = spectrum.top(total if options.csv else count)
+    model = f"Model {options.model.value} ({options.model.name.lower()})"
+    _summarise(options, f"{summary}\n{model}: the {len(shown):,} largest of {total:,} terms.")
+    names = (
+        "{" + ", ".join(map(str, labels)) + "}" for labels in shown._ground.subsets(shown.support)
+    )
+    columns = {"subset": names, "order": shown._sizes().tolist()}
+    if shown.n < 1000 or options.model != Model.SYMMETRIC_DIFFERENCE:
+        columns["coefficient"] = shown.coefficients.tolist()
+    if options.model == Model.SYMMETRIC_DIFFERENCE:
+        columns["amplitude"] = shown.amplitudes.tolist()
+    print_rows(list(columns), zip(*columns.values(), strict=True), as_csv=options.csv)
+
+
+def shapley_command(options: argparse.Namespace) -> None:
+    function, summary = _function(options, Model.SYMMETRIC_DIFFERENCE)
+    values = shapley(function)
+    total = f"The Shapley values add up to {values.sum():.6g}"
+    _summarise(options, f"{summary}\n{total}: the full set's value less the empty set's.")
+    rows = zip(function.elements, values.tolist(), strict=True)
+    print_rows(["element", "shapley"], rows, as_csv=options.csv)

@@ -1,0 +1,172 @@
+"""The package's own file format. docs/files.md specifies it."""
+
+import json
+import tokenize
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._arrays import checks, operands
+from .._arrays.limits import TooLargeError, machine_memory
+from .._arrays.operands import Array
+from .._functions.base import Table
+from .._functions.bits import Sets
+from .._functions.ground import Ground
+from .._functions.samples import Samples
+from .._functions.spectrum import Spectrum, checked_support
+from . import access
+from .access import PathLike
+
+FORMAT, VERSION = "setfourier", 1
+HEADER = "setfourier.json"
+
+Stored = Table | Spectrum | Samples
+
+
+def _encoded(label: Any) -> Any:
+    if isinstance(label, np.generic):
+        label = label.item()
+    if label is None or type(label) in (str, int, bool):
+        return label
+    if type(label) in (float, bytes):
+        return {type(label).__name__: label.hex()}
+    if type(label) in (tuple, frozenset):
+        return {type(label).__name__: [_encoded(part) for part in label]}
+    raise TypeError(
+        f"cannot save the label {label!r}: labels must be strings, integers, floats, Booleans, "
+        "bytes, None, or tuples or frozensets of those"
+    )
+
+
+def _decoded(label: Any) -> Any:
+    if not isinstance(label, dict):
+        return label
+    ((kind, content),) = label.items()
+    if kind in ("float", "bytes"):
+        return float.fromhex(content) if kind == "float" else bytes.fromhex(content)
+    return {"tuple": tuple, "frozenset": frozenset}[kind](map(_decoded, content))
+
+
+def _contents(obj: Any) -> tuple[dict[str, Any], Array, Array | None]:
+    """The header's own fields, the values, and the packed sets if there are any."""
+    if isinstance(obj, Samples):
+        return {"kind": "samples"}, obj.values, np.packbits(obj.sets, axis=1, bitorder="little")
+    if isinstance(obj, Spectrum):
+        holds = "amplitudes" if obj._stores_amplitudes else "coefficients"
+        fields = {"kind": "spectrum", "model": obj.model.value, "values": holds}
+        if obj._words is None:
+            return fields, obj._stored, None
+        return (
+            fields,
+            obj._stored,
+            np.ascontiguousarray(obj._words).view(np.uint8)[:, : (obj.n + 7) // 8],
+        )
+    if isinstance(obj, Table):
+        return {"kind": "table"}, obj.values, None
+    raise TypeError(
+        f"obj must be a Table, Spectrum or Samples, got {type(obj).__name__}; "
+        "take .table() of a function, or .samples() of an oracle"
+    )
+
+
+def save(path: PathLike, obj: Stored | Array) -> None:
+    """Write a table, spectrum or samples, with labels and dtype, to exactly this path.
+
+    The file is replaced atomically: after a crash, it is the old one or the new one.
+    """
+    stored = Table(obj) if isinstance(obj, np.ndarray | list) else obj
+    fields, values, sets = _contents(stored)
+    labels = [_encoded(label) for label in stored.elements]
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        **fields,
+        "sparse": sets is not None,
+        "elements": labels,
+    }
+    with access.replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header))
+        for name, array in (("values.npy", values), ("sets.npy", sets)):
+            if array is not None:
+                with archive.open(zipfile.ZipInfo(name), "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def is_saved(path: PathLike) -> bool:
+    """Whether this is a file that `save` wrote."""
+    if not Path(path).is_file():
+        return False
+    with Path(path).open("rb") as file:
+        return _starts_as_saved(file.read(64))
+
+
+def _starts_as_saved(start: bytes) -> bool:
+    return start.startswith(b"PK\x03\x04") and HEADER.encode() in start
+
+
+class _NewerFormat(ValueError):
+    pass
+
+
+def load(path: PathLike) -> Any:
+    """Return the `Table`, `Spectrum` or `Samples` that `save` wrote. No code in the file is run."""
+    with Path(path).open("rb") as file:
+        ours = _starts_as_saved(file.read(64))
+        try:
+            with zipfile.ZipFile(file) as archive:
+                ours = ours or HEADER in archive.namelist()
+                access.require_unpacked(archive, machine_memory())
+                return _restored(archive)
+        except (_NewerFormat, TooLargeError) as error:
+            raise type(error)(f"{path}: {error}") from None
+        except (*access.DAMAGE, ValueError, TypeError, OSError, tokenize.TokenError) as error:
+            if ours:
+                raise ValueError(f"{path} is truncated or damaged: {error}") from None
+            raise ValueError(
+                f"{path} is not a setfourier file; read_table reads CSV, xlsx, npz and npy"
+            ) from None
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Array:
+    # Reading a member to its end checks its CRC; do that before trusting the shape in it.
+    with archive.open(name) as member:
+        while member.read(2**24):
+            pass
+    with archive.open(name) as member:
+        return np.asarray(np.lib.format.read_array(member, allow_pickle=False))
+
+
+def _sets(archive: zipfile.ZipFile, n: int) -> Sets:
+    packed = _array(archive, "sets.npy")
+    if packed.dtype != np.uint8 or packed.shape[1:] != ((n + 7) // 8,):
+        raise ValueError(f"its sets do not fit its {n} elements")
+    if n == 0:
+        return packed.astype(bool)
+    return np.unpackbits(packed, axis=1, count=n, bitorder="little").view(bool)
+
+
+def _restored(archive: zipfile.ZipFile) -> Stored:
+    header = json.loads(archive.read(HEADER))
+    checks.choice("format", header["format"], [FORMAT])
+    if checks.integer("version", header["version"], 1) > VERSION:
+        raise _NewerFormat(
+            f"the file has format version {header['version']}, which is newer than this "
+            f"setfourier reads ({VERSION}); upgrade setfourier"
+        )
+    checks.choice("kind", header["kind"], ("table", "samples", "spectrum"))
+    ground, values = Ground(map(_decoded, header["elements"])), _array(archive, "values.npy")
+    if header["kind"] == "table":
+        return Table(values, ground.labels)
+    if header["kind"] == "samples":
+        return Samples(_sets(archive, ground.n), values, ground.labels)
+    if header["sparse"]:
+        words = checked_support(_sets(archive, ground.n), ground)[0]
+        values = operands.vector("values", values, len(words), "frequency")
+    else:
+        words, values = None, Table(values, ground.labels).values
+    holds = checks.choice("values", header["values"], ("coefficients", "amplitudes"))
+    return Spectrum._of(
+        words, values, checks.model_number(header["model"]), ground, amplitudes=holds == 1
+    )

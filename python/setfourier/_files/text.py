@@ -1,0 +1,220 @@
+"""Turns the bytes of a text file into rows of cells: finds the encoding and the delimiter."""
+
+import codecs
+import collections
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from . import spelling
+
+# Rows, with the line on which each starts.
+Chunk = tuple[list[list[str]], Sequence[int]]
+
+CHUNK_ROWS = 512
+_MOST_LINE_CHARACTERS = 2**22
+_SNIFFED_LINES = 200
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The cells of space-aligned text, under two spaces or under one.
+_ALIGNED = {
+    "  ": re.compile(r'"[^"]*"(?!\S)|\S+(?: \S+)*'),
+    " ": re.compile(r'(?:"[^"]*"|\{[^}]*\})(?!\S)|\S+'),
+}
+# On a tie, the earlier wins.
+_DELIMITERS = ("\t", ";", ",", "|", *_ALIGNED)
+# For a file with a single column.
+_NO_DELIMITER = "\x1f"
+
+
+class Text(NamedTuple):
+    chunks: Iterator[Chunk]
+    delimiter: str
+    encoding_is_guessed: bool
+
+
+def _fault(data: bytes, encoding: str) -> str | None:
+    """Say where the data is not valid in the encoding."""
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        return f"line {line} is not valid {encoding}"
+    return "the file is not text, or not in a known encoding" if "\0" in text else None
+
+
+def _encoding(data: bytes, given: str | None) -> tuple[str, bool]:
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    if given is not None:
+        try:
+            "".encode(given)
+        except LookupError:
+            raise ValueError(
+                f"encoding= must name an encoding, such as cp1251; got {given!r}"
+            ) from None
+        candidates = marked[:1] or [given]
+    elif marked:
+        candidates = marked[:1]
+    elif b"\0" in data[:1000]:
+        candidates = [
+            "utf-16-le" if data[1:1000:2].count(0) > data[:1000:2].count(0) else "utf-16-be"
+        ]
+        if data[:1000].count(0) < len(data[:1000]) / 4:
+            raise ValueError(
+                "the file is not text; the formats are CSV, TSV, text, xlsx, npz and npy"
+            )
+    else:
+        candidates = ["utf-8", "cp1252"]
+    faults: list[str] = []
+    for encoding in candidates:
+        if (fault := _fault(data, encoding)) is None:
+            return encoding, bool(faults)
+        faults.append(fault)
+    raise ValueError(f"{faults[0]}; name the encoding with encoding=")
+
+
+def _split(lines: list[str], delimiter: str) -> list[list[str]]:
+    if delimiter in _ALIGNED:
+        return [[cell.strip('"') for cell in _ALIGNED[delimiter].findall(line)] for line in lines]
+    try:
+        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+
+
+def _merit(lines: list[str], delimiter: str) -> tuple[int, int]:
+    """How many characters the delimiter turns into data, and how many rows into equal widths."""
+    rows = _split(lines, delimiter)
+    widths = collections.Counter(len(row) for row in rows if len(row) > 1)
+    if 2 * widths.total() <= len(rows):
+        return 0, 0
+    width, regular = widths.most_common(1)[0]
+    cells = (
+        spelling.tidy(cell)
+        for row in rows
+        if len(row) == width
+        for cell in row[:64] + row[64:][-8:]
+    )
+    # Digits on both sides of a space are more likely two cells than a number in groups.
+    data = sum(
+        len(cell)
+        for cell in cells
+        if spelling.is_datum(cell) and not (delimiter in _ALIGNED and " " in cell)
+    )
+    if not data and (delimiter in _ALIGNED or len(rows) - regular > 2 or len(rows[0]) != width):
+        return 0, 0
+    return data, regular
+
+
+def _sniffed(lines: list[str]) -> str:
+    filled = [line for line in lines if line.strip()]
+    merits = {delimiter: _merit(filled, delimiter) for delimiter in _DELIMITERS}
+    best = max(merits, key=merits.__getitem__)
+    return best if any(merits[best]) else _NO_DELIMITER
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds what looks like a row of the table."""
+    inner = (line.split(delimiter) for cell in row for line in cell.split("\n")[1:])
+    return any(
+        len(cells) >= max(len(row), 2) and any(map(spelling.is_number, cells)) for cells in inner
+    )
+
+
+def _delimited(lines: Iterator[str], delimiter: str) -> Iterator[Chunk]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    while True:
+        first = reader.line_num + 1
+        try:
+            rows = list(itertools.islice(reader, CHUNK_ROWS))
+        except csv.Error as error:
+            raise ValueError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+        if not rows:
+            return
+        if reader.line_num + 1 - first == len(rows):
+            yield rows, range(first, first + len(rows))
+            continue
+        spans = [1 + sum(cell.count("\n") for cell in row) for row in rows]
+        starts = list(itertools.accumulate(spans[:-1], initial=first))
+        for row, start in zip(rows, starts, strict=True):
+            if _swallows_rows(row, delimiter):
+                raise ValueError(f"line {start}: a quote is left open, and takes in the rows below")
+        yield rows, starts
+
+
+def _aligned(lines: Iterator[str], delimiter: str, sample: list[str]) -> Iterator[Chunk]:
+    """A row with blank cells is read by where its cells stand under the widest row."""
+    pattern = _ALIGNED[delimiter]
+    widths = collections.Counter(len(row) for row in _split(sample, delimiter) if row)
+    width = max(widths, key=lambda each: (widths[each], each), default=0)
+    spans = [[cell.span() for cell in pattern.finditer(line)] for line in sample]
+    full = [row for row in spans if len(row) == width]
+    extents = [
+        (min(s for s, _ in column), max(e for _, e in column)) for column in zip(*full, strict=True)
+    ]
+
+    def cells(line: str) -> list[str]:
+        if line.startswith("# ") and len(pattern.findall(line[2:])) == width:
+            line = "  " + line[2:]
+        found = list(pattern.finditer(line))
+        if 0 < len(found) < width:
+            under = [
+                [i for i, (s, e) in enumerate(extents) if s < cell.end() and cell.start() < e]
+                for cell in found
+            ]
+            places = {
+                hits[0]: cell[0].strip('"')
+                for hits, cell in zip(under, found, strict=True)
+                if len(hits) == 1
+            }
+            if len(places) == len(found):
+                return [places.get(column, "") for column in range(width)]
+        return [cell[0].strip('"') for cell in found]
+
+    first = 1
+    while rows := [cells(line) for line in itertools.islice(lines, CHUNK_ROWS)]:
+        yield rows, range(first, first + len(rows))
+        first += len(rows)
+
+
+def read_text(data: bytes, encoding: str | None, delimiter: str | None) -> Text:
+    if delimiter is not None and not (
+        isinstance(delimiter, str) and (len(delimiter) == 1 or delimiter in _ALIGNED)
+    ):
+        raise ValueError(f"delimiter= must be one character, or two spaces; got {delimiter!r}")
+    encoding, guessed = _encoding(data, encoding)
+    if not encoding.startswith(("utf-16", "utf-32")):
+        # Old DOS programs end a file with Ctrl-Z.
+        data = data.removesuffix(b"\x1a")
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding)
+    sample: list[str] = []
+    budget = _MOST_LINE_CHARACTERS
+    while (
+        len(sample) < _SNIFFED_LINES
+        and budget > 0
+        and (line := stream.readline(_MOST_LINE_CHARACTERS))
+    ):
+        if len(line) == _MOST_LINE_CHARACTERS:
+            raise ValueError(f"line {len(sample) + 1} has over 4 million characters, the limit")
+        sample.append(line)
+        budget -= len(line)
+    # Excel's own way of naming the delimiter.
+    named = re.match(r'"?sep=(.)"?[,;\t]*$', sample[0], re.I) if sample else None
+    if named:
+        sample[0] = "\n"
+    delimiter = delimiter or (named[1] if named else _sniffed(sample))
+    lines = itertools.chain(sample, stream)
+    chunks = (
+        _aligned(lines, delimiter, sample)
+        if delimiter in _ALIGNED
+        else _delimited(lines, delimiter)
+    )
+    return Text(chunks, delimiter, guessed)

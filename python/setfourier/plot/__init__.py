@@ -1,0 +1,10 @@
+"""Pictures of set functions and their spectra. Needs Matplotlib.
+
+Each function draws on `ax`, or on a new figure, and returns the axes.
+"""
+
+from ._by_size import energy, spectrum, values
+from ._error import approximation_error
+from ._terms import interactions, top_terms
+
+__all__ = ["approximation_error", "energy", "interactions", "spectrum", "top_terms", "values"]

@@ -1,0 +1,87 @@
+"""Pictures with the subsets in order of size, as in the paper."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._arrays import operands
+from .._arrays.operands import Array
+from .._arrays.transforms import size_order
+from .._functions import bits
+from .._functions.base import FunctionLike, as_function
+from .._functions.samples import Samples
+from .._functions.spectrum import Spectrum
+from ._canvas import FAINT, POSITIVE, as_spectrum, axes, label_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Beyond this many points, each column of pixels shows the range of its points.
+_MOST_POINTS = 2048
+
+
+def _draw(ax: "Axes", heights: Array, sizes: Array, unit: str) -> "Axes":
+    """`sizes` ascend. Each size gets an equal width, or the few small sets would be invisible."""
+    operands.finite("the values", heights[:0], real=True)
+    present, starts, counts = np.unique(sizes, return_index=True, return_counts=True)
+    columns = max(_MOST_POINTS // max(len(present), 1), 1)
+    for slot, (start, count) in enumerate(zip(starts, counts, strict=True)):
+        part = heights[start : start + count].astype(np.float64)
+        if slot % 2:
+            ax.axvspan(slot - 0.5, slot + 0.5, color=FAINT, alpha=0.5, linewidth=0)
+        if count <= 4 * columns:
+            places = slot - 0.5 + (np.arange(count) + 0.5) / count
+            ax.plot(places, part, ".", color=POSITIVE, markersize=6 if len(heights) <= 256 else 2.5)
+        else:
+            cuts = np.arange(columns) * count // columns
+            lows, highs = np.fmin.reduceat(part, cuts), np.fmax.reduceat(part, cuts)
+            places = slot - 0.5 + (np.arange(columns) + 0.5) / columns
+            ax.fill_between(places, lows, highs, step="mid", color=POSITIVE, linewidth=0.8)
+    shown = range(0, len(present), len(present) // 25 + 1)
+    label_ticks(ax.xaxis, shown, [present[slot] for slot in shown])
+    ax.set_xlim(-0.5, max(len(present), 1) - 0.5)
+    ax.set_xlabel(f"{unit}, by size")
+    return ax
+
+
+def _in_size_order(table: Array, n: int) -> tuple[Array, Array]:
+    order = size_order(n)
+    return table[order], bits.table_sizes(n)[order]
+
+
+def values(f: FunctionLike | Samples, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw all the values of a set function, or the observed ones of samples."""
+    if isinstance(f, Samples):
+        order = bits.by_size(bits.pack(f.sets))
+        heights, sizes = f.values[order], f.sets.sum(axis=1)[order]
+    else:
+        table = as_function("f", f).table()
+        heights, sizes = _in_size_order(table.values, table.n)
+    ax = _draw(axes(ax), heights, sizes, "subsets")
+    ax.set_ylabel("value")
+    return ax
+
+
+def spectrum(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the amplitudes of a spectrum; of a sparse one, only the stored terms."""
+    terms = as_spectrum(spectrum)
+    if terms._words is None:
+        heights, sizes = _in_size_order(terms.amplitudes, terms.n)
+    else:
+        terms = terms._by_size()
+        heights, sizes = terms.amplitudes, terms._sizes()
+    ax = _draw(axes(ax), heights, sizes, "frequencies")
+    ax.set_ylabel(f"amplitude in model {terms.model.value}")
+    return ax
+
+
+def energy(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the sum of squared amplitudes at each order, on a logarithmic scale."""
+    terms = as_spectrum(spectrum)
+    energies = terms.energy()[: terms.order + 1]
+    ax = axes(ax)
+    ax.bar(np.arange(len(energies)), energies, color=POSITIVE, log=bool(energies.any()))
+    ax.set_xticks(range(0, len(energies), len(energies) // 25 + 1))
+    ax.set_xlabel("order")
+    ax.set_ylabel(f"energy in model {terms.model.value}")
+    return ax

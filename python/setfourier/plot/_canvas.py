@@ -1,0 +1,37 @@
+"""What the pictures share."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .._functions.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+POSITIVE, NEGATIVE, FAINT = "#2166ac", "#b2182b", "#e3e3e3"
+MISSING = "plotting needs Matplotlib: pip install matplotlib"
+
+
+def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.0)) -> "Axes":
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError(MISSING) from None
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def label_ticks(axis: Any, places: Sequence[float], labels: Sequence[Any], **style: Any) -> None:
+    """Labels are the user's text, so a dollar sign in one starts no formula."""
+    axis.set_ticks(
+        places, [str(label) for label in labels], parse_math=False, usetex=False, **style
+    )
+
+
+def as_spectrum(spectrum: Any) -> Spectrum:
+    if not isinstance(spectrum, Spectrum):
+        raise TypeError(
+            f"expected a Spectrum, got {type(spectrum).__name__}; use transform(f, model)"
+        )
+    return spectrum
