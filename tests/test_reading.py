@@ -103,6 +103,8 @@ def test_code_pages(read):
         ("a,b,y\nno,no,5\nYes,no,6\nno,yes,7\nyes,yes,8", {}, "ab"),
         ("x,y,z\n-1,-1,5\n+1,-1,6\n-1,1,7\n1,1,8", {}, "xy"),
         ("a,b,y\n0.0,0.0,5\n1.0,0.0,6\n0.0,1.0,7\n1.0,1.0,8", {}, "ab"),
+        ("0.0e+00 0.0e+00 5\n1.0e+00 0.0e+00 6\n0.0e+00 1.0e+00 7\n1.0e+00 1.0e+00 8", {}, (0, 1)),
+        ("s,y\n,5\na,6\n\u00e9,7\na+e\u0301,8", {}, "aé"),
         ("a,b,y\n,,5\nx,,6\n,x,7\nx,x,8", {}, "ab"),
         ("a,b,y\n,,5\n1,,6\n,1,7\n1,1,8", {"elements": ["a", "b"]}, "ab"),
         ("b,a,y,z\n0,0,5,2\n0,1,6,2\n1,0,7,2\n1,1,8,2", {"elements": "ab", "value": "Y"}, "ab"),
@@ -188,6 +190,7 @@ LONG = "a,b,y\n" + "0,1,2.5\n1,0,3.5\n" * 3000
         ("", "no rows of data"),
         ("a,b,y\n", "no rows of data"),
         (b"a,y\n\x81,1", "line 2 is not valid utf-8.*encoding="),
+        ("é,y\n0,1.5\n".encode() + b"1,2\xff", "line 3 is not valid utf-8"),
         (b"\xd0\xcf\x11\xe0....", "Excel"),
         (b"PK\x03\x04 and no more", "damaged"),
         (b"\x93NUMPY\x01", "damaged"),
@@ -198,6 +201,20 @@ LONG = "a,b,y\n" + "0,1,2.5\n1,0,3.5\n" * 3000
 def test_faults_are_located(text, message, read):
     with pytest.raises(ValueError, match=f"table.csv: .*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize("oddity", ["", "\n", ",,,\n", "a,b,y,note\n", "---,---,---,---\n"])
+@pytest.mark.parametrize("note", ["é", '"x, y"'])
+def test_long_files_are_read_like_short_ones(oddity, note, read, rng):
+    sets, values = rng.integers(0, 2, (15_000, 2)), rng.standard_normal(15_000).tolist()
+    lines = [f"{a},{b},{value!r},\n" for (a, b), value in zip(sets, values, strict=True)]
+    lines[7000] += oddity
+    lines[12_000] = lines[12_000].replace("\n", note + "\n")
+    text = "a,b,y,note\n" + "".join(lines)
+    samples = read(text)
+    assert (samples.sets.tolist(), samples.values.tolist()) == (sets.tolist(), values)
+    with pytest.raises(ValueError, match=f"line {15_002 + bool(oddity)}, column 'y'"):
+        read(text + "0,0,oops,")
 
 
 def test_options_settle_doubts(read):

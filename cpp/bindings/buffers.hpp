@@ -22,6 +22,7 @@ namespace core = setfourier::detail;
 void bind_transforms(py::module_& module);
 void bind_products(py::module_& module);
 void bind_terms(py::module_& module);
+void bind_columns(py::module_& module);
 
 /// Calls body(T{}) with the array's element type. False if the core has no such type.
 template <class Body>

@@ -27,4 +27,5 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_transforms(module);
   bindings::bind_products(module);
   bindings::bind_terms(module);
+  bindings::bind_columns(module);
 }

@@ -15,40 +15,37 @@ _MOSTLY = 0.75
 
 def flag_family(column: Column) -> str | None:
     """How the column spells yes and no, if most of its cells do."""
-    words = [cell.lower() for cell in column.sample]
-    families = collections.Counter(
-        spelling.FLAGS[word][0] for word in words if word in spelling.FLAGS
-    )
-    return (
-        families.most_common(1)[0][0]
-        if words and families.total() >= _MOSTLY * len(words)
-        else None
-    )
+    cells = collections.Counter(column.sample)
+    families: collections.Counter[str] = collections.Counter()
+    for cell, count in cells.items():
+        if flag := spelling.flag(cell):
+            families[flag[0]] += count
+    is_mostly = cells and families.total() >= _MOSTLY * cells.total()
+    return families.most_common(1)[0][0] if is_mostly else None
 
 
 def is_purely_flags(column: Column) -> bool:
     words = set(column.coded[0]) - {""}
-    return all(word.lower() in spelling.FLAGS for word in words) and not {"0", "-1"} <= words
+    return all(map(spelling.flag, words)) and not {"0", "-1"} <= words
 
 
 def read_flags(column: Column, *, named: bool) -> Sets:
     """Blank means absent only among marks such as x, or if the user named a column of just 1s."""
     distinct, codes = column.coded
     words = [word.lower() for word in distinct]
-    meanings = [spelling.FLAGS.get(word, (None, None))[1] for word in words]
+    meanings = [(spelling.flag(word) or (None, None))[1] for word in words]
     blank_is_absent = False not in meanings and (named or flag_family(column) == "x/blank")
     settle = "correct it, or name the indicator columns with elements="
     for code, word in enumerate(words):
         if meanings[code] is None and (word or not blank_is_absent):
             column.refuse_code(code, f"is not 0/1, true/false, yes/no or -1/+1; {settle}")
-    zeros, negatives = (
-        [code for code, word in enumerate(words) if word[:1] in signs and word[-1:].isdigit()]
-        for signs in (("0",), ("-", "−"))
-    )
+    absent = [code for code, word in enumerate(words) if spelling.flag(word) == ("0/1", False)]
+    zeros = [code for code in absent if "1" not in words[code]]
+    negatives = [code for code in absent if "1" in words[code]]
     if zeros and negatives:
         rarer = min(zeros[0], negatives[0], key=lambda code: np.count_nonzero(codes == code))
         column.refuse_code(rarer, f"mixes 0/1 with -1/+1; {settle}")
-    return np.asarray(np.array(meanings, dtype=bool)[codes])
+    return np.asarray(np.array(meanings, dtype=bool).take(codes))
 
 
 def bit_width(column: Column) -> tuple[int, bool] | None:

@@ -41,9 +41,7 @@ def _data_columns(rows: list[list[str]]) -> dict[int, bool]:
     for number, cells in enumerate(itertools.zip_longest(*body, fillvalue="")):
         kinds = [_kind(cell) for cell in cells]
         if kinds.count("datum") > kinds.count("text"):
-            columns[number] = any(
-                _is_word(cell) and cell.lower() in spelling.FLAGS for cell in cells
-            )
+            columns[number] = any(_is_word(cell) and spelling.flag(cell) for cell in cells)
     return columns
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,8 @@ def _natural(label: Any) -> list[tuple[int, str, str]]:
 def read_lists(column: Column, labels: Labels | None, separator: str | None) -> tuple[Sets, Labels]:
     """Without given labels they are sorted, so that the order of the rows does not matter."""
     distinct, codes = column.coded
-    texts = [_inside(cell) for cell in distinct]
+    # An accent can be typed in two ways, which must not become two elements.
+    texts = [_inside(unicodedata.normalize("NFC", cell)) for cell in distinct]
     known = {str(label) for label in labels or ()}
     separators = (
         [separator] if separator is not None else _separators([t for t in texts if t not in known])

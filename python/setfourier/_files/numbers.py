@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from .. import _core
 from .._arrays.operands import Array
 from . import spelling
 from .columns import Column
@@ -42,18 +43,19 @@ def _decimal_mark(column: Column, words: dict[int, str], semicolons: bool) -> st
     column.refuse_code(code, "may have a decimal mark or a thousands separator; set decimal=")
 
 
+def _floats(part: str) -> Array:
+    numbers = _core.parse_floats(part)
+    return np.array([float(cell) for cell in part.split("\0")]) if numbers is None else numbers
+
+
 def _plain(column: Column) -> Array | None:
     """The quick way, for a column of numbers as programs write them."""
-    text = "".join(column.parts)
-    if "_" in text or "," in text or not text.isascii():
+    if any("_" in part or not part.isascii() for part in column.parts):
         return None
-    for kind in (int, float):
-        with contextlib.suppress(ValueError, OverflowError):
-            return np.fromiter(
-                map(kind, column.cells()),
-                np.int64 if kind is int else np.float64,
-                len(column.lines),
-            )
+    with contextlib.suppress(ValueError, OverflowError):
+        return np.fromiter(map(int, column.cells()), np.int64, len(column.lines))
+    with contextlib.suppress(ValueError):
+        return np.concatenate([_floats(part) for part in column.parts])
     return None
 
 

@@ -17,10 +17,11 @@ from .._functions.ground import Elements, abridged
 from .._functions.samples import Samples
 from . import access, arrays, storage, workbook
 from .access import PathLike
-from .columns import read_columns
+from .chunks import Chunk, Unquoted
+from .grid import read_columns
 from .numbers import read_numbers
 from .roles import Roles
-from .text import Chunk, read_text
+from .text import read_text
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as xlsx or CSV",
@@ -169,7 +170,7 @@ def _from_arrays(data: bytes, request: _Request) -> tuple[Samples, list[str]]:
 
 
 def _from_cells(
-    chunks: Iterator[Chunk], request: _Request, delimiter: str
+    chunks: Iterator[Chunk | Unquoted], request: _Request, delimiter: str
 ) -> tuple[Samples, list[str]]:
     columns = read_columns(chunks, request.header, pads=not delimiter.startswith(" "))
     roles = Roles(columns, request.value, request.count)

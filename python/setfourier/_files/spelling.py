@@ -5,14 +5,13 @@ from typing import Any
 
 # Each family is a pair of sets: the words for present and for absent.
 _FAMILIES = {
-    "0/1": ("1 +1 1.0 1,0 1.00 1,00", "0 0.0 0,0 0.00 0,00 -1 -1.0 -1,0 -1.00 -1,00 −1"),
     "true/false": ("true t wahr vrai verdadero vero waar", "false f falsch faux falso onwaar"),
     "yes/no": ("yes y ja oui sí si", "no n nein non nee"),
     "on/off": ("on", "off"),
     "+/-": ("+", "- −"),
     "x/blank": ("x ✓ ✔", ""),
 }
-FLAGS = {
+_FLAGS = {
     word: (family, present)
     for family, sides in _FAMILIES.items()
     for present, side in zip((True, False), sides, strict=True)
@@ -27,6 +26,7 @@ NUMBER = re.compile(
     r"[-+−]?((\d+([.,'’ \u00a0\u202f]\d+)*\.?|\.\d+)(e[-+−]?\d+)?|inf(inity)?)", re.I
 )
 BITS = re.compile(r"""(?:="|['"]|0b)?([01]+)['"]?""")
+_NUMERIC_FLAG = re.compile(r"([-+−]?)([01])(?:\.0*|,0+)?(?:e[-+]?0+)?", re.I)
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 # A spreadsheet would compute or convert a cell that starts so. An apostrophe marks it as text.
@@ -38,13 +38,20 @@ def tidy(cell: str) -> str:
     return cell.strip(_INVISIBLE)
 
 
+def flag(cell: str) -> tuple[str, bool] | None:
+    """If a tidy cell says present or absent: its family of spellings, and which it says."""
+    if match := _NUMERIC_FLAG.fullmatch(cell):
+        return "0/1", match[2] == "1" and match[1] in ("", "+")
+    return _FLAGS.get(cell.lower())
+
+
 def is_number(cell: str) -> bool:
     return NUMBER.fullmatch(cell) is not None
 
 
 def is_datum(cell: str) -> bool:
     """Whether a tidy cell is a flag, a number or a bit string."""
-    return cell.lower() in FLAGS or is_number(cell) or BITS.fullmatch(cell) is not None
+    return bool(flag(cell) or is_number(cell) or BITS.fullmatch(cell))
 
 
 def label_of(text: str) -> str | int:

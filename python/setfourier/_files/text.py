@@ -6,15 +6,13 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from . import spelling
+from .chunks import CHUNK_ROWS, Chunk, Unquoted
 
-# Rows, with the line on which each starts.
-Chunk = tuple[list[list[str]], Sequence[int]]
-
-CHUNK_ROWS = 512
+_UNQUOTED_ROWS = 4096
 _MOST_LINE_CHARACTERS = 2**22
 _SNIFFED_LINES = 200
 _MARKS = (
@@ -36,13 +34,15 @@ _NO_DELIMITER = "\x1f"
 
 
 class Text(NamedTuple):
-    chunks: Iterator[Chunk]
+    chunks: Iterator[Chunk | Unquoted]
     delimiter: str
     encoding_is_guessed: bool
 
 
 def _fault(data: bytes, encoding: str) -> str | None:
     """Say where the data is not valid in the encoding."""
+    if encoding == "utf-8" and data.isascii() and b"\0" not in data:
+        return None
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -72,7 +72,9 @@ def _encoding(data: bytes, given: str | None) -> tuple[str, bool]:
                 "the file is not text; the formats are CSV, TSV, text, xlsx, npz and npy"
             )
     else:
-        candidates = ["utf-8", "cp1252"]
+        # Text in a code page is almost never valid UTF-8 too, so a mixture is a damaged file.
+        is_utf8 = data.isascii() or not data.decode("utf-8", "ignore").isascii()
+        candidates = ["utf-8"] if is_utf8 else ["utf-8", "cp1252"]
     faults: list[str] = []
     for encoding in candidates:
         if (fault := _fault(data, encoding)) is None:
@@ -129,25 +131,40 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
     )
 
 
-def _delimited(lines: Iterator[str], delimiter: str) -> Iterator[Chunk]:
+def _parsed(lines: Iterator[str], delimiter: str, before: int) -> Iterator[Chunk]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     while True:
-        first = reader.line_num + 1
+        first = before + reader.line_num + 1
         try:
             rows = list(itertools.islice(reader, CHUNK_ROWS))
         except csv.Error as error:
-            raise ValueError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+            line = before + reader.line_num
+            raise ValueError(f"line {line}: {error}; is a quote left open?") from None
         if not rows:
             return
-        if reader.line_num + 1 - first == len(rows):
-            yield rows, range(first, first + len(rows))
+        if before + reader.line_num + 1 - first == len(rows):
+            yield Chunk(rows, range(first, first + len(rows)))
             continue
         spans = [1 + sum(cell.count("\n") for cell in row) for row in rows]
         starts = list(itertools.accumulate(spans[:-1], initial=first))
         for row, start in zip(rows, starts, strict=True):
             if _swallows_rows(row, delimiter):
                 raise ValueError(f"line {start}: a quote is left open, and takes in the rows below")
-        yield rows, starts
+        yield Chunk(rows, starts)
+
+
+def _delimited(lines: Iterator[str], delimiter: str) -> Iterator[Chunk | Unquoted]:
+    """The csv module reads the first rows, and everything from the next quote on."""
+    if (first := next(_parsed(lines, delimiter, 0), None)) is None:
+        return
+    yield first
+    before = first.lines[-1] + sum(cell.count("\n") for cell in first.rows[-1])
+    while texts := list(itertools.islice(lines, _UNQUOTED_ROWS)):
+        if '"' in (text := "".join(texts)) or not delimiter.isascii():
+            yield from _parsed(itertools.chain(texts, lines), delimiter, before)
+        else:
+            yield Unquoted(text, delimiter, range(before + 1, before + 1 + len(texts)))
+            before += len(texts)
 
 
 def _aligned(lines: Iterator[str], delimiter: str, sample: list[str]) -> Iterator[Chunk]:
@@ -181,7 +198,7 @@ def _aligned(lines: Iterator[str], delimiter: str, sample: list[str]) -> Iterato
 
     first = 1
     while rows := [cells(line) for line in itertools.islice(lines, CHUNK_ROWS)]:
-        yield rows, range(first, first + len(rows))
+        yield Chunk(rows, range(first, first + len(rows)))
         first += len(rows)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._arrays.limits import TooLargeError
-from .text import CHUNK_ROWS, Chunk
+from .chunks import CHUNK_ROWS, Chunk
 
 MOST_UNPACKED_BYTES = 2**29
 _MOST_CELLS = 2**26
@@ -47,7 +47,7 @@ def _chunks(sheet: Any) -> Iterator[Chunk]:
         cells += sum(len(row) + 16 for row in part)
         if cells > _MOST_CELLS:
             raise TooLargeError("the sheet spans over 2^26 cells, the limit; save it as CSV")
-        yield [[_text(value) for value in row] for row in part], range(first, first + len(part))
+        yield Chunk([[_text(v) for v in row] for row in part], range(first, first + len(part)))
         first += len(part)
 
 

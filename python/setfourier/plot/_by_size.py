@@ -37,7 +37,7 @@ def _draw(ax: "Axes", heights: Array, sizes: Array, unit: str) -> "Axes":
             lows, highs = np.fmin.reduceat(part, cuts), np.fmax.reduceat(part, cuts)
             places = slot - 0.5 + (np.arange(columns) + 0.5) / columns
             ax.fill_between(places, lows, highs, step="mid", color=POSITIVE, linewidth=0.8)
-    shown = range(0, len(present), len(present) // 25 + 1)
+    shown = range(0, len(present), len(present) // 16 + 1)
     label_ticks(ax.xaxis, shown, [present[slot] for slot in shown])
     ax.set_xlim(-0.5, max(len(present), 1) - 0.5)
     ax.set_xlabel(f"{unit}, by size")
@@ -81,7 +81,7 @@ def energy(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
     energies = terms.energy()[: terms.order + 1]
     ax = axes(ax)
     ax.bar(np.arange(len(energies)), energies, color=POSITIVE, log=bool(energies.any()))
-    ax.set_xticks(range(0, len(energies), len(energies) // 25 + 1))
+    ax.set_xticks(range(0, len(energies), len(energies) // 16 + 1))
     ax.set_xlabel("order")
     ax.set_ylabel(f"energy in model {terms.model.value}")
     return ax

@@ -32,11 +32,17 @@ def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "
     places = np.arange(len(heights))
     ax.bar(places, heights, color=[POSITIVE if height > 0 else NEGATIVE for height in heights])
     ax.axhline(0, color="black", linewidth=0.6)
-    ax.set_ylabel(f"amplitude in model {terms.model.value}")
     ax.set_xticks([])
 
-    depth = 0.08 * max(len(shown), 1)
-    grid = ax.inset_axes((0, -depth - 0.02, 1, depth), sharex=ax)
+    # The grid takes the lower part of the axes' own box, so it fits any layout.
+    share = max(len(shown), 1) / (max(len(shown), 1) + 14)
+    low, high = ax.get_ylim()
+    ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= high])
+    ax.set_ylim(high - (high - low) / (1 - share), high)
+    ax.spines[["top", "right", "bottom"]].set_visible(False)
+    ax.spines["left"].set_bounds(low, high)
+    ax.set_ylabel(f"amplitude in model {terms.model.value}", y=(1 + share) / 2)
+    grid = ax.inset_axes((0, 0, 1, share), sharex=ax)
     term, row = np.nonzero(support[:, shown])
     grid.scatter(*np.meshgrid(places, np.arange(len(shown))), s=36, color=FAINT)
     for place in np.unique(term):

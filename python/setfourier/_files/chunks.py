@@ -1,0 +1,39 @@
+"""The pieces in which a file's rows are handed on."""
+
+import csv
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .. import _core
+
+CHUNK_ROWS = 512
+
+
+class Chunk(NamedTuple):
+    """Rows, with the line on which each starts."""
+
+    rows: list[list[str]]
+    lines: Sequence[int]
+
+
+class Unquoted(NamedTuple):
+    """Lines without a quote, which can be cut into columns with no Python object for each cell."""
+
+    text: str
+    delimiter: str
+    lines: range
+
+    def chunk(self) -> Chunk:
+        rows = csv.reader(
+            self.text.split("\n")[: len(self.lines)],
+            delimiter=self.delimiter,
+            skipinitialspace=True,
+        )
+        try:
+            return Chunk(list(rows), self.lines)
+        except csv.Error as error:
+            raise ValueError(f"line {self.lines[rows.line_num - 1]}: {error}") from None
+
+    def columns(self, width: int) -> list[str] | None:
+        """Return each column's cells joined by NUL, or None unless every line has `width` cells."""
+        return _core.split_columns(self.text, self.delimiter, width)

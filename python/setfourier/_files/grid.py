@@ -1,0 +1,119 @@
+"""Sorts a file's rows into columns, leaving out titles and rows that hold no data."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._arrays.progress import Progress
+from . import access, spelling
+from .chunks import Chunk, Unquoted
+from .columns import Column
+from .header import find_layout, is_rule
+
+
+def _used(row: list[str]) -> int:
+    return max((place + 1 for place, cell in enumerate(row) if spelling.tidy(cell)), default=0)
+
+
+def _start(chunk: Chunk, header: int | None) -> tuple[list[list[str]], Chunk, int]:
+    """Split the first chunk into header rows and data, and return the table's width too."""
+    rows, lines = chunk
+    access.require_columns(max(map(len, rows)))
+    if header is None:
+        headers, first = find_layout(rows[:64])
+    elif header == 0:
+        headers, first = [], 0
+    elif header in lines:
+        headers, first = [lines.index(header)], lines.index(header) + 1
+    else:
+        raise ValueError(f"header= must be the line of one of the first {len(rows)} rows, or 0")
+    names = [[spelling.tidy(cell) for cell in rows[number]] for number in headers]
+    body = [row for row in rows[first:] if _used(row)]
+    if not names:
+        return names, Chunk(rows[first:], lines[first:]), max(map(len, body), default=0)
+    width = len(names[-1])
+    # R writes no heading above its row numbers.
+    if (
+        len(body) > 2
+        and all(len(row) == width + 1 for row in body)
+        and any(row[-1] for row in body)
+    ):
+        counted = [str(number) for number in range(len(body) + 1)]
+        if [spelling.tidy(row[0]) for row in body] in (counted[:-1], counted[1:]):
+            names, width = [["", *row] for row in names], width + 1
+    return names, Chunk(rows[first:], lines[first:]), width
+
+
+def _all_data(parts: list[str], heading: list[str] | None) -> bool:
+    """A quick test by the first column, which spares most chunks a look at each row."""
+    firsts = set(map(spelling.tidy, set(parts[0].split("\0"))))
+    if (
+        heading
+        and heading[0] in firsts
+        and heading[-1] in map(spelling.tidy, parts[-1].split("\0"))
+    ):
+        return False
+    return not any(is_rule([cell]) for cell in firsts if cell[:1] in "-=:`")
+
+
+def _joined(rows: list[list[str]]) -> list[str]:
+    return ["\0".join(cells) for cells in zip(*rows, strict=True)]
+
+
+def _regular(chunk: Chunk, width: int, heading: list[str] | None, pads: bool) -> Chunk:
+    """Drop rows that hold no data, and bring the others to the table's width."""
+    rows, lines = [], []
+    for row, line in zip(*chunk, strict=True):
+        used = _used(row)
+        is_comment = row[:1] and row[0].startswith("#") and len(row) != width
+        if not used or is_comment or is_rule(row) or [*map(spelling.tidy, row)] == heading:
+            continue
+        if used > width or (len(row) < width and not pads):
+            raise ValueError(
+                f"line {line} has {len(row)} cells, but the table has {width} columns; "
+                "quote cells that hold the delimiter, or set delimiter= or header="
+            )
+        rows.append(row[:width] + [""] * (width - len(row)))
+        lines.append(line)
+    return Chunk(rows, lines)
+
+
+def read_columns(
+    chunks: Iterator[Chunk | Unquoted], header: int | None, *, pads: bool
+) -> list[Column]:
+    """`pads` says that a short row lacks its last cells, rather than unknown ones."""
+    top = next(chunks, Chunk([[]], [1]))
+    names, first, width = _start(top if isinstance(top, Chunk) else top.chunk(), header)
+    columns = [
+        Column(place, [row[place] if place < len(row) else "" for row in names])
+        for place in range(width)
+    ]
+    heading = names[-1] if names else None
+    all_lines = []
+    with Progress("reading rows", None) as progress:
+        for chunk in itertools.chain([first], chunks):
+            if isinstance(chunk, Unquoted):
+                parts = chunk.columns(width)
+            else:
+                parts = _joined(chunk.rows) if set(map(len, chunk.rows)) == {width} else None
+            if not parts or not _all_data(parts, heading):
+                chunk = _regular(
+                    chunk if isinstance(chunk, Chunk) else chunk.chunk(), width, heading, pads
+                )
+                parts = _joined(chunk.rows)
+            for column, part in zip(columns, parts, strict=False):
+                column.parts.append(part)
+            lines = chunk.lines
+            all_lines.append(
+                np.arange(lines.start, lines.stop)
+                if isinstance(lines, range)
+                else np.array(lines, np.int64)
+            )
+            progress.advance(len(lines))
+    numbers = np.concatenate(all_lines)
+    if not len(numbers):
+        raise ValueError("there are no rows of data")
+    for column in columns:
+        column.lines = numbers
+    return columns
