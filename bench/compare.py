@@ -8,7 +8,7 @@ import importlib
 
 import setfourier as sf
 
-GROUPS = ("transforms", "convolutions", "spectra", "explanation", "files", "accuracy")
+GROUPS = ("transforms", "convolutions", "spectra", "explanation", "files", "scale", "accuracy")
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """Threads, forks, the environment, and arrays past 2^32 entries."""
 
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -75,3 +76,79 @@ def test_batch_whose_offsets_pass_2_to_the_32():
     sf.zeta(x, out=x)
     assert np.array_equal(x.min(axis=1), np.arange(rows))
     assert np.array_equal(x.max(axis=1), np.arange(rows))
+
+
+LIMIT_MEMORY = """
+    import resource, numpy as np, psutil, pytest, setfourier as sf
+    def allow(extra):
+        size = psutil.Process().memory_info().vms + extra
+        resource.setrlimit(resource.RLIMIT_AS, (size, resource.RLIM_INFINITY))
+"""
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
+
+
+@linux_only
+@pytest.mark.parametrize(
+    "call",
+    ["sf.dsft(x, 1)", "sf.convolve(x, x, 1, out=x)", "sf.subset_convolve(x, x, out=x, workers=2)"],
+)
+def test_out_of_memory_is_survived(call):
+    run_python(f"""{LIMIT_MEMORY}
+    x = np.ones(2**24)
+    allow(2**25)
+    with pytest.raises(MemoryError):
+        {call}
+    assert (x == 1).all() and sf.zeta(x, out=x)[-1] == 2**24
+    """)
+
+
+@linux_only
+def test_out_of_memory_inside_a_threaded_region():
+    # Each task of the kernel transposes its sets into 32 bytes an element.
+    run_python(
+        f"""{LIMIT_MEMORY}
+    n = 2**22
+    words, sets, weights = np.zeros((1, n // 64), np.uint64), np.zeros((512, n), bool), np.ones(1)
+    sf.zeta(np.ones(2**20))
+    allow(2**23)
+    with pytest.raises(MemoryError):
+        sf._core.sum_float_terms(words, 0, weights, weights, sets)
+    assert sf.zeta(np.ones(2**18))[-1] == 2**18
+    """,
+        OMP_NUM_THREADS="2",
+    )
+
+
+@linux_only
+def test_no_memory_for_threads_means_no_threads():
+    run_python(f"""{LIMIT_MEMORY}
+    x = np.ones(2**22)
+    allow(2**21)
+    assert sf.zeta(x, out=x, workers=8)[-1] == 2**22
+    """)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "sf.subset_convolve(x, x, out=x)",
+        "sf.Spectrum(np.unique(sets[:10**5], axis=0), x[:10**5], 5).evaluate(sets)",
+        "sf.Oracle(slow, 12).table()",
+        "sf.Oracle(slow, 12, executor=ThreadPoolExecutor(2)).table()",
+    ],
+)
+def test_ctrl_c_stops_long_work(call):
+    # Left alone, each call takes many seconds. A late interrupt would come after it, and find
+    # the work done.
+    run_python(f"""
+        import os, signal, threading, time, numpy as np, pytest, setfourier as sf
+        from concurrent.futures import ThreadPoolExecutor
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        x, sets = np.ones(2**26), np.random.default_rng(0).integers(0, 2, (10**6, 60), dtype=bool)
+        asked = []
+        slow = lambda subset: asked.append(time.sleep(0.02)) or 1
+        threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with pytest.raises(KeyboardInterrupt):
+            {call}
+        assert x[-1] == 1 and len(asked) < 2**12
+    """)

@@ -1,12 +1,13 @@
 """Brings any array to the core's butterfly engine, with as few copies as its layout allows."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from .. import _core
-from . import checks, operands
+from . import checks, lazy, operands, residues
 from .operands import Array
 
 NO_DIVISOR, ROOT_OF_LENGTH, LENGTH = range(3)
@@ -39,6 +40,10 @@ def run(
         result = _core.transform(x, out, kernel, divisor, ordering, axis, 0, workers or 0)
         if result is not None:
             return result
+    if lazy.is_dask_array(x):
+        options = out, modulus, workers
+        result = lazy.transform(partial(run, transform), x, axis, *options, divides=bool(divisor))
+        return cast(Array, result)
 
     def call(source: Array, target: Array, position: int, residue_of: int, threads: int) -> None:
         done = _core.transform(source, target, *transform, position, residue_of, threads)
@@ -65,10 +70,9 @@ def run_on_any_array(
     dtype = operands.result_dtype([array], modulus=residue_of, divides=divides)
     operands.check_out(out, array.shape, dtype)
     if dtype.kind == "i" and not residue_of and operands.exceeds_int64(array):
-        exact = operands.from_residues(
-            lambda prime: run_on_any_array(call, array, axis, None, prime, workers)
-        )
-        return operands.deliver(exact, out)
+        primes = residues.primes_for([array.dtype], array.shape[axis].bit_length() - 1)
+        parts = (run_on_any_array(call, array, axis, None, prime, workers) for prime in primes)
+        return operands.deliver(residues.combined(*parts), out)
 
     # In the order of their strides, the axes of a transposed array are contiguous again.
     layout = array if out is None else np.asarray(out)

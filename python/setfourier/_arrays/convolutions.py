@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from functools import partial
+from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
 from .. import _core
-from . import checks, operands, pairs
-from .butterflies import run_on_any_array
-from .kernels import MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, encode
+from . import butterflies, checks, lazy, operands, pairs
+from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, encode
 from .operands import Array
 from .progress import Progress
 
@@ -17,6 +17,24 @@ _RECIPES = {
     for number, row in MODELS.items()
 }
 _INTERSECTING = (encode(SUPERSET_SUMS), encode(SUPERSET_SUMS), encode(SUPERSET_DIFFERENCES))
+
+
+def _product(
+    recipe: tuple[int, int, int], names: tuple[str, str], f: Any, g: Any, axis: int, *options: Any
+) -> Array:
+    """`options` are out, modulus and workers."""
+    if not (lazy.is_dask_array(f) or lazy.is_dask_array(g)):
+        return pairs.run(partial(_core.convolve, recipe, False), names, f, g, axis, *options)
+    f, g = lazy.checked(names[0], f), lazy.checked(names[1], g)
+    left, right, position, _ = pairs.aligned(names, f, g, axis)
+    halves = recipe[2] == encode(HADAMARD)
+    divisors = butterflies.NO_DIVISOR, butterflies.NO_DIVISOR, butterflies.LENGTH * halves
+    response, forward, inverse = (
+        partial(butterflies.run, transform)
+        for transform in map(butterflies.Transform, recipe, divisors)
+    )
+    local, steps = partial(_product, recipe, names), (response, forward, inverse)
+    return cast(Array, lazy.product(local, steps, left, right, position, *options, halves=halves))
 
 
 def shift(
@@ -45,7 +63,7 @@ def shift(
     def call(source: Array, target: Array, position: int, residue_of: int, threads: int) -> None:
         _core.shift(source, target, kernel, mask, position, residue_of, threads)
 
-    return run_on_any_array(call, array, axis, out, modulus, workers)
+    return butterflies.run_on_any_array(call, array, axis, out, modulus, workers)
 
 
 def convolve(
@@ -68,8 +86,9 @@ def convolve(
     >>> convolve([1, 1, 0, 0], [1, 2, 4, 8], 3).tolist()
     [2, 3, 8, 12]
     """
-    call = partial(_core.convolve, _RECIPES[checks.model_number(model)], False)
-    return pairs.run(call, ("h", "x"), h, x, axis, out, modulus, workers)
+    return _product(
+        _RECIPES[checks.model_number(model)], ("h", "x"), h, x, axis, out, modulus, workers
+    )
 
 
 def deconvolve(
@@ -108,8 +127,7 @@ def covering_product(
     >>> covering_product([1, 2], [3, 4]).tolist()
     [3, 18]
     """
-    call = partial(_core.convolve, _RECIPES[1], False)
-    return pairs.run(call, ("f", "g"), f, g, axis, out, modulus, workers)
+    return _product(_RECIPES[1], ("f", "g"), f, g, axis, out, modulus, workers)
 
 
 def intersecting_product(
@@ -126,8 +144,7 @@ def intersecting_product(
     >>> intersecting_product([1, 2], [3, 4]).tolist()
     [13, 8]
     """
-    call = partial(_core.convolve, _INTERSECTING, False)
-    return pairs.run(call, ("f", "g"), f, g, axis, out, modulus, workers)
+    return _product(_INTERSECTING, ("f", "g"), f, g, axis, out, modulus, workers)
 
 
 def subset_convolve(

@@ -1,7 +1,7 @@
 """The contract for arrays: which come in, which dtype results, and what `out` must be."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,21 @@ Array = NDArray[Any]
 
 OVERFLOW = "the exact result does not fit in 64-bit integers; convert the input to floating point"
 
-_PRIMES = (2147483647, 2147483629, 2147483587, 2147483579, 2147483563, 2147483549, 2147483543)
+
+def require_in_memory(name: str, value: Any) -> None:
+    """Converting a lazy array would compute all of it behind the user's back."""
+    if hasattr(type(value), "__dask_graph__") and value.__dask_graph__() is not None:
+        raise TypeError(
+            f"{name} is a Dask collection, but this operation needs the array in memory; "
+            f"call {name}.compute() first"
+        )
 
 
 def numeric(name: str, value: Any) -> Array:
     """Return `value` as a plain array of numbers, without a copy where it is one."""
     if isinstance(value, np.ma.MaskedArray):
         raise TypeError(f"{name} is a masked array; fill its gaps first, with {name}.filled(...)")
+    require_in_memory(name, value)
     try:
         array = np.asarray(value)
     except ValueError as error:
@@ -155,22 +163,6 @@ def apart_from(source: Array, target: Array) -> Array:
 def exceeds_int64(array: Array) -> bool:
     unsigned = array.dtype.kind == "u" and array.itemsize == 8
     return unsigned and array.size > 0 and int(array.max()) >= 2**63
-
-
-def from_residues(compute: Callable[[int], Array]) -> Array:
-    """Return the int64 result of `compute(modulus)` without a modulus.
-
-    This slow way is for uint64 input beyond int64, whose result may still fit.
-    """
-    result: Any = 0
-    product = 1
-    for prime in _PRIMES:
-        digit = (compute(prime).astype(object) - result) * pow(product, -1, prime) % prime
-        result, product = result + digit * product, product * prime
-    result = (result + 2**63) % product - 2**63
-    if (result >= 2**63).any():
-        raise OverflowError(OVERFLOW)
-    return np.array(result, dtype=np.int64)
 
 
 def deliver(result: Array, out: Array | None) -> Array:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from . import checks, operands
+from . import checks, operands, residues
 from .operands import Array
 
 # Takes each plain operand with its row numbers, then the target, modulus and threads.
@@ -102,8 +102,11 @@ def run(
     dtype = operands.result_dtype(given, modulus=residue_of, divides=divides)
     operands.check_out(out, shape, dtype)
     if dtype.kind == "i" and not residue_of and any(map(operands.exceeds_int64, given)):
-        exact = operands.from_residues(lambda p: run(call, names, *given, axis, None, p, workers))
-        return operands.deliver(exact, out)
+        primes = residues.primes_for(
+            [each.dtype for each in given], shape[position].bit_length() - 1
+        )
+        parts = (run(call, names, *given, axis, None, prime, workers) for prime in primes)
+        return operands.deliver(residues.combined(*parts), out)
 
     order = [each for each in range(len(shape)) if each != position] + [position]
     wanted = None if out is None else np.asarray(out).transpose(order)

@@ -10,7 +10,7 @@ from . import checks, kernels
 from .butterflies import LENGTH, NO_DIVISOR, ROOT_OF_LENGTH, Transform, run
 from .kernels import MODELS, encode
 from .limits import require_table
-from .operands import Array
+from .operands import Array, require_in_memory
 
 Norm = Literal["backward", "ortho", "forward"]
 Ordering = Literal["natural", "sequency", "dyadic"]
@@ -157,6 +157,7 @@ def wht(
     >>> wht([1, 2, 4, 8], norm="forward", ordering="sequency").tolist()
     [3.75, -2.25, 0.75, -1.25]
     """
+    require_in_memory("x", x)
     transform = _walsh(norm, ordering, (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH))
     return run(transform, x, axis, out, modulus, workers)
 
@@ -176,6 +177,7 @@ def iwht(
     >>> iwht([15, -5, -9, 3]).tolist()
     [1.0, 2.0, 4.0, 8.0]
     """
+    require_in_memory("x", x)
     transform = _walsh(norm, ordering, (LENGTH, ROOT_OF_LENGTH, NO_DIVISOR))
     return run(transform, x, axis, out, modulus, workers)
 

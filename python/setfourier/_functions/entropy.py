@@ -77,6 +77,7 @@ class DiscreteEntropy(SetFunction):
     def __init__(self, data: ArrayLike, elements: Elements | None = None) -> None:
         if isinstance(data, np.ma.MaskedArray):
             raise TypeError("data is a masked array; fill its gaps with a category of their own")
+        operands.require_in_memory("data", data)
         observations: Any = data if isinstance(data, np.ndarray) else np.asarray(data, dtype=object)
         if observations.ndim != 2 or len(observations) == 0:
             raise ValueError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays import checks
 from .._arrays.limits import require_memory
+from .._arrays.operands import require_in_memory
 from .bits import Sets
 
 Elements = Iterable[Hashable] | int
@@ -116,6 +117,7 @@ def as_sets(name: str, sets: Any, n: int | None = None) -> Sets:
     wanted = f"{name} must be a matrix with a row per subset and a column per element"
     if isinstance(sets, np.ma.MaskedArray):
         raise TypeError(f"{wanted}, got a masked array")
+    require_in_memory(name, sets)
     try:
         matrix = np.asarray(sets)
     except ValueError:

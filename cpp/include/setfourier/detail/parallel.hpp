@@ -11,6 +11,8 @@
 
 #include <atomic>
 #include <exception>
+#include <thread>
+#include <vector>
 #if defined(__unix__) || defined(__APPLE__)
 #include <pthread.h>
 #endif
@@ -36,6 +38,22 @@ inline int usable_threads(int requested) {
   if (in_forked_child || omp_in_parallel() != 0) return 1;
   return std::min(requested > 0 ? requested : omp_get_max_threads(), most_threads);
 }
+
+/// libgomp ends the process if it cannot start a thread, so growth of the team is tried out first.
+inline int startable_threads(int wanted) {
+  thread_local int team = 1;
+  if (wanted > team) {
+    std::vector<std::thread> trial;
+    trial.reserve(static_cast<std::size_t>(wanted));
+    try {
+      while (team + std::ssize(trial) < wanted) trial.emplace_back([] {});
+    } catch (const std::exception&) {
+      wanted = team;
+    }
+    for (std::thread& thread : trial) thread.join();
+  }
+  return team = wanted;
+}
 #else
 inline constexpr bool has_openmp = false;
 
@@ -58,7 +76,7 @@ inline int threads_for(std::size_t bytes, int requested) {
 template <class Body>
 void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, const Body& body) {
 #ifdef _OPENMP
-  if (threads > 1 && tasks > 1) {
+  if (threads > 1 && tasks > 1 && (threads = startable_threads(threads)) > 1) {
     std::atomic<std::size_t> next{0};
     std::atomic<bool> failed{false};
     std::exception_ptr failure;
