@@ -1,5 +1,6 @@
 """Zarr to Zarr on a small Dask cluster, and the largest transform in memory."""
 
+import logging
 import shutil
 import signal
 import tempfile
@@ -91,6 +92,7 @@ def zarr_to_zarr() -> None:
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
             local_directory=folder,
+            silence_logs=logging.ERROR,
         )
         with cluster, Client(cluster):
             for n in (26, 28, 30):

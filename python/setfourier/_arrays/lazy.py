@@ -1,8 +1,8 @@
 """Transforms and products of Dask arrays.
 
 Seen as a matrix with a row per chunk, a signal is transformed along its rows, then along its
-columns. Between the two, one exchange turns chunks of rows into chunks of columns. The stages keep
-their order, so a transform rounds as it does in memory.
+columns. Between the two, one exchange turns chunks of rows into chunks of columns, and a second
+brings the result back into order. The stages keep their order, so a transform rounds as in memory.
 """
 
 from collections.abc import Callable
@@ -16,10 +16,6 @@ from .operands import Array
 
 # An operation in memory: takes one or two arrays, then axis, out, modulus and workers.
 Local = Callable[..., Array]
-
-# The columns' parts stay as the result's chunks if they are this large. Smaller ones cost the
-# scheduler more than a second exchange does.
-_LEAST_PART_BYTES = 2**20
 
 
 def is_dask_array(value: Any) -> bool:
@@ -76,10 +72,14 @@ class _Plan:
         return matrix.rechunk({-2: rows, -1: width // rows})
 
 
-def _joined(matrix: Any, width: int) -> Any:
-    """Undo `columns`, into chunks of `width` entries."""
-    rows, length = matrix.shape[-2:]
-    return matrix.rechunk({-2: 1, -1: width}).reshape(*matrix.shape[:-2], rows * length)
+def _joined(matrix: Any) -> Any:
+    """Undo the exchange of `columns`.
+
+    The columns' parts could stay as they are, but `to_zarr` merges small chunks in a way that takes
+    three times as long as the whole transform.
+    """
+    rows, width = matrix.shape[-2:]
+    return matrix.rechunk({-2: 1, -1: width}).reshape(*matrix.shape[:-2], rows * width)
 
 
 def _chunk_length(arrays: list[Any]) -> int:
@@ -90,10 +90,7 @@ def _chunk_length(arrays: list[Any]) -> int:
 
 
 def _transformed(local: Local, signal: Any, plan: _Plan) -> Any:
-    result = plan.apply(local, -2, plan.columns(local, signal), last=True)
-    part = result.chunksize[-1]
-    is_large = np.prod(result.chunksize[:-2]) * part * result.itemsize >= _LEAST_PART_BYTES
-    return _joined(result, part if is_large else result.shape[-1])
+    return _joined(plan.apply(local, -2, plan.columns(local, signal), last=True))
 
 
 def _multiplied(
@@ -102,7 +99,7 @@ def _multiplied(
     """Across the chunks it is the same product, of signals with one entry from each."""
     response, forward, inverse = steps
     across = plan.apply(product, -2, plan.columns(response, f), plan.columns(forward, g))
-    return plan.apply(inverse, -1, _joined(across, across.shape[-1]), last=True)
+    return plan.apply(inverse, -1, _joined(across), last=True)
 
 
 def _run(

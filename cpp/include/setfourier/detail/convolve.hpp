@@ -101,7 +101,7 @@ inline void invert_residues(const Modular& ring, std::uint64_t* values, std::siz
     product = product * values[i] % ring.modulus;
   }
   std::uint64_t inverse = ring.inverse(product);
-  for (std::size_t i = 0; inverse == 0; ++i) {
+  for (std::size_t i = 0; inverse == 0 && i < count; ++i) {
     if (values[i] == 0) refuse_frequency(i, n, rows, "is zero");
     if (ring.inverse(values[i]) == 0)
       refuse_frequency(i, n, rows, "shares a factor with the modulus");
