@@ -1,5 +1,7 @@
 """The transforms beside their peers, and beside the machine's limits."""
 
+import itertools
+import warnings
 from functools import partial
 
 import fht_cpu
@@ -109,6 +111,64 @@ def limits() -> None:
         row(n, duration(times["sweep"]), duration(times["adds"]), *over)
 
 
+def sweeps() -> None:
+    header("n = 28, float64, model 5, in read-write sweeps", "threads", "sweep", "ours", "fht_cpu")
+    x = touched_zeros(2**28, float)
+    for threads in (1, 2):
+        calls = {
+            "sweep": baseline("sweep", x, x.size, threads),
+            "ours": partial(sf.dsft, x, 5, out=x, workers=threads),
+            "peer": partial(fht_cpu.fht, x),
+        }
+        times = interleaved(calls, least=3)
+        row(
+            threads, duration(times["sweep"]), *(ratio(times, k, "sweep") for k in ("ours", "peer"))
+        )
+
+
+def batches() -> None:
+    """The arrays are C-ordered. For the first axis the peer makes a transposed copy, and warns."""
+    warnings.filterwarnings("ignore", ".*F-contiguous")
+    sizes = range(2, 13, 2)
+    header(
+        "2^22 entries as a batch, model 5: speed over fht_cpu on equal threads",
+        *("dtype", "axis", "threads", *(f"n = {n}" for n in sizes)),
+    )
+    for dtype, axis, threads in itertools.product((*FLOATS, "complex128"), (1, 0), (1, 2)):
+        flat, ratios = touched_zeros(2**22, dtype), []
+        for n in sizes:
+            x = flat.reshape((-1, 2**n) if axis else (2**n, -1))
+            calls = {
+                "ours": partial(sf.dsft, x, 5, axis=axis, out=x, workers=threads),
+                "peer": partial(fht_cpu.fht, x, axis=axis, num_threads=threads),
+            }
+            ratios.append(ratio(interleaved(calls, seconds=0.3, least=3), "peer", "ours"))
+        row(dtype, "last" if axis else "first", threads, *ratios)
+
+
+def other_types() -> None:
+    header(
+        "One signal, one thread: complex speed over fht_cpu; integer time over float64's",
+        *("n", "complex64", "complex128", "int64, 1", "int64, 5", "modular, 1", "modular, 5"),
+    )
+    for n in (12, 16, 20, 24):
+        real, whole = touched_zeros(2**n, float), touched_zeros(2**n, np.int64)
+        calls: dict[str, Call] = {}
+        for dtype in "FD":
+            x = touched_zeros(2**n, dtype)
+            calls[dtype] = partial(sf.dsft, x, 5, out=x, workers=1)
+            calls[f"peer {dtype}"] = partial(fht_cpu.fht, x)
+        for m in (1, 5):
+            calls[f"float {m}"] = partial(sf.dsft, real, m, out=real, workers=1)
+            calls[f"int {m}"] = partial(sf.dsft, whole, m, out=whole, workers=1)
+            calls[f"mod {m}"] = partial(calls[f"int {m}"], modulus=998244353)
+        times = interleaved(calls, seconds=1, least=3)
+        integers = (
+            ratio(times, f"{kind} {m}", f"float {m}") for kind in ("int", "mod") for m in (1, 5)
+        )
+        row(n, *(ratio(times, f"peer {dtype}", dtype) for dtype in "FD"), *integers)
+
+
 def overheads() -> None:
     header("Overheads", "what", "measured", "beside")
     x = touched_zeros(16, float)
@@ -136,4 +196,4 @@ def overheads() -> None:
     row("n = 24, extra memory in place", f"{100 * extra / big.nbytes:.2f}%", "")
 
 
-SECTIONS = (one_thread, two_threads, other_peers, limits, overheads)
+SECTIONS = (one_thread, two_threads, other_peers, limits, sweeps, batches, other_types, overheads)

@@ -32,12 +32,14 @@ def run(
     if (
         type(x) is np.ndarray
         and (out is None or type(out) is np.ndarray)
-        and modulus is None
+        and (modulus is None or (type(modulus) is int and 2 <= modulus <= checks.LARGEST_MODULUS))
         and type(axis) is int
         and -64 < axis < 64
         and (workers is None or (type(workers) is int and 0 < workers <= checks.MOST_THREADS))
     ):
-        result = _core.transform(x, out, kernel, divisor, ordering, axis, 0, workers or 0)
+        result = _core.transform(
+            x, out, kernel, divisor, ordering, axis, modulus or 0, workers or 0
+        )
         if result is not None:
             return result
     if lazy.is_dask_array(x):

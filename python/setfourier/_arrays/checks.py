@@ -11,6 +11,7 @@ import numpy as np
 from .kernels import MODELS
 
 MOST_THREADS = 1024
+LARGEST_MODULUS = 2**31 - 1
 
 
 def integer(name: str, value: Any, least: int | None = None, most: int | None = None) -> int:
@@ -66,7 +67,7 @@ def thread_count(workers: Any) -> int:
 
 def modulus_value(modulus: Any) -> int:
     """Return the core's modulus argument, where 0 is none."""
-    return 0 if modulus is None else integer("modulus", modulus, 2, 2**31 - 1)
+    return 0 if modulus is None else integer("modulus", modulus, 2, LARGEST_MODULUS)
 
 
 def element_mask(name: str, elements: Any, n: int) -> int:

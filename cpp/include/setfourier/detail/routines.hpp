@@ -14,8 +14,8 @@ inline constexpr unsigned most_pass_stages = 4;
 /// The head pass works on 2^3 adjacent vectors.
 inline constexpr unsigned head_vector_stages = 3;
 
-/// A pass prefetches a quarter as much as it works on, so memory is busy during every pass.
-inline constexpr std::size_t passes_per_prefetch = 4;
+/// A pass prefetches half as much as it works on: even a transform of two passes keeps memory busy.
+inline constexpr std::size_t passes_per_prefetch = 2;
 
 inline constexpr std::size_t cache_line_bytes = 64;
 inline constexpr std::size_t widest_vector_bytes = 64;

@@ -91,5 +91,15 @@ inline constexpr bool has_fma = true;
    : active_simd() == Simd::avx2 ? avx2::__VA_ARGS__   \
                                  : baseline::__VA_ARGS__)
 #else
-#define SETFOURIER_DETAIL_ACTIVE(...) (static_cast<void>(active_simd()), baseline::__VA_ARGS__)
+namespace setfourier::detail {
+
+/// With one target there is no choice, but a bad SETFOURIER_SIMD is still reported.
+template <class T>
+T& only_target(T& routine) {
+  active_simd();
+  return routine;
+}
+
+}  // namespace setfourier::detail
+#define SETFOURIER_DETAIL_ACTIVE(...) only_target(baseline::__VA_ARGS__)
 #endif

@@ -130,6 +130,7 @@ template <std::size_t Count>
 struct Lanes<Modular, Count> {
   using T = std::uint64_t;
   using V = Vector<T, Count>;
+  using Halves = Vector<std::uint32_t, Count == 1 ? 1 : 2 * Count>;
 
   static constexpr std::size_t count = Count;
   static constexpr bool fused = false;
@@ -142,7 +143,6 @@ struct Lanes<Modular, Count> {
     if constexpr (Count == 1) {
       return value >= bound ? value - bound : value;
     } else {
-      using Halves = Vector<std::uint32_t, 2 * Count>;
       const auto kept = reinterpret_cast<Halves>(value);
       const Halves lowered = kept - reinterpret_cast<Halves>(bound);
       return reinterpret_cast<V>(kept < lowered ? kept : lowered);
@@ -168,7 +168,17 @@ struct Lanes<Modular, Count> {
   }
 
   SETFOURIER_DETAIL_INLINE V add(V a, V b) const { return fold(a + b, modulus); }
-  SETFOURIER_DETAIL_INLINE V subtract(V a, V b) const { return fold(a + modulus - b, modulus); }
+
+  SETFOURIER_DETAIL_INLINE V subtract(V a, V b) const {
+    if constexpr (Count == 1) {
+      return fold(a + modulus - b, modulus);
+    } else {
+      const Halves difference = reinterpret_cast<Halves>(a) - reinterpret_cast<Halves>(b);
+      const Halves raised = difference + reinterpret_cast<Halves>(modulus);
+      return reinterpret_cast<V>(difference < raised ? difference : raised);
+    }
+  }
+
   SETFOURIER_DETAIL_INLINE V negate(V a) const { return fold(modulus - a, modulus); }
 
   /// The low half of each word, times a constant.
