@@ -36,7 +36,7 @@ def main() -> None:
     ax.yaxis.set_major_formatter("{x:g}")
     ax.set(xlabel="n", ylabel="nanoseconds per entry (lower is better)", xticks=SIZES)
     ax.set_title(f"Walsh-Hadamard transform in place, float64, one thread, {sf.info()['simd']}")
-    ax.legend(ncols=2)
+    ax.figure.legend(loc="outside lower center", ncols=5, fontsize="small", frameon=False)
     ax.figure.savefig(path)
 
 
