@@ -73,6 +73,12 @@ def test_errors_take_one_line(arguments, message, game):
     assert list(game.parent.iterdir()) == [game]
 
 
+def test_a_fit_does_not_ignore_the_value_for_gaps(tmp_path):
+    (tmp_path / "t.csv").write_text("a,b,v\n0,0,1\n1,0,2\n1,0,4\n0,1,3")
+    done = run_command("shapley", tmp_path / "t.csv", "--order", "1", "--missing", "9", check=False)
+    assert "--repeats" in done.stderr
+
+
 def test_a_closed_pipe_is_no_error(tmp_path):
     sf.write_table(tmp_path / "t.csv", range(2**14))
     done = run(

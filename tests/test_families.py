@@ -128,6 +128,7 @@ def test_is_coverage_and_tolerances():
     assert not sf.is_coverage(sf.Coverage(SETS, WEIGHTS))
     # Submodular and monotone, yet no coverage function.
     assert not sf.is_coverage(np.minimum(all_sets(3).sum(axis=1), 2))
+    assert sf.is_submodular(np.float32(0.1) * all_sets(8).sum(axis=1, dtype=np.float32))
     assert not sf.is_monotone([1, 1 - 1e-6])
     assert sf.is_monotone([1, 1 - 1e-6], tol=1e-5)
 

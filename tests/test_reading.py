@@ -150,6 +150,19 @@ def test_a_blank_in_aligned_text_shifts_nothing(read):
         assert read(text).values.tolist() == [1.5, 2.5, 3.5]
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("s,y\ncontrol,1\nN,2\nP,3\nN+P,7", "'control' is read as an element"),
+        ("s,y\nTV & Radio,1\nTV & Web,2\nRadio & Web,3", "one name.*separator="),
+        ("a,coefficient\n0,1.5\n1,2", "spectrum"),
+    ],
+)
+def test_doubtful_readings_are_reported(text, message, read):
+    with pytest.warns(UserWarning, match=message):
+        read(text)
+
+
 def test_counting(read):
     table = read("genres\nDrama\nDrama|War\nDrama\nWar|Drama\nDrama", count=True).table(missing=0)
     assert table.values.tolist() == [0, 3, 0, 2]
@@ -187,6 +200,9 @@ LONG = "a,b,y\n" + "0,1,2.5\n1,0,3.5\n" * 3000
         ("s,y\na+a,1.5\na,2", r"line 2, column 's'.*twice"),
         ("s,y\na+b;c,1.5\na,2", r"line 2, column 's'.*separator="),
         ("s,y\na,1\nb,2\na+b,3\nTotal,6", r"line 5, column 's'.*summary"),
+        ("a,rate,visits\n0,1.5%,200\n1,2.5%,210", r"'rate', 'visits'.*value="),
+        ("a,rate\n0,1.5%\n1,2.5%", r"line 2, column 'rate'"),
+        ("s,y\na,1\nb,2\na+b,3\nTotal,6\nSee notes,", r"line 5, column 's'.*summary"),
         ("", "no rows of data"),
         ("a,b,y\n", "no rows of data"),
         (b"a,y\n\x81,1", "line 2 is not valid utf-8.*encoding="),

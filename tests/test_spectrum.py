@@ -185,3 +185,9 @@ def test_moving_average(model, rng):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_selecting_terms_hides_no_nan():
+    spectrum = sf.transform([0, np.nan, 1, 2], 3)
+    assert np.isnan(spectrum.top(2).coefficients).all()
+    assert [len(spectrum.top(4)), len(spectrum.prune())] == [4, 3]

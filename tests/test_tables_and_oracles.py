@@ -2,6 +2,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -142,3 +143,18 @@ def test_progress_shows_only_on_request(capsys):
 def test_bad_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_labelled_input_is_not_taken_by_position():
+    frame = pd.DataFrame({"yy": [1, 0], "x": [0, 0]})
+    assert sf.Samples(frame, [1, 2]).elements == ("yy", "x")
+    assert sf.WeightedVoting(pd.Series({1: 5, 0: 1}), 2)([1]) == 1
+    for call in (
+        lambda: TABLE.evaluate(frame),
+        lambda: sf.Samples(frame, [1, 2], ["x", "yy"]),
+        lambda: sf.DiscreteEntropy(frame, ["x", "yy"]),
+    ):
+        with pytest.raises(ValueError, match="reorder the columns"):
+            call()
+    with pytest.raises(TypeError, match="mapping"):
+        TABLE({"x": True, "yy": False})

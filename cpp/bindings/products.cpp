@@ -4,6 +4,7 @@
 #include <chrono>
 #include <setfourier/detail/convolve.hpp>
 #include <setfourier/subset_convolution.hpp>
+#include <utility>
 
 #include "buffers.hpp"
 #include "instances.hpp"
@@ -16,12 +17,12 @@ using RowNumbers = std::optional<py::array_t<std::int64_t, py::array::c_style>>;
 template <class T>
 core::Operand<T> operand_of(const py::array& values, const RowNumbers& row_of, const py::array& out,
                             core::Shape shape) {
-  const auto own = shape_along(values, -1);
-  require(own && own->n == shape.n && is_plain(values) && values.dtype().equal(out.dtype()) &&
-          same_or_apart(values, out));
-  require(row_of ? static_cast<std::size_t>(row_of->size()) == shape.batch
-                 : own->batch == shape.batch || own->batch == 1);
-  return {static_cast<const T*>(values.data()), own->batch, row_of ? row_of->data() : nullptr};
+  const core::Shape own = shape_along(values, -1).value_or(core::Shape{0, 0, 0});
+  require(own.unit == 1 && own.n == shape.n && is_plain(values) &&
+          values.dtype().equal(out.dtype()) && same_or_apart(values, out));
+  require(row_of ? std::cmp_equal(row_of->size(), shape.batch)
+                 : own.batch == shape.batch || own.batch == 1);
+  return {static_cast<const T*>(values.data()), own.batch, row_of ? row_of->data() : nullptr};
 }
 
 /// Calls body(left, right, target, shape) without the GIL.

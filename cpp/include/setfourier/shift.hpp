@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "detail/arguments.hpp"
@@ -81,7 +82,7 @@ void shift(const T* source, T* target, Shape shape, Choice kernel, std::uint64_t
 inline std::uint64_t mask_of(const std::vector<int>& elements, unsigned n) {
   std::uint64_t mask = 0;
   for (const int element : elements) {
-    if (element < 0 || static_cast<unsigned>(element) >= n || (mask >> element & 1U) != 0) {
+    if (element < 0 || std::cmp_greater_equal(element, n) || (mask >> element & 1U) != 0) {
       throw std::invalid_argument("by must hold distinct elements from 0 to below " +
                                   std::to_string(n) + ", got " + std::to_string(element));
     }

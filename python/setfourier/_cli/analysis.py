@@ -51,7 +51,9 @@ def _function(options: argparse.Namespace, model: Model) -> tuple[SetFunction, s
     distinct = len(bits.distinct(bits.pack(data.sets))[0])
     has_gaps = distinct < 2**data.n and missing is None
     has_repeats = distinct < len(data) and options.repeats is None
-    if options.order is not None and (has_gaps or has_repeats):
+    # A fit would ignore the value given for the gaps.
+    fills_gaps = missing is not None and distinct < 2**data.n
+    if options.order is not None and (has_gaps or has_repeats) and not fills_gaps:
         fitted = fit(data, model, order=options.order)
         unexplained = float(np.mean(np.abs(data.values - fitted.evaluate(data.sets)) ** 2))
         variance = float(np.var(data.values))
@@ -70,7 +72,9 @@ def _function(options: argparse.Namespace, model: Model) -> tuple[SetFunction, s
         ) from None
     except ValueError as error:
         named = str(error).rpartition(";")[0]
-        raise ValueError(f"{named}; merge them with --repeats, or fit with --order K") from None
+        raise ValueError(
+            f"{named}; merge them with --repeats, or fit with --order K alone"
+        ) from None
 
 
 def _summarise(options: argparse.Namespace, text: str) -> None:

@@ -77,7 +77,9 @@ def _natural(label: Any) -> list[tuple[int, str, str]]:
     ]
 
 
-def read_lists(column: Column, labels: Labels | None, separator: str | None) -> tuple[Sets, Labels]:
+def read_lists(
+    column: Column, labels: Labels | None, separator: str | None, notes: list[str]
+) -> tuple[Sets, Labels]:
     """Without given labels they are sorted, so that the order of the rows does not matter."""
     distinct, codes = column.coded
     # An accent can be typed in two ways, which must not become two elements.
@@ -99,12 +101,22 @@ def read_lists(column: Column, labels: Labels | None, separator: str | None) -> 
     for names in lists:
         if len(names) == 1 and str(names[0]).lower() in _EMPTY_WORDS and names[0] not in known:
             names.clear()
-    last = lists[codes[-1]]
-    if len(last) == 1 and str(last[0]).lower() in _SUMMARY_WORDS and last[0] not in known:
-        column.refuse(
-            len(codes) - 1, "looks like a summary row; delete it, or list it in elements="
-        )
+    loners = {code: str(names[0]) for code, names in enumerate(lists) if len(names) == 1}
+    loners = {code: name for code, name in loners.items() if name not in known}
+    for code, name in loners.items():
+        if name.lower() in _SUMMARY_WORDS:
+            column.refuse_code(code, "looks like a summary row; delete it, or list it in elements=")
     if labels is None:
+        if len(loners) > 1 and all(len(names) < 2 for names in lists):
+            notes.append(
+                f"each cell of column {column} is read as one name; "
+                "if some hold several, set separator="
+            )
+        elif loners and all(lists):
+            notes.append(
+                f"{next(iter(loners.values()))!r} is read as an element, though it never occurs "
+                "with another; if it means the empty set, write {} instead"
+            )
         labels = tuple(sorted(set(itertools.chain.from_iterable(lists)), key=_natural))
     access.require_columns(len(labels))
     require_memory(

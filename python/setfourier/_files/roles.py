@@ -19,7 +19,9 @@ _SUBSET_NAMES = ("subset", "set", "coalition", "combination")
 
 def _is_numeric(column: Column) -> bool:
     cells = [cell for cell in column.sample if cell.lower() not in spelling.MISSING]
-    return bool(cells) and 2 * sum(map(spelling.is_number, cells)) >= len(cells)
+    # "5%" and "<0.1" are not read, but their column must not lose to another unnoticed.
+    bare = (cell.strip("%$€£¥<>≤≥~± \u00a0") for cell in cells)
+    return bool(cells) and 2 * sum(map(spelling.is_number, bare)) >= len(cells)
 
 
 def _is_index(column: Column) -> bool:
@@ -54,6 +56,11 @@ class Roles:
             named := [c for c in columns if c.heading.lower() in spelling.VALUE_NAMES]
         ):
             self._value = _only(named, "values", "value")
+            if self._value.heading == "coefficient":
+                self.notes.append(
+                    "the rows look like a spectrum's terms, but are read as a function's "
+                    "values; use save and load for spectra"
+                )
         self._take([self._value] if self._value else [])
 
     def _take(self, columns: list[Column]) -> None:
@@ -182,7 +189,7 @@ class Roles:
         if separator is None and (flags.bit_width(column) or single_bits):
             sets = flags.read_bits(column, None if labels is None else len(labels), self.notes)
             return sets, labels or tuple(range(sets.shape[1]))
-        return names.read_lists(column, labels, separator)
+        return names.read_lists(column, labels, separator, self.notes)
 
 
 def _spells(column: Column, sets: Sets) -> bool:

@@ -12,7 +12,7 @@ from .._arrays.operands import Array
 from .._arrays.progress import Progress
 from . import bits
 from .bits import Sets
-from .ground import Elements, Ground, Labels, Subset, abridged, as_sets
+from .ground import Elements, Ground, Labels, Subset, abridged, as_sets, column_labels
 
 # Rough operations between two chances for Ctrl-C and the progress bar: a fraction of a second.
 _STEP_COST = 2**28
@@ -45,7 +45,7 @@ class SetFunction:
 
     def evaluate(self, sets: ArrayLike) -> Array:
         """Return the value at each row of `sets`."""
-        matrix = as_sets("sets", sets, self.n)
+        matrix = self._matrix(sets)
         step = max(_STEP_COST // (self._cost() + self.n + 1), 1)
         return _in_steps(
             lambda start: self._values(matrix[start : start + step]), len(matrix), step
@@ -64,6 +64,10 @@ class SetFunction:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._summary()}elements: {abridged(self.elements)})"
+
+    def _matrix(self, sets: ArrayLike) -> Sets:
+        column_labels(sets, self.elements)
+        return as_sets("sets", sets, self.n)
 
     def _summary(self) -> str:
         return ""

@@ -38,6 +38,8 @@ class Coverage(SetFunction):
         self._ground = Ground(sets)
         owners: dict[Hashable, int] = {}
         for number, items in enumerate(sets.values()):
+            if not isinstance(items, Iterable):
+                raise TypeError(f"sets must give each label an iterable of items, got {items!r}")
             for item in items:
                 owners[item] = owners.get(item, 0) | 1 << number
         if weights is not None and (lacking := [item for item in owners if item not in weights]):

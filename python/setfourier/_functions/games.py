@@ -61,6 +61,7 @@ class WeightedVoting(SetFunction):
     """
 
     def __init__(self, weights: ArrayLike | Mapping[Any, float], quota: float) -> None:
+        weights = weights.to_dict() if hasattr(weights, "to_dict") else weights
         given = list(weights.values()) if isinstance(weights, Mapping) else weights
         votes = operands.finite("weights", operands.vector("weights", given), real=True)
         self._ground = Ground(weights if isinstance(weights, Mapping) else len(votes))

@@ -1,7 +1,7 @@
 """The ground set: translates between labels and the columns of a matrix of sets."""
 
 import itertools
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,6 +77,8 @@ class Ground:
             raise TypeError(
                 f"a subset is an iterable of labels, such as [{subset!r}]; got {subset!r}"
             )
+        if isinstance(subset, Mapping):
+            raise TypeError("a subset is an iterable of its members' labels, not a mapping")
         if isinstance(subset, str) and len(subset) != 1 and subset in self._numbers:
             raise TypeError(
                 f"a subset is an iterable of labels: write [{subset!r}], not {subset!r}"
@@ -140,6 +142,15 @@ def as_sets(name: str, sets: Any, n: int | None = None) -> Sets:
     return np.ascontiguousarray(matrix, dtype=bool)
 
 
-def column_labels(table: Any, elements: Elements | None) -> Any:
-    """A data frame brings its own labels."""
-    return getattr(table, "columns", None) if elements is None else elements
+def column_labels(table: Any, elements: Any) -> Any:
+    """Return the labels for a table's columns. A data frame brings its own."""
+    columns = getattr(table, "columns", None)
+    if columns is None or elements is None:
+        return columns if elements is None else elements
+    labels, own = Ground(elements).labels, tuple(columns)
+    if own != labels and set(own) == set(labels):
+        raise ValueError(
+            f"the columns are in the order {abridged(own)}, but the elements in the order "
+            f"{abridged(labels)}; reorder the columns"
+        )
+    return labels

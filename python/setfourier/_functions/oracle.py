@@ -15,7 +15,7 @@ from .._arrays.progress import Progress
 from . import bits
 from .base import SetFunction, Table
 from .bits import Sets
-from .ground import Elements, as_sets
+from .ground import Elements
 from .samples import Samples
 
 MOST_BATCH_ROWS = 4096
@@ -95,7 +95,7 @@ class Oracle(SetFunction):
         return Samples(sets, list(self._answers.values()), self.elements)
 
     def evaluate(self, sets: ArrayLike) -> Array:
-        matrix = as_sets("sets", sets, self.n)
+        matrix = self._matrix(sets)
         self._salvage(list(self._pending))
         words = bits.pack(matrix)
         keys = (

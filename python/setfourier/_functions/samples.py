@@ -12,13 +12,15 @@ from .._arrays.operands import Array
 from . import bits
 from .base import Table
 from .bits import Sets
-from .ground import Elements, Ground, Labels, abridged, as_sets
+from .ground import Elements, Ground, Labels, abridged, as_sets, column_labels
 
 _NAMED = 5
 
 
 class Samples:
     """Observations of a set function. Subsets may be missing or repeated.
+
+    Arrays in a supported dtype are used without a copy. A data frame of sets brings its labels.
 
     >>> Samples([[0], [1], [1]], [0.0, 2.0, 4.0]).table(repeats="mean").values.tolist()
     [0.0, 3.0]
@@ -28,7 +30,7 @@ class Samples:
         self, sets: ArrayLike, values: ArrayLike, elements: Elements | None = None
     ) -> None:
         self._sets = as_sets("sets", sets)
-        self._ground = Ground.of(elements, self._sets.shape[1], "sets")
+        self._ground = Ground.of(column_labels(sets, elements), self._sets.shape[1], "sets")
         self._observed = operands.vector("values", values, len(self._sets), "row of sets")
         if self._observed.dtype.kind in "fc" and np.isnan(self._observed).any():
             row = self._sets[np.argmax(np.isnan(self._observed))]

@@ -162,7 +162,10 @@ class Spectrum(SetFunction):
     def top(self, k: int) -> "Spectrum":
         """Return the k terms of greatest magnitude, greatest first. Ties go to the lower order."""
         k = min(checks.integer("k", k, 0), len(self))
-        magnitudes = self._magnitudes(self._stored)
+        # A NaN counts as large, so that selecting terms never hides one.
+        magnitudes = np.nan_to_num(
+            self._magnitudes(self._stored), copy=False, nan=np.inf, posinf=np.inf
+        )
         least = np.partition(magnitudes, -k)[-k] if k else np.inf
         places = np.flatnonzero(magnitudes >= least)
         order = np.lexsort((bits.sizes(self._frequencies(places)), -magnitudes[places]))
@@ -175,8 +178,8 @@ class Spectrum(SetFunction):
 
     def prune(self, tol: float = 0.0) -> "Spectrum":
         """Return the terms whose amplitude exceeds `tol` in magnitude."""
-        keep = self._magnitudes(self.amplitudes) > checks.real("tol", tol, 0)
-        return self._selected(np.flatnonzero(keep))
+        small = self._magnitudes(self.amplitudes) <= checks.real("tol", tol, 0)
+        return self._selected(np.flatnonzero(~small))
 
     def energy(self) -> Array:
         """Return the sum of squared amplitudes at each order from 0 to n."""

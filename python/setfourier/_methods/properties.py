@@ -1,7 +1,7 @@
 """Tests for the classes of set functions that optimisers care about.
 
 In each, `tol` is the violation that still counts as rounding, relative to the function's largest
-magnitude.
+magnitude. For a table of float32, a positive `tol` is at least that type's rounding.
 """
 
 from collections.abc import Iterator
@@ -18,6 +18,8 @@ from .._functions.spectrum import spectrum_of
 def _values_and_slack(f: FunctionLike, tol: float) -> tuple[Array, float]:
     tol = checks.real("tol", tol, 0)
     values = operands.finite("f", as_function("f", f).table().values, real=True)
+    if tol and values.dtype == np.float32:
+        tol = max(tol, 4 * float(np.finfo(np.float32).eps))
     return exact.widened(values, 4), tol * exact.largest(values)
 
 

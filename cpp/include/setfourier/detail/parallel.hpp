@@ -76,7 +76,8 @@ inline int threads_for(std::size_t bytes, int requested) {
 template <class Body>
 void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, const Body& body) {
 #ifdef _OPENMP
-  if (threads > 1 && tasks > 1 && (threads = startable_threads(threads)) > 1) {
+  threads = threads > 1 && tasks > 1 ? startable_threads(threads) : 1;
+  if (threads > 1) {
     std::atomic<std::size_t> next{0};
     std::atomic<bool> failed{false};
     std::exception_ptr failure;

@@ -46,7 +46,7 @@ class RankedProduct {
     }
     // The path that takes every element needs the most.
     for (unsigned depth = top_; depth <= levels_; ++depth) {
-      workspace_size_ += 2 * (depth + 1) * cell_size << (levels_ - depth);
+      workspace_size_ += 2 * cell_size * (depth + 1) << (levels_ - depth);
     }
     workspace_size_ += cells_ * (levels_ + 1) * cell_size;
     for (std::size_t set = 0; set < tasks(); ++set) {
