@@ -191,3 +191,11 @@ def test_selecting_terms_hides_no_nan():
     spectrum = sf.transform([0, np.nan, 1, 2], 3)
     assert np.isnan(spectrum.top(2).coefficients).all()
     assert [len(spectrum.top(4)), len(spectrum.prune())] == [4, 3]
+
+
+def test_any_byte_but_zero_is_true(model, rng):
+    support, sets = random_support(rng, 20, 11), random_sets(rng, 300, 11)
+    amplitudes = small_integers(rng, len(support))
+    unusual = (sets * rng.integers(1, 256, sets.shape)).astype(np.uint8).view(bool)
+    values = sf.Spectrum.from_amplitudes(support, amplitudes, model).evaluate(unusual)
+    assert_array_equal(values, sparse_values(model, support, amplitudes, sets))

@@ -35,7 +35,7 @@ inline constexpr std::size_t slice_chunks = 8;
 inline constexpr std::size_t slice_sets = slice_chunks * term_chunk_sets;
 using Slice = std::array<std::uint32_t, slice_chunks>;
 
-/// Transposes up to slice_sets rows of bytes that are 0 or 1, in squares of 8 by 8.
+/// Transposes up to slice_sets rows of Boolean bytes, in squares of 8 by 8.
 inline void slice_rows(const std::uint8_t* rows, std::size_t count, std::vector<Slice>& columns) {
   const std::size_t elements = columns.size();
   std::ranges::fill(columns, Slice{});
@@ -52,7 +52,10 @@ inline void slice_rows(const std::uint8_t* rows, std::size_t count, std::vector<
         } else {
           std::memcpy(&bytes, rows + at, width);
         }
-        square |= (bytes & 0x0101010101010101U) << (row - first);
+        // NumPy takes any byte but 0 for true, and some of its versions write 254.
+        constexpr std::uint64_t low_bits = 0x7f7f7f7f7f7f7f7fU;
+        const std::uint64_t nonzero = (((bytes & low_bits) + low_bits) | bytes) & ~low_bits;
+        square |= nonzero >> 7U << (row - first);
       }
       const auto bytes = std::bit_cast<std::array<std::uint8_t, 8>>(square);
       for (std::size_t i = 0; i < width; ++i) {
