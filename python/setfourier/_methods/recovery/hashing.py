@@ -108,7 +108,7 @@ class HashSearch:
 
     def _require_sparse(self, estimate: float) -> None:
         if estimate > 2 * self._most_terms + 16:
-            raise GiveUp(f"f is not sparse: it has more than max_terms={self._most_terms} terms")
+            raise GiveUp.beyond(self._most_terms)
 
     def _random(self, count: int) -> Sets:
         return bits.random_sets(self._probe.rng, count, self._n)

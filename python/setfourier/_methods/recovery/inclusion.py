@@ -128,7 +128,7 @@ class InclusionSearch:
         self._weights[row] += weight
         # Cancellation adds some false cores, which end with no weight.
         if len(self._rows) > 1.25 * self._most_terms + 64:
-            raise GiveUp(f"f is not sparse: it has more than max_terms={self._most_terms} terms")
+            raise GiveUp.beyond(self._most_terms)
 
     def _sweep(self, inside: int) -> None:
         """Find the cores within a set; at least one if its residual is not zero."""

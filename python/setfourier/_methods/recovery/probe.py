@@ -18,6 +18,10 @@ CHECK_SETS = 256
 class GiveUp(Exception):
     """A search cannot go on, for the reason given."""
 
+    @classmethod
+    def beyond(cls, most_terms: int) -> "GiveUp":
+        return cls(f"f is not sparse: it has more than max_terms={most_terms} terms")
+
 
 class Probe:
     """Asks a function, and keeps track of its scale and of its values on random sets."""

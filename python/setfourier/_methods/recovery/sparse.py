@@ -74,7 +74,7 @@ def sparse_transform(
             search.run()
             spectrum = search.spectrum()
             if len(spectrum) > most:
-                raise GiveUp(f"f is not sparse: it has more than max_terms={most} terms")
+                raise GiveUp.beyond(most)
             if not probe.agrees_with(spectrum):
                 raise GiveUp(f"f is not sparse: terms below tol={tol:g} add up to more than that")
         except (GiveUp, BudgetExceeded) as cause:
