@@ -5,6 +5,7 @@ import setfourier as sf
 
 LAYERS = {
     "_core": 0,
+    "_support": 0,
     "_arrays": 1,
     "_functions": 2,
     "_methods": 3,

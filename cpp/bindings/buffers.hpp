@@ -9,9 +9,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <setfourier/detail/kernels.hpp>
-#include <setfourier/detail/routines.hpp>
-#include <setfourier/detail/shape.hpp>
+#include <setfourier/detail/engine/kernels.hpp>
+#include <setfourier/detail/simd/routines.hpp>
+#include <setfourier/detail/support/shape.hpp>
 #include <stdexcept>
 
 namespace bindings {

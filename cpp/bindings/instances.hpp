@@ -2,7 +2,7 @@
 // which build side by side.
 #pragma once
 
-#include <setfourier/detail/passes.hpp>
+#include <setfourier/detail/engine/passes.hpp>
 
 namespace setfourier::detail {
 

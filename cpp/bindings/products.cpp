@@ -2,7 +2,7 @@
 
 #include <array>
 #include <chrono>
-#include <setfourier/detail/convolve.hpp>
+#include <setfourier/detail/products/typed_convolution.hpp>
 #include <setfourier/subset_convolution.hpp>
 #include <utility>
 

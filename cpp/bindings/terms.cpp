@@ -1,4 +1,4 @@
-#include <setfourier/detail/terms.hpp>
+#include <setfourier/detail/products/term_sums.hpp>
 
 #include "buffers.hpp"
 

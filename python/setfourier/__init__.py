@@ -21,11 +21,11 @@ from ._files.reading import read_table
 from ._files.storage import load, save
 from ._files.writing import write_table
 from ._functions.base import SetFunction, Table
-from ._functions.bidders import srvm_bidder
-from ._functions.coverage import Coverage
-from ._functions.entropy import DiscreteEntropy, GaussianEntropy
+from ._functions.families.bidders import srvm_bidder
+from ._functions.families.coverage import Coverage
+from ._functions.families.entropy import DiscreteEntropy, GaussianEntropy
+from ._functions.families.games import GraphCut, WeightedVoting
 from ._functions.filter import Filter
-from ._functions.games import GraphCut, WeightedVoting
 from ._functions.oracle import BudgetExceeded, Oracle
 from ._functions.samples import Samples
 from ._functions.spectrum import Spectrum

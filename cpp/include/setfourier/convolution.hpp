@@ -4,8 +4,8 @@
 // output may be an operand of its own size. Integer results are exact, or std::overflow_error.
 #pragma once
 
-#include "detail/arguments.hpp"
-#include "detail/convolve.hpp"
+#include "detail/products/typed_convolution.hpp"
+#include "detail/support/arguments.hpp"
 #include "model.hpp"
 #include "options.hpp"
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <string_view>
 
-#include "detail/cpu.hpp"
-#include "detail/parallel.hpp"
+#include "detail/simd/cpu.hpp"
+#include "detail/support/parallel.hpp"
 
 namespace setfourier {
 

@@ -12,10 +12,10 @@
 #include <utility>
 #include <vector>
 
-#include "detail/arguments.hpp"
-#include "detail/elements.hpp"
-#include "detail/engine.hpp"
-#include "detail/exact.hpp"
+#include "detail/engine/engine.hpp"
+#include "detail/support/arguments.hpp"
+#include "detail/support/elements.hpp"
+#include "detail/support/exact.hpp"
 #include "model.hpp"
 #include "options.hpp"
 

@@ -7,10 +7,10 @@
 #include <type_traits>
 #include <utility>
 
-#include "detail/arguments.hpp"
-#include "detail/elements.hpp"
-#include "detail/engine.hpp"
-#include "detail/ranked.hpp"
+#include "detail/engine/engine.hpp"
+#include "detail/products/ranked_product.hpp"
+#include "detail/support/arguments.hpp"
+#include "detail/support/elements.hpp"
 #include "options.hpp"
 
 namespace setfourier {

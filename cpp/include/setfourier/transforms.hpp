@@ -6,8 +6,8 @@
 
 #include <ranges>
 
-#include "detail/arguments.hpp"
-#include "detail/transform.hpp"
+#include "detail/engine/typed_transform.hpp"
+#include "detail/support/arguments.hpp"
 #include "model.hpp"
 #include "options.hpp"
 

@@ -7,8 +7,8 @@
 #include <ranges>
 #include <stdexcept>
 
-#include "detail/arguments.hpp"
-#include "detail/transform.hpp"
+#include "detail/engine/typed_transform.hpp"
+#include "detail/support/arguments.hpp"
 #include "options.hpp"
 
 namespace setfourier {

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from .. import _core
-from . import checks, lazy, operands, residues
-from .operands import Array
+from .._support import checks, inputs
+from .._support.inputs import Array
+from . import lazy, operands, residues
 
 NO_DIVISOR, ROOT_OF_LENGTH, LENGTH = range(3)
 
@@ -66,12 +67,12 @@ def run_on_any_array(
     divides: bool = False,
 ) -> Array:
     """Apply an operation with one operand under the whole contract for arrays."""
-    array = operands.numeric("x", x)
-    axis = operands.signal_axis("x", array, axis)
+    array = inputs.numeric("x", x)
+    axis = inputs.signal_axis("x", array, axis)
     residue_of, threads = checks.modulus_value(modulus), checks.thread_count(workers)
-    dtype = operands.result_dtype([array], modulus=residue_of, divides=divides)
+    dtype = inputs.result_dtype([array], modulus=residue_of, divides=divides)
     operands.check_out(out, array.shape, dtype)
-    if dtype.kind == "i" and not residue_of and operands.exceeds_int64(array):
+    if dtype.kind == "i" and not residue_of and inputs.exceeds_int64(array):
         primes = residues.primes_for([array.dtype], array.shape[axis].bit_length() - 1)
         parts = (run_on_any_array(call, array, axis, None, prime, workers) for prime in primes)
         return operands.deliver(residues.combined(*parts), out)

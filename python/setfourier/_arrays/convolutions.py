@@ -7,10 +7,11 @@ from typing import Any, cast
 from numpy.typing import ArrayLike
 
 from .. import _core
-from . import butterflies, checks, lazy, operands, pairs
+from .._support import checks, inputs
+from .._support.inputs import Array
+from .._support.progress import Progress
+from . import butterflies, lazy, pairs
 from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, encode
-from .operands import Array
-from .progress import Progress
 
 _RECIPES = {
     number: (encode(row.response), encode(row.forward), encode(row.inverse))
@@ -56,8 +57,8 @@ def shift(
     [2, 2, 8, 8]
     """
     kernel = encode(MODELS[checks.model_number(model)].shift)
-    array = operands.numeric("x", x)
-    length = array.shape[operands.signal_axis("x", array, axis)]
+    array = inputs.numeric("x", x)
+    length = array.shape[inputs.signal_axis("x", array, axis)]
     mask = checks.element_mask("by", by, length.bit_length() - 1)
 
     def call(source: Array, target: Array, position: int, residue_of: int, threads: int) -> None:

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, operands, residues
-from .operands import Array
+from .._support import checks, inputs
+from .._support.inputs import Array
+from . import residues
 
 # An operation in memory: takes one or two arrays, then axis, out, modulus and workers.
 Local = Callable[..., Array]
@@ -27,10 +28,10 @@ def checked(name: str, value: Any) -> Any:
     import dask.array
 
     if not is_dask_array(value):
-        return dask.array.from_array(operands.numeric(name, value))
+        return dask.array.from_array(inputs.numeric(name, value))
     if np.isnan(value.shape).any():
         raise ValueError(f"{name} has chunks of unknown size; call {name}.compute_chunk_sizes()")
-    operands.numeric(name, value._meta)
+    inputs.numeric(name, value._meta)
     return value
 
 
@@ -121,7 +122,7 @@ def _run(
     # Dask runs a task on each core already.
     threads = 1 if workers is None else checks.thread_count(workers) or -1
     residue_of = checks.modulus_value(modulus)
-    dtype = operands.result_dtype(arrays, modulus=residue_of, divides=divides)
+    dtype = inputs.result_dtype(arrays, modulus=residue_of, divides=divides)
     if halves and residue_of and residue_of % 2 == 0:
         raise ValueError(f"modulus must be odd where the operation divides by 2^n, got {modulus}")
     arrays = [dask.array.moveaxis(array, axis, -1) for array in arrays]
@@ -143,7 +144,7 @@ def _run(
 def transform(local: Local, x: Any, axis: int, *options: Any, divides: bool) -> Any:
     """`options` are out, modulus and workers."""
     signal = checked("x", x)
-    position = operands.signal_axis("x", signal, axis)
+    position = inputs.signal_axis("x", signal, axis)
     split = partial(_transformed, local)
     return _run(local, split, [signal], position, *options, divides=divides, halves=divides)
 

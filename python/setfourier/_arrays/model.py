@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, convolutions, operands, transforms
+from .._support import checks, inputs
+from .._support.inputs import Array
+from .._support.limits import require_table
+from . import convolutions, transforms
 from .kernels import MODELS, Kernel
-from .limits import require_table
-from .operands import Array
 
 
 def _square(kernel: Kernel) -> Array:
@@ -90,15 +91,15 @@ class Model(enum.IntEnum):
 
     def filter_matrix(self, h: ArrayLike) -> Array:
         """Return the matrix of the convolution with `h`."""
-        taps = operands.numeric("h", h)
+        taps = inputs.numeric("h", h)
         if taps.ndim != 1:
             raise ValueError(f"h must be one filter, got shape {taps.shape}")
-        operands.signal_axis("h", taps, -1)
+        inputs.signal_axis("h", taps, -1)
         identity = _identity(len(taps).bit_length() - 1, bool)
         if taps.dtype.kind in "biu":
             return self.convolve(taps, identity, axis=0)
         # Built element by element, not through a transform, so that its zeros are exact.
-        parts = taps.astype(operands.result_dtype([taps], modulus=0, divides=False))[:, None, None]
+        parts = taps.astype(inputs.result_dtype([taps], modulus=0, divides=False))[:, None, None]
         while len(parts) > 1:
             without, with_ = parts[0::2], parts[1::2]
             zero = np.zeros_like(without)

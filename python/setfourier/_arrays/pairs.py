@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from . import checks, operands, residues
-from .operands import Array
+from .._support import checks, inputs
+from .._support.inputs import Array
+from . import operands, residues
 
 # Takes each plain operand with its row numbers, then the target, modulus and threads.
 Call = Callable[[Array, Array | None, Array, Array | None, Array, int, int], None]
@@ -29,7 +30,7 @@ def aligned(
         if 0 < operand.ndim < ndim:
             before = position if operand.ndim == 1 else ndim - operand.ndim
             operand = operand[(None,) * before + (...,) + (None,) * (ndim - before - operand.ndim)]
-        operands.signal_axis(name, operand, axis)
+        inputs.signal_axis(name, operand, axis)
         padded.append(operand)
     left, right = padded
     sizes = list(zip(left.shape, right.shape, strict=True))
@@ -96,12 +97,12 @@ def run(
         call(f, None, g, None, target, 0, threads)
         return target
 
-    given = operands.numeric(names[0], f), operands.numeric(names[1], g)
+    given = inputs.numeric(names[0], f), inputs.numeric(names[1], g)
     left, right, position, shape = aligned(names, *given, axis)
     residue_of = checks.modulus_value(modulus)
-    dtype = operands.result_dtype(given, modulus=residue_of, divides=divides)
+    dtype = inputs.result_dtype(given, modulus=residue_of, divides=divides)
     operands.check_out(out, shape, dtype)
-    if dtype.kind == "i" and not residue_of and any(map(operands.exceeds_int64, given)):
+    if dtype.kind == "i" and not residue_of and any(map(inputs.exceeds_int64, given)):
         primes = residues.primes_for(
             [each.dtype for each in given], shape[position].bit_length() - 1
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .operands import OVERFLOW, Array
+from .._support.inputs import OVERFLOW, Array
 
 _PRIMES = (
     2147483647,

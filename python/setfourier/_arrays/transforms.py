@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from . import checks, kernels
+from .._support import checks
+from .._support.inputs import Array, require_in_memory
+from .._support.limits import require_table
+from . import kernels
 from .butterflies import LENGTH, NO_DIVISOR, ROOT_OF_LENGTH, Transform, run
 from .kernels import MODELS, encode
-from .limits import require_table
-from .operands import Array, require_in_memory
 
 Norm = Literal["backward", "ortho", "forward"]
 Ordering = Literal["natural", "sequency", "dyadic"]

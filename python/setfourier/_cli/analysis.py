@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from .._arrays.limits import TooLargeError
 from .._arrays.model import Model
 from .._files import access, storage
 from .._files.reading import read_table
@@ -19,6 +18,7 @@ from .._functions.spectrum import Spectrum
 from .._methods.attribution.values import shapley
 from .._methods.bandlimiting import bandlimit, transform
 from .._methods.fitting import fit
+from .._support.limits import TooLargeError
 from ..plot import top_terms
 from ..plot._canvas import MISSING
 from .arguments import READER_OPTIONS

@@ -7,9 +7,9 @@ import numpy as np
 from .._arrays.installation import info
 from .._arrays.model import Model
 from .._arrays.transforms import dsft
-from .._functions.bidders import srvm_bidder
-from .._functions.entropy import GaussianEntropy
-from .._functions.games import WeightedVoting
+from .._functions.families.bidders import srvm_bidder
+from .._functions.families.entropy import GaussianEntropy
+from .._functions.families.games import WeightedVoting
 from .._functions.oracle import Oracle
 from .._methods.bandlimiting import bandlimit, transform
 from .._methods.error import relative_error

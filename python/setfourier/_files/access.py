@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from .._arrays.limits import TooLargeError, format_bytes
+from .._support.limits import TooLargeError, format_bytes
 
 PathLike = str | os.PathLike[str]
 

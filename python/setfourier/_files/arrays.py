@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import operands
-from .._arrays.operands import Array
 from .._functions import bits
 from .._functions.bits import Sets
 from .._functions.ground import as_sets
+from .._support import inputs
+from .._support.inputs import Array
 from . import access
 
 MOST_UNPACKED_BYTES = 2**31
@@ -35,10 +35,10 @@ def read_arrays(data: bytes) -> tuple[Sets, Array]:
         raise ValueError(f"an npz file must hold 'coalitions' and 'values', got {contents[:12]}")
     if isinstance(contents, dict):
         sets = as_sets("coalitions", contents["coalitions"])
-        return sets, operands.vector("values", contents["values"], len(sets), "coalition")
+        return sets, inputs.vector("values", contents["values"], len(sets), "coalition")
     if contents.ndim == 2 and contents.shape[1] > 1:
         sets = as_sets("all but the last column", contents[:, :-1])
-        return sets, operands.vector("the last column", contents[:, -1])
-    values = operands.vector("the array", contents)
-    operands.signal_axis("the array", values, 0)
+        return sets, inputs.vector("the last column", contents[:, -1])
+    values = inputs.vector("the array", contents)
+    inputs.signal_axis("the array", values, 0)
     return bits.table_rows(0, len(values), len(values).bit_length() - 1), values

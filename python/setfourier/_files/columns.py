@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._arrays.operands import Array
 from .._functions.ground import abridged
+from .._support.inputs import Array
 from . import spelling
 from .chunks import CHUNK_ROWS
 

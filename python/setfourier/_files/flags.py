@@ -4,8 +4,8 @@ import collections
 
 import numpy as np
 
-from .._arrays.limits import require_memory
 from .._functions.bits import Sets
+from .._support.limits import require_memory
 from . import spelling
 from .columns import Column
 

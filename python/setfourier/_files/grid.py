@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._arrays.progress import Progress
+from .._support.progress import Progress
 from . import access, spelling
 from .chunks import Chunk, Unquoted
 from .columns import Column

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays.limits import require_memory
 from .._functions.bits import Sets
 from .._functions.ground import Labels, abridged
+from .._support.limits import require_memory
 from . import access, spelling
 from .columns import Column
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from .. import _core
-from .._arrays.operands import Array
+from .._support.inputs import Array
 from . import spelling
 from .columns import Column
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import checks
-from .._arrays.limits import TooLargeError
-from .._arrays.operands import Array
 from .._functions import bits
 from .._functions.ground import Elements, abridged
 from .._functions.samples import Samples
+from .._support import checks
+from .._support.inputs import Array
+from .._support.limits import TooLargeError
 from . import access, arrays, storage, workbook
 from .access import PathLike
 from .chunks import Chunk, Unquoted

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import checks, operands
-from .._arrays.limits import TooLargeError, machine_memory
-from .._arrays.operands import Array
 from .._functions.base import Table
 from .._functions.bits import Sets
 from .._functions.ground import Ground
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, checked_support
+from .._support import checks, inputs
+from .._support.inputs import Array
+from .._support.limits import TooLargeError, machine_memory
 from . import access
 from .access import PathLike
 
@@ -163,7 +163,7 @@ def _restored(archive: zipfile.ZipFile) -> Stored:
         return Samples(_sets(archive, ground.n), values, ground.labels)
     if header["sparse"]:
         words = checked_support(_sets(archive, ground.n), ground)[0]
-        values = operands.vector("values", values, len(words), "frequency")
+        values = inputs.vector("values", values, len(words), "frequency")
     else:
         words, values = None, Table(values, ground.labels).values
     holds = checks.choice("values", header["values"], ("coefficients", "amplitudes"))

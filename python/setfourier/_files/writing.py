@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._arrays.operands import Array
 from .._functions import bits
 from .._functions.base import FunctionLike, as_function
 from .._functions.bits import Sets
 from .._functions.ground import Labels
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum
+from .._support.inputs import Array
 from . import access, spelling
 from .access import PathLike
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import operands
-from .._arrays.limits import require_table
-from .._arrays.operands import Array
-from .._arrays.progress import Progress
+from .._support import inputs
+from .._support.inputs import Array
+from .._support.limits import require_table
+from .._support.progress import Progress
 from . import bits
 from .bits import Sets
 from .ground import Elements, Ground, Labels, Subset, abridged, as_sets, column_labels
@@ -110,8 +110,8 @@ class Table(SetFunction):
     """
 
     def __init__(self, values: ArrayLike, elements: Elements | None = None) -> None:
-        self._table = operands.vector("values", values)
-        operands.signal_axis("values", self._table, -1)
+        self._table = inputs.vector("values", values)
+        inputs.signal_axis("values", self._table, -1)
         n = len(self._table).bit_length() - 1
         self._ground = Ground.of(elements, n, f"a table of {len(self._table)} values")
 
@@ -177,4 +177,4 @@ def as_function(name: str, f: Any) -> SetFunction:
         )
     if hasattr(f, "table"):
         raise TypeError(f"{name} must be a SetFunction; for samples, use .table() or fit(...)")
-    return Table(operands.vector(name, f))
+    return Table(inputs.vector(name, f))

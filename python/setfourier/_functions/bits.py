@@ -7,8 +7,8 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays.limits import require_memory
-from .._arrays.operands import Array
+from .._support.inputs import Array
+from .._support.limits import require_memory
 
 Sets = NDArray[np.bool_]
 Words = NDArray[np.uint64]

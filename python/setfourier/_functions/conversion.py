@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._arrays import exact
 from .._arrays.kernels import MODELS
-from .._arrays.limits import TooLargeError, require_memory
 from .._arrays.model import Model
-from .._arrays.operands import Array
+from .._support import exact
+from .._support.inputs import Array
+from .._support.limits import TooLargeError, require_memory
 from . import bits, terms
 from .bits import Words
 

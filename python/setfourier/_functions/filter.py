@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, exact, operands
 from .._arrays.model import Model
-from .._arrays.operands import Array
+from .._support import checks, exact, inputs
+from .._support.inputs import Array
 from . import bits, terms
 from .base import FunctionLike, SetFunction, Table, as_function
 from .bits import Sets
@@ -44,7 +44,7 @@ class Filter:
         self._words = bits.pack(self._sets)
         if (repeat := bits.first_repeat(self._words)) is not None:
             raise ValueError(f"taps has {self._ground.spelled(self._sets[repeat])} repeated")
-        self._weights = operands.finite("taps", operands.vector("taps", list(taps.values())))
+        self._weights = inputs.finite("taps", inputs.vector("taps", list(taps.values())))
 
     @classmethod
     def moving_average(cls, model: int, elements: Elements) -> "Filter":

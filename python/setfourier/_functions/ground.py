@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import checks
-from .._arrays.limits import require_memory
-from .._arrays.operands import require_in_memory
+from .._support import checks
+from .._support.inputs import require_in_memory
+from .._support.limits import require_memory
 from .bits import Sets
 
 Elements = Iterable[Hashable] | int

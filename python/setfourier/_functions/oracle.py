@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, operands
-from .._arrays.operands import Array
-from .._arrays.progress import Progress
+from .._support import checks, inputs
+from .._support.inputs import Array
+from .._support.progress import Progress
 from . import bits
 from .base import SetFunction, Table
 from .bits import Sets
@@ -106,7 +106,7 @@ class Oracle(SetFunction):
         try:
             if new:
                 self._ask(list(new), matrix[list(new.values())])
-            return operands.vector("the answers of fn", [self._answers[key] for key in keys])
+            return inputs.vector("the answers of fn", [self._answers[key] for key in keys])
         finally:
             if not self._cache:
                 self._answers.clear()

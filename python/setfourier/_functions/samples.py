@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, exact, operands
-from .._arrays.limits import require_table
-from .._arrays.operands import Array
+from .._support import checks, exact, inputs
+from .._support.inputs import Array
+from .._support.limits import require_table
 from . import bits
 from .base import Table
 from .bits import Sets
@@ -31,7 +31,7 @@ class Samples:
     ) -> None:
         self._sets = as_sets("sets", sets)
         self._ground = Ground.of(column_labels(sets, elements), self._sets.shape[1], "sets")
-        self._observed = operands.vector("values", values, len(self._sets), "row of sets")
+        self._observed = inputs.vector("values", values, len(self._sets), "row of sets")
         if self._observed.dtype.kind in "fc" and np.isnan(self._observed).any():
             row = self._sets[np.argmax(np.isnan(self._observed))]
             raise ValueError(
@@ -92,7 +92,7 @@ class Samples:
             merged /= counts
         else:
             merged = exact.sums_by_group(self._observed, groups, len(present))
-        filler = operands.vector("missing", [missing if gaps else False])
+        filler = inputs.vector("missing", [missing if gaps else False])
         keeps_type = np.can_cast(filler.dtype, merged.dtype, "same_kind")
         values = np.full(
             1 << self.n, filler[0], merged.dtype if keeps_type else np.result_type(merged, filler)

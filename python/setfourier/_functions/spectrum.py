@@ -7,11 +7,11 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, exact, operands
 from .._arrays.kernels import MODELS
-from .._arrays.limits import require_memory
 from .._arrays.model import Model
-from .._arrays.operands import Array
+from .._support import checks, exact, inputs
+from .._support.inputs import Array
+from .._support.limits import require_memory
 from . import bits, conversion, terms
 from .base import SetFunction, Table
 from .bits import Sets, Words
@@ -75,13 +75,13 @@ class Spectrum(SetFunction):
     ) -> None:
         self._model = Model(checks.model_number(model))
         if support is None:
-            full = Table(operands.vector("coefficients", coefficients), elements)
+            full = Table(inputs.vector("coefficients", coefficients), elements)
             self._words, self._ground, values = None, full._ground, full.values
         else:
             self._words, self._ground = checked_support(support, elements)
-            values = operands.vector("coefficients", coefficients, len(self._words), "frequency")
+            values = inputs.vector("coefficients", coefficients, len(self._words), "frequency")
         # Whichever was given is kept, because the other may be rounded or out of range.
-        self._stored = operands.read_only(operands.finite("coefficients", values).copy())
+        self._stored = inputs.read_only(inputs.finite("coefficients", values).copy())
         self._stores_amplitudes = False
 
     @classmethod
@@ -110,7 +110,7 @@ class Spectrum(SetFunction):
         """Takes checked arrays, without a copy."""
         spectrum = cls.__new__(cls)
         spectrum._model, spectrum._ground, spectrum._words = Model(model), ground, words
-        spectrum._stored, spectrum._stores_amplitudes = operands.read_only(values), amplitudes
+        spectrum._stored, spectrum._stores_amplitudes = inputs.read_only(values), amplitudes
         return spectrum
 
     @property
@@ -214,7 +214,7 @@ class Spectrum(SetFunction):
         if not MODELS[self._model].halves:
             return self._stored
         exponent = self.n if self._stores_amplitudes else -self.n
-        return operands.read_only(_times_power_of_two(self._stored, exponent))
+        return inputs.read_only(_times_power_of_two(self._stored, exponent))
 
     @functools.cached_property
     def _index(self) -> tuple[Array, Array]:

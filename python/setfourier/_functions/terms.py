@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._arrays import exact
-from .._arrays.operands import OVERFLOW, Array
+from .._support import exact
+from .._support.inputs import OVERFLOW, Array
 from . import bits
 from .bits import Sets, Words
 

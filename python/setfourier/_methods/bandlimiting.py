@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from .._arrays import checks, exact, operands
-from .._arrays.limits import require_table
 from .._arrays.model import Model
-from .._arrays.operands import Array
 from .._functions import bits
 from .._functions.base import FunctionLike, Table, as_function
 from .._functions.ground import Labels
 from .._functions.spectrum import Spectrum, spectrum_of
 from .._functions.terms import FORMS
+from .._support import checks, exact, inputs
+from .._support.inputs import Array
+from .._support.limits import require_table
 
 
 def transform(f: FunctionLike, model: int) -> Spectrum:
@@ -55,8 +55,8 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
     # Room for the matrices of sets, an oracle's cache, and the links between the sets.
     bits.count_up_to(n, order, 4 * n + 32 * order + 256)
     form, words = FORMS[model], bits.up_to(n, order)
-    values = operands.vector("f", function.evaluate(form.probes(bits.unpack(words, n))))
-    amplitudes = form.weights(_mobius_up_to(operands.finite("f", values), n, order), words)
+    values = inputs.vector("f", function.evaluate(form.probes(bits.unpack(words, n))))
+    amplitudes = form.weights(_mobius_up_to(inputs.finite("f", values), n, order), words)
     return Spectrum._of(words, amplitudes, model, function._ground)
 
 

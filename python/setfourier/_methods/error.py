@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import checks, exact, operands
-from .._arrays.limits import require_table
-from .._arrays.operands import Array
-from .._arrays.progress import Progress
 from .._functions import bits
 from .._functions.base import FunctionLike, SetFunction, as_function
+from .._support import checks, exact, inputs
+from .._support.inputs import Array
+from .._support.limits import require_table
+from .._support.progress import Progress
 
 _STEP_ENTRIES = 2**22
 
@@ -61,7 +61,7 @@ def relative_error(
         parts = _on_random_sets(reference, other, checks.integer("samples", samples, 1), seed)
     error = size = 0.0
     for true, approximate in parts:
-        true = operands.finite("f", true).astype(np.result_type(true, np.float64), copy=False)
-        error = math.hypot(error, norm(true - operands.finite("g", approximate)))
+        true = inputs.finite("f", true).astype(np.result_type(true, np.float64), copy=False)
+        error = math.hypot(error, norm(true - inputs.finite("g", approximate)))
         size = math.hypot(size, norm(true))
     return error_ratio(error, size)

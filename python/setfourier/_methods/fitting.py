@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, operands
-from .._arrays.limits import require_memory
-from .._arrays.operands import Array
-from .._arrays.progress import Progress
 from .._functions import bits, terms
 from .._functions.base import FunctionLike, as_function
 from .._functions.bits import Words
 from .._functions.ground import as_sets
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, checked_support
+from .._support import checks, inputs
+from .._support.inputs import Array
+from .._support.limits import require_memory
+from .._support.progress import Progress
 
 _STRIP_ENTRIES = 2**20
 _LAPACK_BLOCK = 48
@@ -55,7 +55,7 @@ def fit(
         raise ValueError("samples must hold at least one observation")
     words = _frequencies(samples, order, support)
     sets, roots = samples.sets, _root_weights(weights, len(samples))
-    values = operands.finite("the values of samples", samples.values) * roots
+    values = inputs.finite("the values of samples", samples.values) * roots
     count, k = len(sets), len(words)
     what = f"fitting {k:,} terms to {count:,} samples"
     require_memory(48 * min(count, k) ** 2, what, "use a lower order or a smaller support")
@@ -90,9 +90,7 @@ def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None)
 def _root_weights(weights: ArrayLike | None, count: int) -> Array:
     if weights is None:
         return np.ones(count)
-    given = operands.finite(
-        "weights", operands.vector("weights", weights, count, "sample"), real=True
-    )
+    given = inputs.finite("weights", inputs.vector("weights", weights, count, "sample"), real=True)
     if (given < 0).any():
         raise ValueError(f"weights must not be negative, got {given.min()}")
     return np.asarray(np.sqrt(given.astype(np.float64)))

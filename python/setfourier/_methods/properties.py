@@ -8,16 +8,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._arrays import checks, exact, operands
 from .._arrays.model import Model
-from .._arrays.operands import Array
 from .._functions.base import FunctionLike, as_function
 from .._functions.spectrum import spectrum_of
+from .._support import checks, exact, inputs
+from .._support.inputs import Array
 
 
 def _values_and_slack(f: FunctionLike, tol: float) -> tuple[Array, float]:
     tol = checks.real("tol", tol, 0)
-    values = operands.finite("f", as_function("f", f).table().values, real=True)
+    values = inputs.finite("f", as_function("f", f).table().values, real=True)
     if tol and values.dtype == np.float32:
         tol = max(tol, 4 * float(np.finfo(np.float32).eps))
     return exact.widened(values, 4), tol * exact.largest(values)
@@ -61,7 +61,7 @@ def is_coverage(f: FunctionLike, *, tol: float = 1e-9) -> bool:
     """
     function, tol = as_function("f", f), checks.real("tol", tol, 0)
     spectrum = spectrum_of(function, Model.ADVANCE)
-    coefficients = operands.finite("f's spectrum", spectrum.coefficients, real=True)
+    coefficients = inputs.finite("f's spectrum", spectrum.coefficients, real=True)
     slack = tol * abs(spectrum[()])
     positive = np.max(coefficients, initial=0, where=spectrum._sizes() > 0)
     return bool(abs(function(())) <= slack and positive <= slack)

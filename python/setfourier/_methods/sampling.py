@@ -7,16 +7,16 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, exact, operands
-from .._arrays.limits import require_memory
 from .._arrays.model import Model
-from .._arrays.operands import Array
 from .._functions import bits, terms
 from .._functions.base import FunctionLike, SetFunction, as_function
 from .._functions.bits import Sets, Words
 from .._functions.ground import Elements
 from .._functions.spectrum import Spectrum, checked_support, spectrum_of
 from .._functions.terms import FORMS
+from .._support import checks, exact, inputs
+from .._support.inputs import Array
+from .._support.limits import require_memory
 
 
 def sampling_sets(support: ArrayLike, model: int) -> Sets:
@@ -89,7 +89,7 @@ def reconstruct(
     """
     model = checks.model_number(model)
     words, ground = checked_support(support, elements)
-    observed = operands.finite("values", operands.vector("values", values, len(words), "frequency"))
+    observed = inputs.finite("values", inputs.vector("values", values, len(words), "frequency"))
     sets = _sampling_sets(words, ground.n, model)
     if model in FORMS:
         form = FORMS[model]
@@ -137,7 +137,7 @@ def select_support(functions: Iterable[FunctionLike], k: int, model: int) -> Set
     for function in functions:
         spectrum = spectrum_of(as_function("each of functions", function), member)
         ground = spectrum._ground.shared_with(ground or spectrum._ground, "functions")
-        magnitudes = operands.finite("each spectrum", spectrum._magnitudes(spectrum.amplitudes))
+        magnitudes = inputs.finite("each spectrum", spectrum._magnitudes(spectrum.amplitudes))
         if spectrum._words is None:
             dense = magnitudes if dense is None else np.add(dense, magnitudes, out=dense)
         else:

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays import operands
-from .._arrays.operands import Array
 from .._arrays.transforms import size_order
 from .._functions import bits
 from .._functions.base import FunctionLike, as_function
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum
+from .._support import inputs
+from .._support.inputs import Array
 from ._canvas import FAINT, POSITIVE, as_spectrum, axes, label_ticks
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _MOST_POINTS = 2048
 
 def _draw(ax: "Axes", heights: Array, sizes: Array, unit: str) -> "Axes":
     """`sizes` ascend. Each size gets an equal width, or the few small sets would be invisible."""
-    operands.finite("the values", heights[:0], real=True)
+    inputs.finite("the values", heights[:0], real=True)
     present, starts, counts = np.unique(sizes, return_index=True, return_counts=True)
     columns = max(_MOST_POINTS // max(len(present), 1), 1)
     for slot, (start, count) in enumerate(zip(starts, counts, strict=True)):

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays import checks, operands
 from .._functions.base import FunctionLike, as_function
 from .._functions.spectrum import Spectrum
 from .._methods.attribution.indices import interactions as interaction_indices
+from .._support import checks, inputs
 from ._canvas import FAINT, NEGATIVE, POSITIVE, as_spectrum, axes, label_ticks
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "
     terms = as_spectrum(spectrum).top(checks.integer("k", k, 1) + 1)
     kept = np.flatnonzero(terms.support.any(axis=1) & (terms.amplitudes != 0))[:k]
     support = terms.support[kept]
-    heights = operands.finite("the amplitudes", terms.amplitudes[kept], real=True).astype(float)
+    heights = inputs.finite("the amplitudes", terms.amplitudes[kept], real=True).astype(float)
     uses = support.sum(axis=0)
     shown = np.sort(np.argsort(-uses, kind="stable")[: min(np.count_nonzero(uses), _MOST_ROWS)])
     ax = axes(ax, (7.5, 3 + 0.2 * len(shown)))

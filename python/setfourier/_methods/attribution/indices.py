@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from ..._arrays import checks, operands
-from ..._arrays.limits import require_memory
-from ..._arrays.operands import Array
 from ..._arrays.transforms import mobius, size_order, wht, zeta
 from ..._functions import bits
 from ..._functions.base import FunctionLike, Table, as_function
 from ..._functions.ground import Labels
 from ..._functions.spectrum import Spectrum
+from ..._support import checks, inputs
+from ..._support.inputs import Array
+from ..._support.limits import require_memory
 from .values import sparse_terms
 from .weights import INDICES, share
 
@@ -45,7 +45,7 @@ def interactions(f: FunctionLike, index: str, order: int) -> dict[Labels, float]
 
 def _from_table(table: Table, index: str, sizes: range) -> Array:
     n, top = table.n, sizes.stop - 1
-    values = operands.finite("f", table.values, real=True).astype(np.float64, copy=False)
+    values = inputs.finite("f", table.values, real=True).astype(np.float64, copy=False)
     if index == "Moebius":
         masks = size_order(n) if top == n else bits.to_masks(bits.up_to(n, top))
         return np.asarray(mobius(values)[masks])

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..._arrays import operands
-from ..._arrays.operands import Array
 from ..._functions import bits
 from ..._functions.base import FunctionLike, SetFunction, as_function
 from ..._functions.spectrum import Spectrum
+from ..._support import inputs
+from ..._support.inputs import Array
 from .weights import share
 
 # 2^18 values are 2 MiB: one read from memory serves both products.
@@ -21,7 +21,7 @@ def sparse_terms(f: SetFunction) -> Spectrum | None:
     known: Spectrum | None = f._known_spectrum()
     if known is None or known._words is None or known.model < 3:
         return None
-    operands.finite("f", known.amplitudes, real=True)
+    inputs.finite("f", known.amplitudes, real=True)
     return known
 
 
@@ -73,14 +73,14 @@ def _semivalues(f: FunctionLike, index: str) -> Array:
     if (spectrum := sparse_terms(function)) is not None:
         return _from_terms(spectrum, index)
     values, n = function.table().values, function.n
-    operands.finite("f", values[:1], real=True)
+    inputs.finite("f", values[:1], real=True)
     weights = [
         1 / (n * math.comb(n - 1, s)) if index == "SII" else 0.5 ** (n - 1) for s in range(n)
     ]
     with np.errstate(all="ignore"):
         result = _from_table(values, weights)
     if not np.isfinite(result).all():
-        operands.finite("f", values)
+        inputs.finite("f", values)
         raise OverflowError("the sums of f's values overflow; scale it down")
     return result
 

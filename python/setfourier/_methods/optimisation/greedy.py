@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._arrays.operands import Array
 from ..._functions.bits import Sets
+from ..._support.inputs import Array
 
 Score = Callable[[Sets], Array]
 

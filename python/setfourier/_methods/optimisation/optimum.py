@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..._arrays import checks, operands
-from ..._arrays.operands import Array
 from ..._functions import bits
 from ..._functions.base import FunctionLike, SetFunction, Table, as_function
 from ..._functions.bits import Sets
 from ..._functions.oracle import Oracle
 from ..._functions.spectrum import Spectrum
+from ..._support import checks, inputs
+from ..._support.inputs import Array
 from . import programme
 from .greedy import greedy, lazy_greedy
 
@@ -77,7 +77,7 @@ def minimize(
 
 def _oriented(values: Array, sign: int) -> Array:
     """Return scores whose greatest marks the best value."""
-    operands.finite("f", values[:0], real=True)
+    inputs.finite("f", values[:0], real=True)
     if values.dtype.kind == "f" and np.isnan(values).any():
         raise ValueError("f has a NaN among its values, so no set is the best")
     # For integers, ~x reverses the order as -x does, and cannot overflow.
@@ -121,7 +121,7 @@ def _optimise(
         method = _automatic(f, known)
 
     def score(sets: Sets) -> Array:
-        return _oriented(operands.vector("f", f.evaluate(sets)), sign)
+        return _oriented(inputs.vector("f", f.evaluate(sets)), sign)
 
     found, proven = [], method == "scan"
     if method == "scan":
@@ -132,10 +132,10 @@ def _optimise(
                 f"method 'milp' needs a Spectrum, Coverage or GraphCut, got {type(f).__name__}; "
                 "get one from transform, bandlimit or sparse_transform"
             )
-        operands.finite("f", known.amplitudes, real=True)
+        inputs.finite("f", known.amplitudes, real=True)
         found, proven = programme.maximise(known, sign, least, most, seconds)
     if not proven:
         found.append((lazy_greedy if lazy else greedy)(score, f.n, least, most))
-    values = operands.vector("f", f.evaluate(np.array(found)))
+    values = inputs.vector("f", f.evaluate(np.array(found)))
     best = int(np.argmax(_oriented(values, sign)))
     return Optimum(frozenset(f._ground.subset(found[best])), values[best].item(), bool(proven))

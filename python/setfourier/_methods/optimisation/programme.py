@@ -5,12 +5,12 @@ import time
 
 import numpy as np
 
-from ..._arrays import exact
 from ..._arrays.model import Model
 from ..._functions import bits
 from ..._functions.bits import Sets
 from ..._functions.spectrum import Spectrum
 from ..._functions.terms import FORMS
+from ..._support import exact
 
 # The solver's tolerances are absolute and about 1e-6, so the largest amplitude is scaled to this.
 _SCALE = 2.0**20

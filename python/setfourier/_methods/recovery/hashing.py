@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..._arrays.model import Model
-from ..._arrays.operands import Array
 from ..._arrays.transforms import wht
 from ..._functions import bits
 from ..._functions.base import Table
 from ..._functions.bits import Sets
 from ..._functions.spectrum import Spectrum, full_spectrum
+from ..._support.inputs import Array
 from .probe import CHECK_SETS, GiveUp, Probe
 
 # The most bins in one hash for each term still missing; fitted to k = 20 to 200 at n = 100.

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays.operands import Array
 from ..._functions import bits, terms
 from ..._functions.bits import Sets, Words
 from ..._functions.spectrum import Spectrum
+from ..._support.inputs import Array
 from ..sampling import substitute
 from .probe import CHECK_SETS, GiveUp, Probe
 

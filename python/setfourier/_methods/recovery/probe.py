@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..._arrays import exact, operands
-from ..._arrays.operands import Array
-from ..._arrays.progress import Progress
 from ..._functions.base import SetFunction
 from ..._functions.bits import Sets
 from ..._functions.spectrum import Spectrum
+from ..._support import exact, inputs
+from ..._support.inputs import Array
+from ..._support.progress import Progress
 from ..error import error_ratio, norm
 
 CHECK_SETS = 256
@@ -41,7 +41,7 @@ class Probe:
         return self._tol * self._scale
 
     def ask(self, sets: Sets) -> Array:
-        values = operands.vector("f", self.function.evaluate(sets))
+        values = inputs.vector("f", self.function.evaluate(sets))
         if not np.isfinite(values).all():
             row = int(np.argmin(np.isfinite(values)))
             subset = self.function._ground.spelled(sets[row])

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import checks
-from ..._arrays.progress import Progress
 from ..._functions.base import FunctionLike, as_function
 from ..._functions.oracle import BudgetExceeded
 from ..._functions.spectrum import Spectrum
 from ..._functions.terms import FORMS
+from ..._support import checks
+from ..._support.progress import Progress
 from .hashing import HashSearch
 from .inclusion import InclusionSearch
 from .probe import GiveUp, Probe

@@ -1,4 +1,4 @@
-// Arithmetic on vectors of `Count` lanes. Included once per target: see ../targets.hpp.
+// Arithmetic on vectors of `Count` lanes. Included once per target: see targets.hpp.
 
 template <class T, std::size_t Count>
 struct VectorOf {

@@ -1,4 +1,5 @@
-// The loops of the subset convolution; ../ranked.hpp explains the method. Included once per target.
+// The loops of the subset convolution; products/ranked_product.hpp explains the method.
+// Included once per target.
 
 /// Sums of products.
 template <class Ring, std::size_t Count>

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .operands import OVERFLOW, Array
+from .inputs import OVERFLOW, Array
 
 
 def largest(values: Array) -> float:

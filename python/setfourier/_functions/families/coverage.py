@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import checks, operands
-from .._arrays.model import Model
-from .._arrays.operands import Array
-from . import bits, terms
-from .base import FunctionLike, SetFunction, Table, as_function
-from .bits import Sets
-from .ground import Ground
-from .spectrum import Spectrum, spectrum_of
+from ..._arrays.model import Model
+from ..._support import checks, inputs
+from ..._support.inputs import Array
+from .. import bits, terms
+from ..base import FunctionLike, SetFunction, Table, as_function
+from ..bits import Sets
+from ..ground import Ground
+from ..spectrum import Spectrum, spectrum_of
 
 
 class Coverage(SetFunction):
@@ -46,8 +46,8 @@ class Coverage(SetFunction):
             raise ValueError(f"weights must have every item, but {lacking[0]!r} is missing")
         self._owners = bits.from_integers(owners.values(), self.n)
         self._items: list[Any] | None = list(owners)
-        given = operands.vector("weights", [1 if weights is None else weights[i] for i in owners])
-        self._weights = operands.finite("weights", given, real=True).astype(np.float64)
+        given = inputs.vector("weights", [1 if weights is None else weights[i] for i in owners])
+        self._weights = inputs.finite("weights", given, real=True).astype(np.float64)
         self._offset = checks.real("offset", offset)
 
     @classmethod
@@ -58,7 +58,7 @@ class Coverage(SetFunction):
         """
         function = as_function("f", f)
         spectrum = spectrum_of(function, Model.ADVANCE)
-        coefficients = operands.finite("f's spectrum", spectrum.coefficients, real=True)
+        coefficients = inputs.finite("f's spectrum", spectrum.coefficients, real=True)
         places = np.flatnonzero((coefficients != 0) & (spectrum._sizes() > 0))
         coverage = cls(dict.fromkeys(function.elements, ()), offset=function(()))
         coverage._owners, coverage._items = spectrum._frequencies(places), None

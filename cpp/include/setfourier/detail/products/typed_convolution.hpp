@@ -11,8 +11,8 @@
 #include <string>
 #include <type_traits>
 
-#include "convolver.hpp"
-#include "transform.hpp"
+#include "../engine/typed_transform.hpp"
+#include "fused_convolver.hpp"
 
 namespace setfourier::detail {
 

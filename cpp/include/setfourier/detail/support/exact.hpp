@@ -10,10 +10,10 @@
 #include <cstdint>
 #include <stdexcept>
 
+#include "../simd/targets.hpp"
 #include "buffer.hpp"
 #include "parallel.hpp"
 #include "shape.hpp"
-#include "targets.hpp"
 
 namespace setfourier::detail {
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import checks
-from .._arrays.operands import Array
-from . import bits
-from .base import SetFunction, Table
-from .bits import Sets
+from ..._support import checks
+from ..._support.inputs import Array
+from .. import bits
+from ..base import SetFunction, Table
+from ..bits import Sets
 
 _MEANS = {
     "high_frequency": (0, 70, 15),

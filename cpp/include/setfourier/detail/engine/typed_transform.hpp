@@ -10,11 +10,11 @@
 #include <stdexcept>
 #include <type_traits>
 
-#include "../options.hpp"
-#include "buffer.hpp"
-#include "elements.hpp"
+#include "../../options.hpp"
+#include "../support/buffer.hpp"
+#include "../support/elements.hpp"
+#include "../support/exact.hpp"
 #include "engine.hpp"
-#include "exact.hpp"
 
 namespace setfourier::detail {
 

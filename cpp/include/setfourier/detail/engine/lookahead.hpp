@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <utility>
 
-#include "routines.hpp"
+#include "../simd/routines.hpp"
 
 namespace setfourier::detail {
 

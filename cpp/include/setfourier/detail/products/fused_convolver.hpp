@@ -9,10 +9,10 @@
 #include <optional>
 #include <utility>
 
-#include "buffer.hpp"
-#include "engine.hpp"
-#include "pairs.hpp"
-#include "tiles.hpp"
+#include "../engine/engine.hpp"
+#include "../engine/tiles.hpp"
+#include "../support/buffer.hpp"
+#include "operand.hpp"
 
 namespace setfourier::detail {
 

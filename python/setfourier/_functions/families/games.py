@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, exact, operands
-from .._arrays.model import Model
-from .._arrays.operands import Array
-from . import bits, terms
-from .base import SetFunction
-from .bits import Sets
-from .ground import Elements, Ground, column_labels
-from .spectrum import Spectrum
+from ..._arrays.model import Model
+from ..._support import checks, exact, inputs
+from ..._support.inputs import Array
+from .. import bits, terms
+from ..base import SetFunction
+from ..bits import Sets
+from ..ground import Elements, Ground, column_labels
+from ..spectrum import Spectrum
 
 
 class GraphCut(SetFunction):
@@ -27,11 +27,11 @@ class GraphCut(SetFunction):
 
     def __init__(self, adjacency: ArrayLike, elements: Elements | None = None) -> None:
         dense = adjacency.toarray() if hasattr(adjacency, "toarray") else adjacency
-        matrix = operands.symmetric_matrix("adjacency", dense)
+        matrix = inputs.symmetric_matrix("adjacency", dense)
         self._ground = Ground.of(column_labels(adjacency, elements), len(matrix), "adjacency")
         self._ends = np.argwhere(np.triu(matrix, 1))
         self._edges = bits.from_members(self._ends, self.n)
-        self._weights = operands.vector("adjacency", matrix[tuple(self._ends.T)])
+        self._weights = inputs.vector("adjacency", matrix[tuple(self._ends.T)])
 
     def _values(self, sets: Sets) -> Array:
         return terms.sum_terms(self._edges, terms.ODD_OVERLAP, self._weights, None, sets)
@@ -63,7 +63,7 @@ class WeightedVoting(SetFunction):
     def __init__(self, weights: ArrayLike | Mapping[Any, float], quota: float) -> None:
         weights = weights.to_dict() if hasattr(weights, "to_dict") else weights
         given = list(weights.values()) if isinstance(weights, Mapping) else weights
-        votes = operands.finite("weights", operands.vector("weights", given), real=True)
+        votes = inputs.finite("weights", inputs.vector("weights", given), real=True)
         self._ground = Ground(weights if isinstance(weights, Mapping) else len(votes))
         self._votes = votes.copy()
         self._members = bits.from_members(np.arange(self.n).reshape(-1, 1), self.n)

@@ -8,8 +8,8 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "../simd/targets.hpp"
 #include "lookahead.hpp"
-#include "targets.hpp"
 
 namespace setfourier::detail {
 

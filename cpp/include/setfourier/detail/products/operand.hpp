@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "exact.hpp"
-#include "shape.hpp"
+#include "../support/exact.hpp"
+#include "../support/shape.hpp"
 
 namespace setfourier::detail {
 

@@ -9,9 +9,9 @@
 #include <type_traits>
 #include <utility>
 
+#include "../engine/kernels.hpp"
+#include "../support/rings.hpp"
 #include "cpu.hpp"
-#include "kernels.hpp"
-#include "rings.hpp"
 #include "routines.hpp"
 
 #ifdef SETFOURIER_DETAIL_X86
@@ -39,7 +39,7 @@ inline constexpr std::size_t vector_bytes = 0;
 #endif
 inline constexpr std::size_t register_bytes = 16;
 inline constexpr bool has_fma = false;
-#include "simd/all.inl"
+#include "all.inl"
 }  // namespace setfourier::detail::baseline
 
 #ifdef SETFOURIER_DETAIL_X86
@@ -54,7 +54,7 @@ namespace setfourier::detail::avx2 {
 inline constexpr std::size_t vector_bytes = 32;
 inline constexpr std::size_t register_bytes = 32;
 inline constexpr bool has_fma = true;
-#include "simd/all.inl"
+#include "all.inl"
 }  // namespace setfourier::detail::avx2
 #ifdef __clang__
 #pragma clang attribute pop
@@ -70,7 +70,7 @@ namespace setfourier::detail::avx512 {
 inline constexpr std::size_t vector_bytes = 64;
 inline constexpr std::size_t register_bytes = 64;
 inline constexpr bool has_fma = true;
-#include "simd/all.inl"
+#include "all.inl"
 }  // namespace setfourier::detail::avx512
 #ifdef __clang__
 #pragma clang attribute pop

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "../model.hpp"
+#include "../../model.hpp"
 
 namespace setfourier::detail {
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import checks, operands
-from .._arrays.operands import Array
-from .base import SetFunction
-from .bits import Sets
-from .ground import Elements, Ground, column_labels
+from ..._support import checks, inputs
+from ..._support.inputs import Array
+from ..base import SetFunction
+from ..bits import Sets
+from ..ground import Elements, Ground, column_labels
 
 # Submatrices are factored in stacks that fit the second-level cache.
 _STACK_ENTRIES = 2**16
@@ -27,7 +27,7 @@ class GaussianEntropy(SetFunction):
         self, covariance: ArrayLike, *, noise: float = 0.0, elements: Elements | None = None
     ) -> None:
         try:
-            matrix = operands.symmetric_matrix("covariance", covariance).astype(np.float64)
+            matrix = inputs.symmetric_matrix("covariance", covariance).astype(np.float64)
         except ValueError as error:
             raise ValueError(f"{error}; with noise added, it must be positive definite") from None
         self._ground = Ground.of(column_labels(covariance, elements), len(matrix), "covariance")
@@ -77,7 +77,7 @@ class DiscreteEntropy(SetFunction):
     def __init__(self, data: ArrayLike, elements: Elements | None = None) -> None:
         if isinstance(data, np.ma.MaskedArray):
             raise TypeError("data is a masked array; fill its gaps with a category of their own")
-        operands.require_in_memory("data", data)
+        inputs.require_in_memory("data", data)
         observations: Any = data if isinstance(data, np.ndarray) else np.asarray(data, dtype=object)
         if observations.ndim != 2 or len(observations) == 0:
             raise ValueError(

@@ -12,8 +12,8 @@
 #include <cstring>
 #include <vector>
 
-#include "parallel.hpp"
-#include "targets.hpp"
+#include "../simd/targets.hpp"
+#include "../support/parallel.hpp"
 
 namespace setfourier::detail {
 

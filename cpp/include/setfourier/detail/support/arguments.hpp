@@ -10,9 +10,9 @@
 #include <stdexcept>
 #include <string>
 
-#include "../options.hpp"
-#include "pairs.hpp"
-#include "routines.hpp"
+#include "../../options.hpp"
+#include "../products/operand.hpp"
+#include "../simd/routines.hpp"
 #include "shape.hpp"
 
 namespace setfourier::detail {

@@ -12,7 +12,7 @@
 #include <sys/mman.h>
 #endif
 
-#include "routines.hpp"
+#include "../simd/routines.hpp"
 
 namespace setfourier::detail {
 

@@ -5,9 +5,9 @@
 #include <cstddef>
 #include <utility>
 
-#include "parallel.hpp"
+#include "../support/parallel.hpp"
+#include "../support/shape.hpp"
 #include "passes.hpp"
-#include "shape.hpp"
 
 namespace setfourier::detail {
 

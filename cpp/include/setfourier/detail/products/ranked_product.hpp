@@ -14,10 +14,10 @@
 #include <functional>
 #include <vector>
 
-#include "buffer.hpp"
-#include "pairs.hpp"
-#include "parallel.hpp"
-#include "targets.hpp"
+#include "../simd/targets.hpp"
+#include "../support/buffer.hpp"
+#include "../support/parallel.hpp"
+#include "operand.hpp"
 
 namespace setfourier::detail {
 

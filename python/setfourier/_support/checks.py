@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .kernels import MODELS
-
 MOST_THREADS = 1024
 LARGEST_MODULUS = 2**31 - 1
 
@@ -47,7 +45,7 @@ def choice(name: str, value: Any, allowed: Sequence[str]) -> int:
 
 def model_number(model: Any) -> int:
     # The first test spares short transforms the cost of the second.
-    if isinstance(model, int) and model is not True and model in MODELS:
+    if isinstance(model, int) and model is not True and 1 <= model <= 5:
         return model
     try:
         return integer("model", model, 1, 5)

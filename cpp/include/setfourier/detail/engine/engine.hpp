@@ -9,9 +9,9 @@
 #include <optional>
 #include <utility>
 
-#include "parallel.hpp"
+#include "../support/parallel.hpp"
+#include "../support/shape.hpp"
 #include "passes.hpp"
-#include "shape.hpp"
 #include "tiles.hpp"
 
 namespace setfourier::detail {

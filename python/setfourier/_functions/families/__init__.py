@@ -1,0 +1,1 @@
+"""Set functions of well-known kinds: coverage, entropy, games and bidders."""
