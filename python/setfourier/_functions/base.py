@@ -27,6 +27,9 @@ class SetFunction:
     overrides `evaluate`.
     """
 
+    # The coarsest `tolerance.epsilon` behind the values, where their dtype no longer shows it.
+    _precision = 0.0
+
     def __init__(self, elements: Elements) -> None:
         self._ground = elements if isinstance(elements, Ground) else Ground(elements)
 

@@ -1,0 +1,41 @@
+"""The one rule for when two computed numbers count as equal.
+
+Integers are exact, and get no tolerance. A floating-point number is judged at the precision that
+its input really had, which is not that of the wider type in which it may be held by now.
+"""
+
+from typing import Any
+
+import numpy as np
+
+# The precision of float64, in which all sums are taken.
+DOUBLE = float(np.finfo(np.float64).eps)
+
+# The share of a function's spread that is put down to how its values were computed.
+_SHARE_OF_SPREAD = 1e-9
+# How many roundings of the largest value one comparison allows for.
+_ROUNDINGS = 8
+
+
+def epsilon(*dtypes: np.dtype[Any]) -> float:
+    """Return the relative precision of the coarsest of these types: 0 if all are exact."""
+    return max((float(np.finfo(dtype).eps) for dtype in dtypes if dtype.kind in "fc"), default=0.0)
+
+
+def rounding(precision: float, magnitude: Any, steps: float = _ROUNDINGS) -> Any:
+    """Return how far `steps` roundings can move a number of this magnitude, or an array of them."""
+    return steps * precision * magnitude
+
+
+def slack(precision: float, largest: float, spread: float, tol: float | None = None) -> float:
+    """Return the difference between a function's values that still counts as none.
+
+    `largest` is their greatest magnitude, and `spread` the distance from the least to the greatest.
+    A constant that is added to the function therefore counts only by the rounding that it causes.
+    A `tol` from the user is a share of `largest` instead, and 0 asks for no tolerance at all.
+    """
+    if tol is not None:
+        return max(tol * largest, float(rounding(precision, largest))) if tol else 0.0
+    if precision == 0:
+        return 0.0
+    return _SHARE_OF_SPREAD * spread + float(rounding(precision, largest))
