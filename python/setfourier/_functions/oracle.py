@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks, inputs
+from .._support import checks, inputs, tolerance
 from .._support.inputs import Array
 from .._support.progress import Progress
 from . import bits
@@ -26,6 +26,13 @@ _CACHE_ENTRY_BYTES = 160
 
 # The keys and the rows of one call to the function.
 _Request = tuple[list[bytes], Sets]
+
+
+def _keys(sets: Sets) -> list[bytes]:
+    words = bits.pack(sets)
+    if not words.size:
+        return [b""] * len(words)
+    return list(words.view(f"V{words[0].nbytes}").ravel().tolist())
 
 
 class BudgetExceeded(RuntimeError):
@@ -97,10 +104,7 @@ class Oracle(SetFunction):
     def evaluate(self, sets: ArrayLike) -> Array:
         matrix = self._matrix(sets)
         self._salvage(list(self._pending))
-        words = bits.pack(matrix)
-        keys = (
-            words.view(f"V{words[0].nbytes}").ravel().tolist() if words.size else [b""] * len(words)
-        )
+        keys = _keys(matrix)
         new = {key: row for row, key in enumerate(keys) if key not in self._answers}
         self._require_budget(len(new))
         try:
@@ -115,6 +119,23 @@ class Oracle(SetFunction):
         self._require_table(_CACHE_ENTRY_BYTES if self._cache else 8)
         self._require_budget((1 << self.n) - len(self._answers))
         return super().table()
+
+    def _affordable(self, sets: Sets) -> int:
+        """How many leading rows the budget still pays for. Known sets and repeats are free."""
+        if self._budget is None:
+            return len(sets)
+        self._salvage(list(self._pending))
+        new: set[bytes] = set()
+        for row, key in enumerate(_keys(sets)):
+            if key not in self._answers:
+                new.add(key)
+                if self._queries + len(new) > self._budget:
+                    return row
+        return len(sets)
+
+    def _bytes_per_answer(self) -> int:
+        """The memory that stays taken for each new set that is evaluated."""
+        return _CACHE_ENTRY_BYTES + self.n // 8 if self._cache else 0
 
     def _require_budget(self, count: int) -> None:
         if count and self._budget is not None and self._queries + count > self._budget:
@@ -181,11 +202,14 @@ class Oracle(SetFunction):
 
     def _checked(self, answer: Any, sets: Sets) -> list[Any]:
         if not self._batched and type(answer) in (float, int):
+            if type(answer) is float:
+                self._precision = max(self._precision, tolerance.DOUBLE)
             return [answer]
         if isinstance(answer, numbers.Real) and not isinstance(answer, int | np.generic):
             answer = float(answer)
         values = np.asarray(answer)
         if values.dtype.kind in "biufc" and values.shape == ((len(sets),) if self._batched else ()):
+            self._precision = max(self._precision, tolerance.epsilon(values.dtype))
             return list(values.ravel().tolist())
         wanted = f"shape ({len(sets)},) for the sets from" if self._batched else "one number for"
         numeric = values.dtype.kind in "biufc"
