@@ -17,17 +17,42 @@ bool can_receive(const py::array& out, const py::array& x) {
            std::equal(x.shape(), x.shape() + x.ndim(), out.shape(), out.shape() + out.ndim())));
 }
 
-/// Returns None, with nothing done, unless the arrays can be used as they are.
-py::object transform(const py::array& x, const py::object& out, int kernel, int divisor,
-                     int ordering, py::ssize_t axis, std::int64_t modulus, int threads) {
-  const auto shape = shape_along(x, axis);
+/// Subclasses, such as masked arrays, need the Python layer's care.
+bool is_exactly_array(py::handle value) {
+  return Py_TYPE(value.ptr()) == py::detail::npy_api::get().PyArray_Type_;
+}
+
+/// The value of a Python int from `least` to `most`. Nothing for any other object.
+std::optional<int> int_within(py::handle value, long least, long most) {
+  if (!PyLong_CheckExact(value.ptr())) return std::nullopt;
+  int overflow = 0;
+  const long number = PyLong_AsLongAndOverflow(value.ptr(), &overflow);
+  if (overflow != 0 || number < least || number > most) return std::nullopt;
+  return static_cast<int>(number);
+}
+
+/// Takes the user's arguments. Returns None, with nothing done, unless they can be used as they
+/// are.
+py::object transform(py::handle given, int kernel, int divisor, int ordering, py::handle given_axis,
+                     py::handle out, py::handle given_modulus, py::handle workers) {
+  constexpr long most_axes = 64;
   py::object result = py::none();
+  if (!is_exactly_array(given) || !(out.is_none() || is_exactly_array(out))) return result;
+  const auto axis = int_within(given_axis, -most_axes, most_axes);
+  const auto modulus =
+      given_modulus.is_none() ? 0 : int_within(given_modulus, 2, core::Modular::largest_modulus);
+  const auto threads = workers.is_none() ? 0 : int_within(workers, 1, core::most_threads);
+  if (!axis || !modulus || !threads) return result;
+  const setfourier::Options options{.threads = *threads, .modulus = *modulus};
+
+  const auto x = py::reinterpret_borrow<py::array>(given);
+  const auto shape = shape_along(x, *axis);
   if (!shape || !is_plain(x)) return result;
   visit_type(x, [&]<class T>(T /*type*/) {
-    if (std::is_integral_v<T> ? divisor != 0 && modulus == 0 : modulus != 0) return;
+    if (std::is_integral_v<T> ? divisor != 0 && options.modulus == 0 : options.modulus != 0) return;
     py::array target = out.is_none()
                            ? py::array(x.dtype(), std::vector(x.shape(), x.shape() + x.ndim()))
-                           : out.cast<py::array>();
+                           : py::reinterpret_borrow<py::array>(out);
     if (!out.is_none() && !can_receive(target, x)) return;
     const auto* from = static_cast<const T*>(x.data());
     auto* to = static_cast<T*>(target.mutable_data());
@@ -35,8 +60,7 @@ py::object transform(const py::array& x, const py::object& out, int kernel, int 
     const Unlocked unlocked(shape->size());
     core::ordered_transform(from, to, *shape, core::AnyKernel{decode_kernel(kernel)},
                             static_cast<core::Divisor>(divisor),
-                            static_cast<setfourier::Ordering>(ordering),
-                            {.threads = threads, .modulus = modulus});
+                            static_cast<setfourier::Ordering>(ordering), options);
   });
   return result;
 }

@@ -5,19 +5,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 version: str
+check_primes: tuple[int, ...]
 
 def info() -> tuple[str, bool, int]: ...
 def cap_simd(level: int, /) -> None: ...
+def combine_residues(residues: list[NDArray[np.int64]], /) -> NDArray[np.int64]: ...
 def size_order(n: int, /) -> NDArray[np.int64]: ...
 def transform(
-    x: NDArray[Any],
-    out: NDArray[Any] | None,
+    x: object,
     kernel: int,
     divisor: int,
     ordering: int,
-    axis: int,
-    modulus: int,
-    threads: int,
+    axis: object,
+    out: object,
+    modulus: object,
+    workers: object,
     /,
 ) -> NDArray[Any] | None: ...
 def shift(

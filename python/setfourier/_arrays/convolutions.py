@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
@@ -10,32 +9,30 @@ from .. import _core
 from .._support import checks, inputs
 from .._support.inputs import Array
 from .._support.progress import Progress
-from . import butterflies, lazy, pairs
-from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, encode
-
-_RECIPES = {
-    number: (encode(row.response), encode(row.forward), encode(row.inverse))
-    for number, row in MODELS.items()
-}
-_INTERSECTING = (encode(SUPERSET_SUMS), encode(SUPERSET_SUMS), encode(SUPERSET_DIFFERENCES))
+from .door import run
+from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, Kernel, encode
+from .operations import LENGTH, NO_DIVISOR, Product, Shift, Transform
+from .options import Options
 
 
-def _product(
-    recipe: tuple[int, int, int], names: tuple[str, str], f: Any, g: Any, axis: int, *options: Any
-) -> Array:
-    """`options` are out, modulus and workers."""
-    if not (lazy.is_dask_array(f) or lazy.is_dask_array(g)):
-        return pairs.run(partial(_core.convolve, recipe, False), names, f, g, axis, *options)
-    f, g = lazy.checked(names[0], f), lazy.checked(names[1], g)
-    left, right, position, _ = pairs.aligned(names, f, g, axis)
-    halves = recipe[2] == encode(HADAMARD)
-    divisors = butterflies.NO_DIVISOR, butterflies.NO_DIVISOR, butterflies.LENGTH * halves
-    response, forward, inverse = (
-        partial(butterflies.run, transform)
-        for transform in map(butterflies.Transform, recipe, divisors)
-    )
-    local, steps = partial(_product, recipe, names), (response, forward, inverse)
-    return cast(Array, lazy.product(local, steps, left, right, position, *options, halves=halves))
+def _convolution(names: tuple[str, str], of_f: Kernel, of_g: Kernel, inverse: Kernel) -> Product:
+    """The product that transforms each operand, multiplies pointwise, and transforms back."""
+    kernels = encode(of_f), encode(of_g), encode(inverse)
+    back = Transform(kernels[2], LENGTH if inverse == HADAMARD else NO_DIVISOR)
+    steps = Transform(kernels[0]), Transform(kernels[1]), back
+    return Product(names, partial(_core.convolve, kernels, False), steps=steps)
+
+
+def _deconvolution(*kernels: Kernel) -> Product:
+    call = partial(_core.convolve, tuple(map(encode, kernels)), True)
+    return Product(("h", "y"), call, divides=True)
+
+
+_KERNELS = {number: (row.response, row.forward, row.inverse) for number, row in MODELS.items()}
+_CONVOLUTIONS = {number: _convolution(("h", "x"), *each) for number, each in _KERNELS.items()}
+_DECONVOLUTIONS = {number: _deconvolution(*each) for number, each in _KERNELS.items()}
+_COVERING = _convolution(("f", "g"), *_KERNELS[1])
+_INTERSECTING = _convolution(("f", "g"), SUPERSET_SUMS, SUPERSET_SUMS, SUPERSET_DIFFERENCES)
 
 
 def shift(
@@ -60,11 +57,7 @@ def shift(
     array = inputs.numeric("x", x)
     length = array.shape[inputs.signal_axis("x", array, axis)]
     mask = checks.element_mask("by", by, length.bit_length() - 1)
-
-    def call(source: Array, target: Array, position: int, residue_of: int, threads: int) -> None:
-        _core.shift(source, target, kernel, mask, position, residue_of, threads)
-
-    return butterflies.run_on_any_array(call, array, axis, out, modulus, workers)
+    return run(Shift(kernel, mask), (array,), Options(axis, out, modulus, workers))
 
 
 def convolve(
@@ -87,9 +80,8 @@ def convolve(
     >>> convolve([1, 1, 0, 0], [1, 2, 4, 8], 3).tolist()
     [2, 3, 8, 12]
     """
-    return _product(
-        _RECIPES[checks.model_number(model)], ("h", "x"), h, x, axis, out, modulus, workers
-    )
+    product = _CONVOLUTIONS[checks.model_number(model)]
+    return run(product, (h, x), Options(axis, out, modulus, workers))
 
 
 def deconvolve(
@@ -110,8 +102,8 @@ def deconvolve(
     >>> deconvolve([1, 1, 0, 0], [2, 3, 8, 12], 3).tolist()
     [1.0, 2.0, 4.0, 8.0]
     """
-    call = partial(_core.convolve, _RECIPES[checks.model_number(model)], True)
-    return pairs.run(call, ("h", "y"), h, y, axis, out, modulus, workers, divides=True)
+    product = _DECONVOLUTIONS[checks.model_number(model)]
+    return run(product, (h, y), Options(axis, out, modulus, workers))
 
 
 def covering_product(
@@ -128,7 +120,7 @@ def covering_product(
     >>> covering_product([1, 2], [3, 4]).tolist()
     [3, 18]
     """
-    return _product(_RECIPES[1], ("f", "g"), f, g, axis, out, modulus, workers)
+    return run(_COVERING, (f, g), Options(axis, out, modulus, workers))
 
 
 def intersecting_product(
@@ -145,7 +137,7 @@ def intersecting_product(
     >>> intersecting_product([1, 2], [3, 4]).tolist()
     [13, 8]
     """
-    return _product(_INTERSECTING, ("f", "g"), f, g, axis, out, modulus, workers)
+    return run(_INTERSECTING, (f, g), Options(axis, out, modulus, workers))
 
 
 def subset_convolve(
@@ -165,5 +157,5 @@ def subset_convolve(
     [3, 10]
     """
     with Progress("subset convolution", 1.0) as progress:
-        call = partial(_core.subset_convolve, progress.reach)
-        return pairs.run(call, ("f", "g"), f, g, axis, out, modulus, workers)
+        product = Product(("f", "g"), partial(_core.subset_convolve, progress.reach))
+        return run(product, (f, g), Options(axis, out, modulus, workers))

@@ -10,8 +10,10 @@ from .._support import checks
 from .._support.inputs import Array, require_in_memory
 from .._support.limits import require_table
 from . import kernels
-from .butterflies import LENGTH, NO_DIVISOR, ROOT_OF_LENGTH, Transform, run
+from .door import run
 from .kernels import MODELS, encode
+from .operations import LENGTH, NO_DIVISOR, ROOT_OF_LENGTH, Transform
+from .options import Options
 
 Norm = Literal["backward", "ortho", "forward"]
 Ordering = Literal["natural", "sequency", "dyadic"]
@@ -21,6 +23,10 @@ _RESPONSE = {number: Transform(encode(row.response)) for number, row in MODELS.i
 _INVERSE = {
     number: Transform(encode(row.inverse), LENGTH if row.halves else NO_DIVISOR)
     for number, row in MODELS.items()
+}
+_WALSH = {
+    divisor: [Transform(encode(kernels.HADAMARD), divisor, ordering) for ordering in range(3)]
+    for divisor in (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH)
 }
 _SUBSET_SUMS = Transform(encode(kernels.SUBSET_SUMS))
 _SUPERSET_SUMS = Transform(encode(kernels.SUPERSET_SUMS))
@@ -55,7 +61,7 @@ def dsft(
     >>> dsft([1, 2, 4, 8], 4).tolist()
     [8, -4, -6, 3]
     """
-    return run(_FORWARD[checks.model_number(model)], x, axis, out, modulus, workers)
+    return run(_FORWARD[checks.model_number(model)], (x,), Options(axis, out, modulus, workers))
 
 
 def idsft(
@@ -74,7 +80,7 @@ def idsft(
     >>> idsft([8, -4, -6, 3], 4).tolist()
     [1, 2, 4, 8]
     """
-    return run(_INVERSE[checks.model_number(model)], x, axis, out, modulus, workers)
+    return run(_INVERSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers))
 
 
 def frequency_response(
@@ -94,7 +100,7 @@ def frequency_response(
     >>> frequency_response([1, 1, 1, 0], 3).tolist()
     [3, 2, 2, 1]
     """
-    return run(_RESPONSE[checks.model_number(model)], x, axis, out, modulus, workers)
+    return run(_RESPONSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers))
 
 
 def zeta(
@@ -111,7 +117,8 @@ def zeta(
     >>> zeta([1, 2, 4, 8]).tolist()
     [1, 3, 5, 15]
     """
-    return run(_SUPERSET_SUMS if superset else _SUBSET_SUMS, x, axis, out, modulus, workers)
+    transform = _SUPERSET_SUMS if superset else _SUBSET_SUMS
+    return run(transform, (x,), Options(axis, out, modulus, workers))
 
 
 def mobius(
@@ -129,15 +136,12 @@ def mobius(
     [1, 1, 3, 3]
     """
     transform = _SUPERSET_DIFFERENCES if superset else _SUBSET_DIFFERENCES
-    return run(transform, x, axis, out, modulus, workers)
+    return run(transform, (x,), Options(axis, out, modulus, workers))
 
 
 def _walsh(norm: str, ordering: str, divisors: tuple[int, int, int]) -> Transform:
-    return Transform(
-        _FORWARD[5].kernel,
-        divisors[checks.choice("norm", norm, ("backward", "ortho", "forward"))],
-        checks.choice("ordering", ordering, ("natural", "sequency", "dyadic")),
-    )
+    divisor = divisors[checks.choice("norm", norm, ("backward", "ortho", "forward"))]
+    return _WALSH[divisor][checks.choice("ordering", ordering, ("natural", "sequency", "dyadic"))]
 
 
 def wht(
@@ -160,7 +164,7 @@ def wht(
     """
     require_in_memory("x", x)
     transform = _walsh(norm, ordering, (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH))
-    return run(transform, x, axis, out, modulus, workers)
+    return run(transform, (x,), Options(axis, out, modulus, workers))
 
 
 def iwht(
@@ -180,7 +184,7 @@ def iwht(
     """
     require_in_memory("x", x)
     transform = _walsh(norm, ordering, (LENGTH, ROOT_OF_LENGTH, NO_DIVISOR))
-    return run(transform, x, axis, out, modulus, workers)
+    return run(transform, (x,), Options(axis, out, modulus, workers))
 
 
 def size_order(n: int) -> NDArray[np.int64]:

@@ -47,33 +47,65 @@ inline double sum_bits(const std::uint64_t* words, Shape shape) {
 inline constexpr std::array<std::int64_t, 8> check_primes{
     2147483647, 2147483629, 2147483587, 2147483579, 2147483563, 2147483549, 2147483543, 2147483497};
 
-/// The product of the moduli used so far.
-struct KnownModulus {
-  std::uint64_t wrapped;
-  double size;
-  std::uint64_t inverse_modulo_next;
-};
+/// Garner's algorithm: each step takes signed words that are right modulo some number, and makes
+/// them right modulo the next check prime too.
+class Garner {
+ public:
+  /// The words start with this many right low bits, extended by their sign.
+  explicit Garner(unsigned right_bits)
+      : right_bits_(right_bits),
+        wrapped_(right_bits == 64 ? 0 : std::uint64_t{1} << right_bits),
+        size_(std::ldexp(1.0, static_cast<int>(right_bits))) {}
 
-/// One step of Garner's algorithm: adds the multiple of `known` that matches the residue.
-inline std::uint64_t refine(std::uint64_t word, std::uint64_t residue, const Modular& ring,
-                            const KnownModulus& known) {
-  const auto value = static_cast<std::int64_t>(word);
-  const std::uint64_t own = ring.residue(value);
-  if (own == residue) return word;
-  auto digit = static_cast<std::int64_t>((residue + ring.modulus - own) *
-                                         known.inverse_modulo_next % ring.modulus);
-  if (2 * digit > static_cast<std::int64_t>(ring.modulus))
-    digit -= static_cast<std::int64_t>(ring.modulus);
-  const std::uint64_t refined = word + static_cast<std::uint64_t>(digit) * known.wrapped;
-  // A sum that wrapped is at least 2^64 away from its floating-point estimate.
-  const double estimate = static_cast<double>(value) + static_cast<double>(digit) * known.size;
-  if (std::abs(estimate - static_cast<double>(static_cast<std::int64_t>(refined))) > 0x1p63) {
-    throw std::overflow_error(
-        "the exact result does not fit in 64-bit integers; convert the input to floating point, or "
-        "give a modulus");
+  /// log2 of the number modulo which the words are right.
+  [[nodiscard]] double known_bits() const { return std::log2(size_); }
+
+  [[nodiscard]] Modular next_ring() const { return Modular(check_primes.at(used_)); }
+
+  /// Takes the residues in next_ring(). Throws if a value turns out not to fit its word.
+  void refine(std::uint64_t* words, const std::uint64_t* residues, std::size_t count, int threads) {
+    const Modular ring = next_ring();
+    std::uint64_t known = 1;
+    for (unsigned bit = 0; bit < right_bits_; ++bit) known = 2 * known % ring.modulus;
+    for (std::size_t i = 0; i < used_; ++i)
+      known = known * ring.residue(check_primes[i]) % ring.modulus;
+    const std::uint64_t inverse = ring.inverse(known);
+    parallel_pieces(count, scan_piece, threads, [&](std::size_t begin, std::size_t length) {
+      for (std::size_t i = begin; i < begin + length; ++i)
+        words[i] = refined(words[i], residues[i], ring, inverse);
+    });
+    wrapped_ *= ring.modulus;
+    size_ *= static_cast<double>(ring.modulus);
+    ++used_;
   }
-  return refined;
-}
+
+ private:
+  /// Adds the multiple of the known modulus that matches the residue.
+  [[nodiscard]] std::uint64_t refined(std::uint64_t word, std::uint64_t residue,
+                                      const Modular& ring, std::uint64_t inverse) const {
+    const auto value = static_cast<std::int64_t>(word);
+    const std::uint64_t own = ring.residue(value);
+    if (own == residue) return word;
+    auto digit = static_cast<std::int64_t>((residue + ring.modulus - own) * inverse % ring.modulus);
+    if (2 * digit > static_cast<std::int64_t>(ring.modulus))
+      digit -= static_cast<std::int64_t>(ring.modulus);
+    const std::uint64_t sum = word + static_cast<std::uint64_t>(digit) * wrapped_;
+    // A sum that wrapped is at least 2^64 away from its floating-point estimate.
+    const double estimate = static_cast<double>(value) + static_cast<double>(digit) * size_;
+    if (std::abs(estimate - static_cast<double>(static_cast<std::int64_t>(sum))) > 0x1p63) {
+      throw std::overflow_error(
+          "the exact result does not fit in 64-bit integers; convert the input to floating point, "
+          "or give a modulus");
+    }
+    return sum;
+  }
+
+  unsigned right_bits_;
+  std::size_t used_ = 0;
+  /// The known modulus, 2^right_bits times the primes used: modulo 2^64, and rounded.
+  std::uint64_t wrapped_;
+  double size_;
+};
 
 /// Writes a result whose magnitude is below 2^bound_bits, or throws and writes nothing.
 ///
@@ -88,23 +120,9 @@ void compute_exactly(std::uint64_t* target, std::size_t count, double bound_bits
   const Buffer<std::uint64_t> words(count);
   const Buffer<std::uint64_t> residues(count);
   compute(Wrapping{}, words.data());
-  KnownModulus known{lost_bits == 0 ? 0 : std::uint64_t{1} << (64 - lost_bits),
-                     std::ldexp(1.0, 64 - static_cast<int>(lost_bits)), 0};
-  for (std::size_t used = 0; std::log2(known.size) <= bound_bits + 1; ++used) {
-    const Modular ring(check_primes.at(used));
-    std::uint64_t product = 1;
-    for (unsigned bit = lost_bits; bit < 64; ++bit) product = 2 * product % ring.modulus;
-    for (std::size_t i = 0; i < used; ++i)
-      product = product * ring.residue(check_primes[i]) % ring.modulus;
-    known.inverse_modulo_next = ring.inverse(product);
-    compute(ring, residues.data());
-    parallel_pieces(count, scan_piece, threads, [&](std::size_t begin, std::size_t length) {
-      for (std::size_t i = begin; i < begin + length; ++i) {
-        words.data()[i] = refine(words.data()[i], residues.data()[i], ring, known);
-      }
-    });
-    known.wrapped *= ring.modulus;
-    known.size *= static_cast<double>(ring.modulus);
+  for (Garner garner(64 - lost_bits); garner.known_bits() <= bound_bits + 1;) {
+    compute(garner.next_ring(), residues.data());
+    garner.refine(words.data(), residues.data(), count, threads);
   }
   std::copy_n(words.data(), count, target);
 }

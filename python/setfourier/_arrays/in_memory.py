@@ -1,0 +1,110 @@
+"""The way down to the core: checks the operands, and lays them out with the fewest copies."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._support import inputs
+from .._support.inputs import Array
+from . import broadcasting, layout, residues
+from .operations import Operation, Product, Shift, Transform
+from .options import Options
+
+
+def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Array:
+    """Apply an operation to operands that are, or can become, NumPy arrays."""
+    if isinstance(operation, Product) and _needs_no_checks(operands, options):
+        f, g = operands
+        target = np.empty(f.shape, f.dtype) if options.out is None else options.out
+        operation.call(f, None, g, None, target, 0, options.core_threads())
+        return target
+
+    given = list(map(inputs.numeric, operation.names, operands))
+    arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
+    modulus = options.core_modulus()
+    dtype = inputs.result_dtype(arrays, modulus=modulus, divides=operation.divides)
+    layout.check_out(options.out, shape, dtype)
+    if dtype.kind == "i" and not modulus and any(map(inputs.exceeds_int64, arrays)):
+        primes = residues.primes_for(arrays, shape[axis])
+        parts = [run(operation, (*arrays,), replace(options, out=None, modulus=p)) for p in primes]
+        result = residues.combined(*parts)
+    elif isinstance(operation, Product):
+        result = _of_two(operation, arrays, axis, shape, dtype, options)
+    else:
+        result = _of_one(operation, arrays[0], axis, dtype, options)
+    return layout.deliver(result, options.out)
+
+
+def _of_one(
+    operation: Transform | Shift, array: Array, axis: int, dtype: np.dtype[Any], options: Options
+) -> Array:
+    """The core takes any signal axis here, so the axes go in the order of their strides.
+
+    In that order, a transposed array is contiguous again.
+    """
+    out, modulus = options.out, options.core_modulus()
+    pattern = array if out is None else np.asarray(out)
+    order = sorted(range(array.ndim), key=lambda each: -abs(pattern.strides[each]))
+    given, wanted = array.transpose(order), pattern.transpose(order)
+    source = layout.as_plain(given, dtype, modulus)
+    if out is not None and layout.is_plain(wanted):
+        source, target = layout.apart_from(source, wanted), wanted
+    else:
+        target = np.empty(source.shape, dtype) if source is given else source
+    operation.call(source, target, order.index(axis), modulus, options.core_threads())
+    return target if order == sorted(order) else target.transpose(np.argsort(order))
+
+
+def _of_two(
+    product: Product,
+    arrays: list[Array],
+    axis: int,
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    options: Options,
+) -> Array:
+    """The core needs the signal axis last here."""
+    modulus, threads = options.core_modulus(), options.core_threads()
+    order = [each for each in range(len(shape)) if each != axis] + [axis]
+    wanted = None if options.out is None else np.asarray(options.out).transpose(order)
+    if wanted is not None and layout.is_plain(wanted):
+        target = wanted
+    else:
+        target = np.empty([shape[each] for each in order], dtype)
+    f, g = (
+        layout.apart_from(layout.as_plain(each.transpose(order), dtype, modulus), target)
+        for each in arrays
+    )
+    f_rows, g_rows = (broadcasting.row_numbers(each, target.shape[:-1]) for each in (f, g))
+    product.call(f, f_rows, g, g_rows, target, modulus, threads)
+    return target if axis == len(shape) - 1 else np.moveaxis(target, -1, axis)
+
+
+def _needs_no_checks(operands: tuple[Any, ...], options: Options) -> bool:
+    """Whether the core can take these two as they are, which keeps short products quick."""
+    f, g = operands
+    out = options.out
+    return (
+        options.modulus is None
+        and type(options.axis) is int
+        and options.axis == -1
+        and type(f) is type(g) is np.ndarray
+        and f.dtype == g.dtype
+        and f.dtype.char in "fdFD"
+        and f.dtype.isnative
+        and f.shape == g.shape
+        and f.ndim > 0
+        and f.shape[-1].bit_count() == 1
+        and f.flags.carray
+        and g.flags.carray
+        and (
+            out is None
+            or (
+                type(out) is np.ndarray
+                and (out.dtype, out.shape, out.flags.carray) == (f.dtype, f.shape, True)
+                and (out is f or not np.may_share_memory(out, f))
+                and (out is g or not np.may_share_memory(out, g))
+            )
+        )
+    )
