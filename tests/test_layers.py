@@ -25,3 +25,15 @@ def test_imports_point_one_way():
                 edges.add((folders[0], (node.module or node.names[0].name).split(".")[0]))
     assert ("_arrays", "_core") in edges
     assert [edge for edge in edges if LAYERS[edge[0]] <= LAYERS[edge[1]]] == []
+
+
+def test_only_the_spectrum_knows_its_store():
+    root = Path(sf.__file__).parent
+    users = {
+        path.name
+        for path in root.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if (isinstance(node, ast.Attribute) and node.attr == "_store")
+        or (isinstance(node, ast.ImportFrom) and (node.module or "").endswith("stores"))
+    }
+    assert users == {"spectrum.py"}

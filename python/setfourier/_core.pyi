@@ -71,5 +71,32 @@ def sum_wrapping_terms(
     sets: NDArray[np.bool_],
     /,
 ) -> NDArray[np.uint64]: ...
+def sum_listed_float_terms(
+    members: NDArray[Any],
+    starts: NDArray[np.int64],
+    complemented: bool,
+    test: int,
+    when_true: NDArray[Any],
+    when_false: NDArray[Any],
+    sets: NDArray[np.bool_],
+    /,
+) -> NDArray[np.float64]: ...
+def sum_listed_wrapping_terms(
+    members: NDArray[Any],
+    starts: NDArray[np.int64],
+    complemented: bool,
+    test: int,
+    when_true: NDArray[Any],
+    when_false: NDArray[Any],
+    sets: NDArray[np.bool_],
+    /,
+) -> NDArray[np.uint64]: ...
+def list_members(words: NDArray[np.uint64], members: NDArray[Any], /) -> None: ...
+def pack_members(
+    members: NDArray[Any], starts: NDArray[np.int64], width: int, /
+) -> NDArray[np.uint64]: ...
+def gather_members(
+    members: NDArray[Any], sources: NDArray[np.int64], starts: NDArray[np.int64], /
+) -> NDArray[Any]: ...
 def split_columns(text: str, delimiter: str, width: int, /) -> list[str] | None: ...
 def parse_floats(cells: str, /) -> NDArray[np.float64] | None: ...

@@ -14,7 +14,7 @@ from .._files.writing import write_table
 from .._functions import bits
 from .._functions.base import SetFunction
 from .._functions.samples import Samples
-from .._functions.spectrum import Spectrum
+from .._functions.spectrum import Spectrum, frequencies_of, orders_of
 from .._methods.attribution.values import shapley
 from .._methods.bandlimiting import bandlimit, transform
 from .._methods.fitting import fit
@@ -131,9 +131,10 @@ def spectrum_command(options: argparse.Namespace) -> None:
     model = f"Model {options.model.value} ({options.model.name.lower()})"
     _summarise(options, f"{summary}\n{model}: the {len(shown):,} largest of {total:,} terms.")
     names = (
-        "{" + ", ".join(map(str, labels)) + "}" for labels in shown._ground.subsets(shown.support)
+        "{" + ", ".join(map(str, labels)) + "}"
+        for labels in shown._ground.subsets(frequencies_of(shown))
     )
-    columns = {"subset": names, "order": shown._sizes().tolist()}
+    columns = {"subset": names, "order": orders_of(shown).tolist()}
     if shown.n < 1000 or options.model != Model.SYMMETRIC_DIFFERENCE:
         columns["coefficient"] = shown.coefficients.tolist()
     if options.model == Model.SYMMETRIC_DIFFERENCE:

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays.model import Model
 from .._functions.base import Table
 from .._functions.bits import Sets
 from .._functions.ground import Ground
 from .._functions.samples import Samples
-from .._functions.spectrum import Spectrum, checked_support
+from .._functions.spectrum import Contents, Spectrum, checked_support, contents_of, from_contents
 from .._support import checks, inputs
 from .._support.inputs import Array
 from .._support.limits import TooLargeError, machine_memory
@@ -54,15 +55,12 @@ def _contents(obj: Any) -> tuple[dict[str, Any], Array, Array | None]:
     if isinstance(obj, Samples):
         return {"kind": "samples"}, obj.values, np.packbits(obj.sets, axis=1, bitorder="little")
     if isinstance(obj, Spectrum):
-        holds = "amplitudes" if obj._stores_amplitudes else "coefficients"
-        fields = {"kind": "spectrum", "model": obj.model.value, "values": holds}
-        if obj._words is None:
-            return fields, obj._stored, None
-        return (
-            fields,
-            obj._stored,
-            np.ascontiguousarray(obj._words).view(np.uint8)[:, : (obj.n + 7) // 8],
-        )
+        model, frequencies, values, are_amplitudes = contents_of(obj)
+        holds = "amplitudes" if are_amplitudes else "coefficients"
+        fields = {"kind": "spectrum", "model": model.value, "values": holds}
+        if frequencies is None:
+            return fields, values, None
+        return fields, values, frequencies.words().view(np.uint8)[:, : (obj.n + 7) // 8]
     if isinstance(obj, Table):
         return {"kind": "table"}, obj.values, None
     raise TypeError(
@@ -162,11 +160,10 @@ def _restored(archive: zipfile.ZipFile) -> Stored:
     if header["kind"] == "samples":
         return Samples(_sets(archive, ground.n), values, ground.labels)
     if header["sparse"]:
-        words = checked_support(_sets(archive, ground.n), ground)[0]
-        values = inputs.vector("values", values, len(words), "frequency")
+        frequencies = checked_support(_sets(archive, ground.n), ground)[0]
+        values = inputs.vector("values", values, len(frequencies), "frequency")
     else:
-        words, values = None, Table(values, ground.labels).values
+        frequencies, values = None, Table(values, ground.labels).values
     holds = checks.choice("values", header["values"], ("coefficients", "amplitudes"))
-    return Spectrum._of(
-        words, values, checks.model_number(header["model"]), ground, amplitudes=holds == 1
-    )
+    model = Model(checks.model_number(header["model"]))
+    return from_contents(Contents(model, frequencies, values, holds == 1), ground)

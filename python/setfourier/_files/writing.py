@@ -11,7 +11,7 @@ from .._functions.base import FunctionLike, as_function
 from .._functions.bits import Sets
 from .._functions.ground import Labels
 from .._functions.samples import Samples
-from .._functions.spectrum import Spectrum
+from .._functions.spectrum import Spectrum, frequencies_of
 from .._support.inputs import Array
 from . import access, spelling
 from .access import PathLike
@@ -69,7 +69,7 @@ def write_table(path: PathLike, obj: Samples | FunctionLike) -> None:
             if isinstance(source, Samples):
                 sets = source.sets[start:stop]
             elif isinstance(source, Spectrum):
-                sets = bits.unpack(source._frequencies(np.arange(start, stop)), source.n)
+                sets = frequencies_of(source, np.arange(start, stop)).matrix()
             else:
                 sets = bits.table_rows(start, stop, source.n)
             file.writelines(_lines(sets, values[start:stop]))

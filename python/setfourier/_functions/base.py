@@ -13,6 +13,7 @@ from .._support.progress import Progress
 from . import bits
 from .bits import Sets
 from .ground import Elements, Ground, Labels, Subset, abridged, as_sets, column_labels
+from .terms import Terms
 
 # Rough operations between two chances for Ctrl-C and the progress bar: a fraction of a second.
 _STEP_COST = 2**28
@@ -82,8 +83,8 @@ class SetFunction:
         """Roughly how many vector operations one set takes."""
         return 1
 
-    def _known_spectrum(self) -> Any:
-        """A spectrum in some model, if one can be had without a table."""
+    def _terms(self) -> Terms | None:
+        """Its terms in some model, if they can be listed without a table."""
         return None
 
     def _require_table(self, entry_bytes: int = 8) -> None:

@@ -7,8 +7,10 @@ from .._arrays.model import Model
 from .._support import exact
 from .._support.inputs import Array
 from .._support.limits import TooLargeError, require_memory
-from . import bits, terms
+from . import bits
 from .bits import Words
+from .subsets import Subsets
+from .terms import Terms
 
 MOST_TERMS = 2**24
 
@@ -29,10 +31,15 @@ def _refuse_beyond_limit(count: int, words: Words, target: Model) -> None:
     require_memory(4 * count * (8 + 8 * words.shape[1]), f"{count:,} terms", instead)
 
 
-def converted(
-    words: Words, amplitudes: Array, n: int, source: Model, target: Model
-) -> tuple[Words, Array]:
-    """Return the frequencies and amplitudes of the same function in the target model."""
+def _merged(words: Words, values: Array) -> tuple[Words, Array]:
+    first, groups = bits.distinct(words)
+    sums = exact.sums_by_group(values, groups, len(first))
+    return words[first[sums != 0]], sums[sums != 0]
+
+
+def converted(terms: Terms, target: Model) -> Terms:
+    """Return the terms of the same function in the target model."""
+    words, amplitudes, n, source = terms.frequencies.words(), terms.amplitudes, terms.n, terms.model
     kernel = _kernel(source, target)
     words, amplitudes = words[amplitudes != 0], amplitudes[amplitudes != 0]
     amplitudes = amplitudes * np.ones(1, kernel.dtype)
@@ -56,7 +63,7 @@ def converted(
         words = np.concatenate([words, flipped])
         amplitudes = exact.product(np.concatenate([amplitudes, amplitudes[crossing]]), factors)
         if len(words) > 1.5 * merged_size:
-            words, amplitudes = terms.merged(words, amplitudes)
+            words, amplitudes = _merged(words, amplitudes)
             merged_size = len(words)
             _refuse_beyond_limit(merged_size, words, target)
-    return terms.merged(words, amplitudes)
+    return Terms(target, Subsets.from_words(words, n), amplitudes).merged().by_size()

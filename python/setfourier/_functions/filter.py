@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from .._arrays.model import Model
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
-from . import bits, terms
 from .base import FunctionLike, SetFunction, Table, as_function
 from .bits import Sets
 from .ground import Elements, Ground, Labels, abridged, as_sets
-from .spectrum import Spectrum
+from .spectrum import Spectrum, contents_of, from_contents
+from .subsets import Subsets
+from .terms import Terms
 
 # Where the shift by the set q reads from. Models 1 and 2 read up to 2^|q| places.
 _READS: dict[int, Callable[[Sets, Sets], Sets]] = {
@@ -41,8 +42,8 @@ class Filter:
         self._ground = Ground(elements)
         none = np.zeros((0, self._ground.n), dtype=bool)
         self._sets = np.concatenate([none, *map(self._ground.row, taps)])
-        self._words = bits.pack(self._sets)
-        if (repeat := bits.first_repeat(self._words)) is not None:
+        self._shifts = Subsets.from_matrix(self._sets)
+        if (repeat := self._shifts.first_repeat()) is not None:
             raise ValueError(f"taps has {self._ground.spelled(self._sets[repeat])} repeated")
         self._weights = inputs.finite("taps", inputs.vector("taps", list(taps.values())))
 
@@ -65,13 +66,13 @@ class Filter:
     @property
     def taps(self) -> dict[Labels, Any]:
         """The weights, by tuple of labels."""
-        return dict(zip(self._ground.subsets(self._sets), self._weights.tolist(), strict=True))
+        return dict(zip(self._ground.subsets(self._shifts), self._weights.tolist(), strict=True))
 
     def response(self, sets: ArrayLike) -> Array:
         """Return the factor by which the filter multiplies the coefficient at each frequency."""
         # A shift's response has the pattern of a model 4 term, or in model 5 of a model 5 term.
         matrix = as_sets("sets", sets, self._ground.n)
-        return terms.evaluate(self._words, self._weights, max(self._model, 4), matrix)
+        return Terms(max(self._model, Model.ADVANCE), self._shifts, self._weights).evaluate(matrix)
 
     def __call__(self, f: FunctionLike) -> Any:
         function = as_function("f", f)
@@ -81,13 +82,13 @@ class Filter:
             return Table(self._model.convolve(taps, function.values), ground.labels)
         if isinstance(function, Spectrum):
             spectrum = function.convert(self._model)
-            if spectrum._words is None:
-                response = self._model.frequency_response(self._dense(spectrum._stored))
+            contents = contents_of(spectrum)
+            if contents.frequencies is None:
+                response = self._model.frequency_response(self._dense(contents.values))
             else:
                 response = self.response(spectrum.support)
-            filtered = spectrum._with(spectrum._words, exact.product(spectrum._stored, response))
-            filtered._ground = ground
-            return filtered
+            filtered = exact.product(contents.values, response)
+            return from_contents(contents._replace(values=filtered), ground)
         if self._model not in _READS:
             raise ValueError(
                 f"a model {self._model.value} filter needs a table or a spectrum, got "
@@ -98,7 +99,7 @@ class Filter:
     def _dense(self, like: Array) -> Array:
         keeps_type = np.can_cast(self._weights.dtype, like.dtype, "same_kind")
         taps = np.zeros(len(like), like.dtype if keeps_type else self._weights.dtype)
-        taps[bits.to_masks(self._words)] = self._weights
+        taps[self._shifts.masks()] = self._weights
         return taps
 
     def __repr__(self) -> str:

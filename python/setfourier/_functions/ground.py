@@ -10,6 +10,7 @@ from .._support import checks
 from .._support.inputs import require_in_memory
 from .._support.limits import require_memory
 from .bits import Sets
+from .subsets import Subsets
 
 Elements = Iterable[Hashable] | int
 Subset = Iterable[Any]
@@ -105,10 +106,10 @@ class Ground:
     def subset(self, row: Any) -> Labels:
         return tuple(itertools.compress(self.labels, row))
 
-    def subsets(self, sets: Sets) -> list[Labels]:
-        """Return each row as a tuple of labels."""
-        labels = map(self.labels.__getitem__, np.nonzero(sets)[1].tolist())
-        return [tuple(itertools.islice(labels, size)) for size in sets.sum(axis=1).tolist()]
+    def subsets(self, subsets: Subsets) -> list[Labels]:
+        """Return each subset as a tuple of labels."""
+        labels = map(self.labels.__getitem__, subsets.members.tolist())
+        return [tuple(itertools.islice(labels, size)) for size in subsets.sizes().tolist()]
 
     def spelled(self, row: Any) -> str:
         return "{" + abridged(self.subset(row)) + "}"

@@ -4,15 +4,18 @@ Up to complements and signs, the patterns of models 1 to 4 all ask whether a ter
 inside a set. `FORMS` holds those complements and signs.
 """
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
+from .._arrays.model import Model
 from .._support import exact
 from .._support.inputs import OVERFLOW, Array
 from . import bits
 from .bits import Sets, Words
+from .subsets import Subsets
 
 INSIDE, DISJOINT, ODD_OVERLAP = range(3)
 
@@ -55,36 +58,98 @@ def _signed(values: Array, counts: Array) -> Array:
 
 
 def sum_terms(
-    words: Words, test: int, when_true: Array, when_false: Array | None, sets: Sets
+    cores: Words | Subsets,
+    test: int,
+    when_true: Array,
+    when_false: Array | None,
+    sets: Sets,
+    *,
+    complemented: bool = False,
 ) -> Array:
-    """Add up for each set one value of each term, by whether the term's test holds."""
+    """Add up for each set one value of each term, by whether the test holds for its core.
+
+    With `complemented`, the cores are the complements of the given `Subsets`.
+    """
+
+    def floats(true: Array, false: Array) -> Array:
+        if isinstance(cores, Subsets):
+            listed = cores.members, cores.starts, complemented
+            return _core.sum_listed_float_terms(*listed, test, true, false, sets)
+        return _core.sum_float_terms(cores, test, true, false, sets)
+
+    def wrapping(true: Array, false: Array) -> Array:
+        true, false = (np.ascontiguousarray(each).view(np.uint64) for each in (true, false))
+        if isinstance(cores, Subsets):
+            listed = cores.members, cores.starts, complemented
+            return _core.sum_listed_wrapping_terms(*listed, test, true, false, sets)
+        return _core.sum_wrapping_terms(cores, test, true, false, sets)
+
     if when_false is None:
         when_false = np.zeros_like(when_true)
-    values = when_true, when_false
     if when_true.dtype.kind == "c":
-        real = sum_terms(words, test, when_true.real, when_false.real, sets)
-        return real + 1j * sum_terms(words, test, when_true.imag, when_false.imag, sets)
+        real = floats(when_true.real, when_false.real)
+        return real + 1j * floats(when_true.imag, when_false.imag)
     if when_true.dtype.kind == "f":
-        return _core.sum_float_terms(words, test, *values, sets)
-    unsigned = [np.ascontiguousarray(each).view(np.uint64) for each in values]
-    sums = _core.sum_wrapping_terms(words, test, unsigned[0], unsigned[1], sets).view(np.int64)
-    if max(map(exact.largest, values)) * len(words) >= 2.0**62:
+        return floats(when_true, when_false)
+    sums = wrapping(when_true, when_false).view(np.int64)
+    if max(exact.largest(when_true), exact.largest(when_false)) * len(cores) >= 2.0**62:
         # A sum that wrapped is 2^64 away from its floating-point estimate.
-        estimate = sum_terms(words, test, when_true * 1.0, when_false * 1.0, sets)
+        estimate = floats(when_true * 1.0, when_false * 1.0)
         if (np.abs(estimate - sums) > 2.0**63).any():
             raise OverflowError(OVERFLOW)
     return sums
 
 
-def evaluate(frequencies: Words, amplitudes: Array, model: int, sets: Sets) -> Array:
-    """Return the sum of each amplitude times its pattern, at each set."""
-    if model not in FORMS:
-        flipped = exact.product(amplitudes, np.array(-1, np.int8))
-        return sum_terms(frequencies, ODD_OVERLAP, flipped, amplitudes, sets)
-    form = FORMS[model]
-    cores = form.cores(frequencies, sets.shape[1])
-    test = DISJOINT if form.complements_set else INSIDE
-    return form.sums(sum_terms(cores, test, form.weights(amplitudes, cores), None, sets), sets)
+@dataclasses.dataclass(frozen=True, eq=False)
+class Terms:
+    """A sum of patterns of one model, each times its amplitude."""
+
+    model: Model
+    frequencies: Subsets
+    amplitudes: Array
+
+    @property
+    def n(self) -> int:
+        return self.frequencies.n
+
+    def __len__(self) -> int:
+        return len(self.amplitudes)
+
+    def __getitem__(self, places: Array) -> "Terms":
+        """Return the terms at these positions, or where this Boolean array is true."""
+        return Terms(self.model, self.frequencies[places], self.amplitudes[places])
+
+    def by_size(self) -> "Terms":
+        return self[self.frequencies.by_size()]
+
+    def merged(self) -> "Terms":
+        """Add up the amplitudes of equal frequencies, and drop those that come to zero."""
+        first, which = self.frequencies.distinct()
+        sums = exact.sums_by_group(self.amplitudes, which, len(first))
+        return Terms(self.model, self.frequencies[first[sums != 0]], sums[sums != 0])
+
+    def weights(self) -> Array:
+        """In models 1 to 4, return the factor of each [core ⊆ probe]: see `Form`."""
+        form, sizes = FORMS[self.model], self.frequencies.sizes()
+        if not form.signed_by_core:
+            return self.amplitudes
+        return _signed(self.amplitudes, self.n - sizes if form.complements_frequency else sizes)
+
+    def evaluate(self, sets: Sets) -> Array:
+        if self.model not in FORMS:
+            flipped = exact.product(self.amplitudes, np.array(-1, np.int8))
+            return sum_terms(self.frequencies, ODD_OVERLAP, flipped, self.amplitudes, sets)
+        form = FORMS[self.model]
+        test = DISJOINT if form.complements_set else INSIDE
+        sums = sum_terms(
+            self.frequencies,
+            test,
+            self.weights(),
+            None,
+            sets,
+            complemented=form.complements_frequency,
+        )
+        return form.sums(sums, sets)
 
 
 def patterns(frequencies: Words, model: int, sets: Sets) -> Array:
@@ -99,10 +164,3 @@ def patterns(frequencies: Words, model: int, sets: Sets) -> Array:
     matrix = (outside == 0) * form.weights(np.ones(len(cores)), cores)
     matrix *= form.sums(np.ones(len(sets)), sets)[:, None]
     return np.asarray(matrix)
-
-
-def merged(words: Words, values: Array) -> tuple[Words, Array]:
-    """Add up the values of equal rows, and drop those that come to zero."""
-    first, groups = bits.distinct(words)
-    sums = exact.sums_by_group(values, groups, len(first))
-    return words[first[sums != 0]], sums[sums != 0]

@@ -8,8 +8,9 @@ from .._arrays.model import Model
 from .._functions import bits
 from .._functions.base import FunctionLike, Table, as_function
 from .._functions.ground import Labels
-from .._functions.spectrum import Spectrum, spectrum_of
-from .._functions.terms import FORMS
+from .._functions.spectrum import Spectrum, in_size_order, sparse_spectrum, spectrum_of
+from .._functions.subsets import Subsets
+from .._functions.terms import FORMS, Terms
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
@@ -40,7 +41,7 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
     function, model = as_function("f", f), Model(checks.model_number(model))
     n = function.n
     order = min(checks.integer("order", order, 0), n)
-    known = function._known_spectrum()
+    known = function if isinstance(function, Spectrum) else function._terms()
     has_small_sets = model in (Model.DELAY, Model.ADVANCE)
     if not has_small_sets and known is None:
         what = f"band-limiting in model {model.value} needs all 2^{n} values, which"
@@ -50,14 +51,14 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
         or isinstance(function, Table)
         or (known is not None and known.model == model)
     ):
-        return spectrum_of(function, model).truncate(order)._by_size()
+        return in_size_order(spectrum_of(function, model).truncate(order))
 
     # Room for the matrices of sets, an oracle's cache, and the links between the sets.
     bits.count_up_to(n, order, 4 * n + 32 * order + 256)
     form, words = FORMS[model], bits.up_to(n, order)
     values = inputs.vector("f", function.evaluate(form.probes(bits.unpack(words, n))))
     amplitudes = form.weights(_mobius_up_to(inputs.finite("f", values), n, order), words)
-    return Spectrum._of(words, amplitudes, model, function._ground)
+    return sparse_spectrum(Terms(model, Subsets.from_words(words, n), amplitudes), function._ground)
 
 
 def _mobius_up_to(values: Array, n: int, order: int) -> Array:

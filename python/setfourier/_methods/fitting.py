@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arrays.model import Model
 from .._functions import bits, terms
 from .._functions.base import FunctionLike, as_function
-from .._functions.bits import Words
 from .._functions.ground import as_sets
 from .._functions.samples import Samples
-from .._functions.spectrum import Spectrum, checked_support
+from .._functions.spectrum import Spectrum, checked_support, sparse_spectrum
+from .._functions.subsets import Subsets
+from .._functions.terms import Terms
 from .._support import checks, inputs
 from .._support.inputs import Array
 from .._support.limits import require_memory
@@ -53,17 +55,19 @@ def fit(
         samples = Samples(bits.table_rows(0, 1 << table.n, table.n), table.values, table.elements)
     if len(samples) == 0:
         raise ValueError("samples must hold at least one observation")
-    words = _frequencies(samples, order, support)
+    frequencies = _frequencies(samples, order, support)
     sets, roots = samples.sets, _root_weights(weights, len(samples))
     values = inputs.finite("the values of samples", samples.values) * roots
-    count, k = len(sets), len(words)
+    count, k = len(sets), len(frequencies)
     what = f"fitting {k:,} terms to {count:,} samples"
     require_memory(48 * min(count, k) ** 2, what, "use a lower order or a smaller support")
     if k == 0:
-        return Spectrum._of(words, np.zeros(0), model, samples._ground)
+        return sparse_spectrum(Terms(Model(model), frequencies, np.zeros(0)), samples._ground)
 
     def design(rows: slice, columns: slice) -> Array:
-        return np.asarray(terms.patterns(words[columns], model, sets[rows]) * roots[rows, None])
+        return np.asarray(
+            terms.patterns(frequencies[columns].words(), model, sets[rows]) * roots[rows, None]
+        )
 
     # Real and imaginary parts are two real problems.
     solve = _solve_tall if count >= k else _solve_wide
@@ -76,14 +80,14 @@ def fit(
             stacklevel=2,
         )
     amplitudes = np.ascontiguousarray(solution).view(values.dtype).ravel()
-    return Spectrum._of(words, amplitudes, model, samples._ground)
+    return sparse_spectrum(Terms(Model(model), frequencies, amplitudes), samples._ground)
 
 
-def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None) -> Words:
+def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None) -> Subsets:
     if (order is None) == (support is None):
         raise ValueError("give exactly one of order and support")
     if support is None:
-        return bits.up_to(samples.n, checks.integer("order", order, 0))
+        return Subsets.up_to(samples.n, checks.integer("order", order, 0))
     return checked_support(as_sets("support", support, samples.n), samples._ground)[0]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arrays.model import Model
 from .._functions.base import FunctionLike, as_function
-from .._functions.spectrum import spectrum_of
+from .._functions.spectrum import orders_of, spectrum_of
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
 
@@ -63,5 +63,5 @@ def is_coverage(f: FunctionLike, *, tol: float = 1e-9) -> bool:
     spectrum = spectrum_of(function, Model.ADVANCE)
     coefficients = inputs.finite("f's spectrum", spectrum.coefficients, real=True)
     slack = tol * abs(spectrum[()])
-    positive = np.max(coefficients, initial=0, where=spectrum._sizes() > 0)
+    positive = np.max(coefficients, initial=0, where=orders_of(spectrum) > 0)
     return bool(abs(function(())) <= slack and positive <= slack)

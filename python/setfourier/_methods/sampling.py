@@ -12,8 +12,18 @@ from .._functions import bits, terms
 from .._functions.base import FunctionLike, SetFunction, as_function
 from .._functions.bits import Sets, Words
 from .._functions.ground import Elements
-from .._functions.spectrum import Spectrum, checked_support, spectrum_of
-from .._functions.terms import FORMS
+from .._functions.spectrum import (
+    Contents,
+    Spectrum,
+    checked_support,
+    frequencies_of,
+    from_contents,
+    is_full,
+    sparse_spectrum,
+    spectrum_of,
+)
+from .._functions.subsets import Subsets
+from .._functions.terms import FORMS, Terms
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_memory
@@ -28,8 +38,8 @@ def sampling_sets(support: ArrayLike, model: int) -> Sets:
     >>> sampling_sets([[0, 0], [1, 0]], 4).astype(int).tolist()
     [[1, 1], [0, 1]]
     """
-    words, ground = checked_support(support, None)
-    return _sampling_sets(words, ground.n, checks.model_number(model))
+    frequencies, ground = checked_support(support, None)
+    return _sampling_sets(frequencies.words(), ground.n, checks.model_number(model))
 
 
 def _sampling_sets(words: Words, n: int, model: int) -> Sets:
@@ -88,7 +98,8 @@ def reconstruct(
     [8, -4]
     """
     model = checks.model_number(model)
-    words, ground = checked_support(support, elements)
+    frequencies, ground = checked_support(support, elements)
+    words = frequencies.words()
     observed = inputs.finite("values", inputs.vector("values", values, len(words), "frequency"))
     sets = _sampling_sets(words, ground.n, model)
     if model in FORMS:
@@ -98,7 +109,7 @@ def reconstruct(
     else:
         matrix = terms.patterns(words, model, sets)
         amplitudes = np.linalg.solve(matrix, observed)
-    return Spectrum._of(words, amplitudes, model, ground)
+    return sparse_spectrum(Terms(Model(model), frequencies, amplitudes), ground)
 
 
 def substitute(cores: Words, sums: Array, n: int) -> Array:
@@ -133,22 +144,23 @@ def select_support(functions: Iterable[FunctionLike], k: int, model: int) -> Set
             "functions must be an iterable of set functions; put a single one in a list"
         )
     ground, dense = None, None
-    sparse: list[tuple[Words, Array]] = []
+    sparse: list[tuple[Subsets, Array]] = []
     for function in functions:
         spectrum = spectrum_of(as_function("each of functions", function), member)
         ground = spectrum._ground.shared_with(ground or spectrum._ground, "functions")
-        magnitudes = inputs.finite("each spectrum", spectrum._magnitudes(spectrum.amplitudes))
-        if spectrum._words is None:
+        magnitudes = inputs.finite("each spectrum", exact.magnitudes(spectrum.amplitudes))
+        if is_full(spectrum):
             dense = magnitudes if dense is None else np.add(dense, magnitudes, out=dense)
         else:
-            sparse.append((spectrum._words, magnitudes))
+            sparse.append((frequencies_of(spectrum), magnitudes))
     if ground is None:
         raise ValueError("functions must hold at least one set function")
     if k > 1 << ground.n:
         raise ValueError(f"k must be at most the {1 << ground.n} frequencies there are, got {k}")
     if dense is None:
-        words, totals = map(np.concatenate, zip(*sparse, strict=True))
-        return Spectrum._of(*terms.merged(words, totals), member, ground).top(k).support
-    for words, magnitudes in sparse:
-        dense[bits.to_masks(words)] += magnitudes
-    return Spectrum._of(None, dense, member, ground).top(k).support
+        frequencies, totals = zip(*sparse, strict=True)
+        merged = Terms(member, Subsets.joined(frequencies), np.concatenate(totals)).merged()
+        return sparse_spectrum(merged, ground).top(k).support
+    for listed, magnitudes in sparse:
+        dense[listed.masks()] += magnitudes
+    return from_contents(Contents(member, None, dense, True), ground).top(k).support

@@ -12,6 +12,11 @@ def largest(values: Array) -> float:
     return max(float(values.max(initial=0)), -float(values.min(initial=0)))
 
 
+def magnitudes(values: Array) -> Array:
+    """Return the absolute values in float64, which has one for the least int64 too."""
+    return np.asarray(np.abs(values.astype(np.result_type(values, np.float64), copy=False)))
+
+
 def widened(values: Array, growth: float) -> Array:
     """Return `values` in a dtype that can also hold them `growth` times larger."""
     if values.dtype.kind == "i" and largest(values) * growth >= 2.0**62:

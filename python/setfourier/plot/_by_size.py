@@ -8,7 +8,7 @@ from .._arrays.transforms import size_order
 from .._functions import bits
 from .._functions.base import FunctionLike, as_function
 from .._functions.samples import Samples
-from .._functions.spectrum import Spectrum
+from .._functions.spectrum import Spectrum, in_size_order, is_full, orders_of
 from .._support import inputs
 from .._support.inputs import Array
 from ._canvas import FAINT, POSITIVE, as_spectrum, axes, label_ticks
@@ -65,11 +65,11 @@ def values(f: FunctionLike | Samples, *, ax: "Axes | None" = None) -> "Axes":
 def spectrum(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the amplitudes of a spectrum; of a sparse one, only the stored terms."""
     terms = as_spectrum(spectrum)
-    if terms._words is None:
+    if is_full(terms):
         heights, sizes = _in_size_order(terms.amplitudes, terms.n)
     else:
-        terms = terms._by_size()
-        heights, sizes = terms.amplitudes, terms._sizes()
+        terms = in_size_order(terms)
+        heights, sizes = terms.amplitudes, orders_of(terms)
     ax = _draw(axes(ax), heights, sizes, "frequencies")
     ax.set_ylabel(f"amplitude in model {terms.model.value}")
     return ax

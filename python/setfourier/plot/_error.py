@@ -8,6 +8,7 @@ import numpy as np
 from .._functions.base import FunctionLike, as_function
 from .._methods.bandlimiting import transform
 from .._methods.error import relative_error
+from .._support.exact import magnitudes
 from ._canvas import axes
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def approximation_error(
     ax = axes(ax)
     for model in models:
         spectrum = transform(table, model)
-        ranked = np.argsort(-spectrum._magnitudes(spectrum.coefficients), kind="stable")
+        ranked = np.argsort(-magnitudes(spectrum.coefficients), kind="stable")
         kept, errors = np.zeros_like(spectrum.coefficients), []
         for count in counts:
             kept[ranked[:count]] = spectrum.coefficients[ranked[:count]]

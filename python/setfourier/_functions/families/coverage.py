@@ -12,7 +12,9 @@ from .. import bits, terms
 from ..base import FunctionLike, SetFunction, Table, as_function
 from ..bits import Sets
 from ..ground import Ground
-from ..spectrum import Spectrum, spectrum_of
+from ..spectrum import frequencies_of, orders_of, sparse_spectrum, spectrum_of
+from ..subsets import Subsets
+from ..terms import Terms
 
 
 class Coverage(SetFunction):
@@ -44,7 +46,7 @@ class Coverage(SetFunction):
                 owners[item] = owners.get(item, 0) | 1 << number
         if weights is not None and (lacking := [item for item in owners if item not in weights]):
             raise ValueError(f"weights must have every item, but {lacking[0]!r} is missing")
-        self._owners = bits.from_integers(owners.values(), self.n)
+        self._owners = Subsets.from_words(bits.from_integers(owners.values(), self.n), self.n)
         self._items: list[Any] | None = list(owners)
         given = inputs.vector("weights", [1 if weights is None else weights[i] for i in owners])
         self._weights = inputs.finite("weights", given, real=True).astype(np.float64)
@@ -59,16 +61,16 @@ class Coverage(SetFunction):
         function = as_function("f", f)
         spectrum = spectrum_of(function, Model.ADVANCE)
         coefficients = inputs.finite("f's spectrum", spectrum.coefficients, real=True)
-        places = np.flatnonzero((coefficients != 0) & (spectrum._sizes() > 0))
+        places = np.flatnonzero((coefficients != 0) & (orders_of(spectrum) > 0))
         coverage = cls(dict.fromkeys(function.elements, ()), offset=function(()))
-        coverage._owners, coverage._items = spectrum._frequencies(places), None
+        coverage._owners, coverage._items = frequencies_of(spectrum, places), None
         coverage._weights = -coefficients[places].astype(np.float64)
         return coverage
 
     @property
     def sets(self) -> dict[Any, frozenset[Any]]:
         """The items that each element covers."""
-        items, columns = self._named_items(), bits.unpack(self._owners, self.n).T
+        items, columns = self._named_items(), self._owners.matrix().T
         return {
             label: frozenset(items[i] for i in np.flatnonzero(column))
             for label, column in zip(self.elements, columns, strict=True)
@@ -86,7 +88,7 @@ class Coverage(SetFunction):
 
     def _named_items(self) -> list[Any]:
         if self._items is None:
-            self._items = self._ground.subsets(bits.unpack(self._owners, self.n))
+            self._items = self._ground.subsets(self._owners)
         return self._items
 
     def _values(self, sets: Sets) -> Array:
@@ -96,16 +98,18 @@ class Coverage(SetFunction):
 
     def table(self) -> Table:
         # With many items, one inverse transform is far quicker than every item at every set.
-        return super().table() if len(self._weights) <= 1024 else self._known_spectrum().table()
+        if len(self._weights) <= 1024:
+            return super().table()
+        return sparse_spectrum(self._terms(), self._ground).table()
 
     def _cost(self) -> int:
         return len(self._weights)
 
-    def _known_spectrum(self) -> Spectrum:
-        words, amplitudes = terms.merged(self._owners, -self._weights)
-        words = np.concatenate([np.zeros((1, words.shape[1]), np.uint64), words])
-        amplitudes = np.concatenate([[self._offset + self._weights.sum()], amplitudes])
-        return Spectrum._of(words, amplitudes, Model.ADVANCE, self._ground)._by_size()
+    def _terms(self) -> Terms:
+        items = Terms(Model.ADVANCE, self._owners, -self._weights).merged().by_size()
+        frequencies = Subsets.joined([Subsets.up_to(self.n, 0), items.frequencies])
+        amplitudes = np.concatenate([[self._offset + self._weights.sum()], items.amplitudes])
+        return Terms(Model.ADVANCE, frequencies, amplitudes)
 
     def _summary(self) -> str:
         return f"{len(self._weights)} items, "

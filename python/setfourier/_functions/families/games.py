@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from ..._arrays.model import Model
 from ..._support import checks, exact, inputs
 from ..._support.inputs import Array
-from .. import bits, terms
+from .. import terms
 from ..base import SetFunction
 from ..bits import Sets
 from ..ground import Elements, Ground, column_labels
-from ..spectrum import Spectrum
+from ..subsets import Subsets
+from ..terms import Terms
 
 
 class GraphCut(SetFunction):
@@ -30,7 +31,7 @@ class GraphCut(SetFunction):
         matrix = inputs.symmetric_matrix("adjacency", dense)
         self._ground = Ground.of(column_labels(adjacency, elements), len(matrix), "adjacency")
         self._ends = np.argwhere(np.triu(matrix, 1))
-        self._edges = bits.from_members(self._ends, self.n)
+        self._edges = Subsets.from_rows(self._ends, self.n)
         self._weights = inputs.vector("adjacency", matrix[tuple(self._ends.T)])
 
     def _values(self, sets: Sets) -> Array:
@@ -39,12 +40,13 @@ class GraphCut(SetFunction):
     def _cost(self) -> int:
         return len(self._edges)
 
-    def _known_spectrum(self) -> Spectrum:
+    def _terms(self) -> Terms:
         # An edge is cut when x + y - 2xy is 1, and a model 3 pattern has the sign (-1)^order.
-        words = np.concatenate([bits.from_members(self._ends.reshape(-1, 1), self.n), self._edges])
+        ends = Subsets.from_rows(self._edges.members[:, None], self.n)
+        frequencies = Subsets.joined([ends, self._edges])
         weights = np.concatenate([np.repeat(self._weights, 2), self._weights])
-        words, amplitudes = terms.merged(words, exact.product(weights, -bits.sizes(words)))
-        return Spectrum._of(words, amplitudes, Model.DELAY, self._ground)._by_size()
+        amplitudes = exact.product(weights, -frequencies.sizes())
+        return Terms(Model.DELAY, frequencies, amplitudes).merged().by_size()
 
     def _summary(self) -> str:
         return f"{len(self._edges)} edges, "
@@ -66,7 +68,7 @@ class WeightedVoting(SetFunction):
         votes = inputs.finite("weights", inputs.vector("weights", given), real=True)
         self._ground = Ground(weights if isinstance(weights, Mapping) else len(votes))
         self._votes = votes.copy()
-        self._members = bits.from_members(np.arange(self.n).reshape(-1, 1), self.n)
+        self._members = Subsets.from_rows(np.arange(self.n)[:, None], self.n)
         self._quota = quota
         checks.real("quota", quota)
 

@@ -9,7 +9,7 @@ from ..._arrays.transforms import mobius, size_order, wht, zeta
 from ..._functions import bits
 from ..._functions.base import FunctionLike, Table, as_function
 from ..._functions.ground import Labels
-from ..._functions.spectrum import Spectrum
+from ..._functions.terms import Terms
 from ..._support import checks, inputs
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
@@ -34,8 +34,8 @@ def interactions(f: FunctionLike, index: str, order: int) -> dict[Labels, float]
     first = 0 if index == "Moebius" else 1
     top = min(checks.integer("order", order, first), function.n)
     sizes = range(first, top + 1)
-    if (spectrum := sparse_terms(function)) is not None:
-        return _from_terms(spectrum, index, sizes)
+    if (terms := sparse_terms(function)) is not None:
+        return _from_terms(terms, function.elements, index, sizes)
     bits.count_up_to(function.n, top, _DICT_ENTRY_BYTES)
     function._require_table(32)
     table = function.table()
@@ -60,13 +60,13 @@ def _from_table(table: Table, index: str, sizes: range) -> Array:
     return np.concatenate(parts)
 
 
-def _from_terms(spectrum: Spectrum, index: str, sizes: range) -> dict[Labels, float]:
-    support, orders, top = spectrum.support, spectrum._sizes(), sizes.stop - 1
+def _from_terms(terms: Terms, labels: Labels, index: str, sizes: range) -> dict[Labels, float]:
+    orders, top = terms.frequencies.sizes(), sizes.stop - 1
     groups = {d: np.flatnonzero(orders == d) for d in np.unique(orders).tolist()}
     shares: dict[int, dict[int, float]] = {}
     needed = 0
     for s in range(sizes.start, min(top, max(groups, default=0)) + 1):
-        exact = {d: share(index, spectrum.model, d, s, top) for d in groups}
+        exact = {d: share(index, terms.model, d, s, top) for d in groups}
         shares[s] = {d: float(value) for d, value in exact.items() if value}
         needed += sum(len(groups[d]) * math.comb(d, s) for d in shares[s]) * (
             _DICT_ENTRY_BYTES + 24 * s
@@ -80,15 +80,15 @@ def _from_terms(spectrum: Spectrum, index: str, sizes: range) -> dict[Labels, fl
         subsets, parts = [], []
         for d, factor in by_order.items():
             rows, choices = groups[d], bits.members(d, s)
-            members = np.nonzero(support[rows])[1].reshape(len(rows), d)
+            members = terms.frequencies[rows].members.reshape(len(rows), d)
             subsets.append(members[:, choices].reshape(len(rows) * len(choices), s))
             parts.append(
-                np.repeat(factor * spectrum.amplitudes[rows].astype(np.float64), len(choices))
+                np.repeat(factor * terms.amplitudes[rows].astype(np.float64), len(choices))
             )
         for numbers, value in zip(
             *_summed(np.concatenate(subsets), np.concatenate(parts)), strict=True
         ):
-            result[tuple(spectrum.elements[number] for number in numbers)] = value
+            result[tuple(labels[number] for number in numbers)] = value
     return result
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._functions import bits
 from ..._functions.base import FunctionLike, SetFunction, as_function
-from ..._functions.spectrum import Spectrum
+from ..._functions.terms import Terms
 from ..._support import inputs
 from ..._support.inputs import Array
 from .weights import share
@@ -16,21 +16,21 @@ _STRIP_BITS = 18
 _MOST_LOW_BITS = 11
 
 
-def sparse_terms(f: SetFunction) -> Spectrum | None:
+def sparse_terms(f: SetFunction) -> Terms | None:
     """Return the function's terms, if it knows them and they have closed-form indices."""
-    known: Spectrum | None = f._known_spectrum()
-    if known is None or known._words is None or known.model < 3:
+    known = f._terms()
+    if known is None or known.model < 3:
         return None
     inputs.finite("f", known.amplitudes, real=True)
     return known
 
 
-def _from_terms(spectrum: Spectrum, index: str) -> Array:
-    orders, which = np.unique(spectrum._sizes(), return_inverse=True)
-    shares = np.array([float(share(index, spectrum.model, d, 1, 1)) for d in orders.tolist()])
-    term, element = np.nonzero(spectrum.support)
-    parts = shares[which] * spectrum.amplitudes
-    return np.bincount(element, parts[term], spectrum.n).astype(np.float64)
+def _from_terms(terms: Terms, index: str) -> Array:
+    orders, which = np.unique(terms.frequencies.sizes(), return_inverse=True)
+    shares = np.array([float(share(index, terms.model, d, 1, 1)) for d in orders.tolist()])
+    term, element = terms.frequencies.owners(), terms.frequencies.members
+    parts = shares[which] * terms.amplitudes
+    return np.bincount(element, parts[term], terms.n).astype(np.float64)
 
 
 def _from_table(values: Array, weights: list[float]) -> Array:
@@ -70,8 +70,8 @@ def _from_table(values: Array, weights: list[float]) -> Array:
 
 def _semivalues(f: FunctionLike, index: str) -> Array:
     function = as_function("f", f)
-    if (spectrum := sparse_terms(function)) is not None:
-        return _from_terms(spectrum, index)
+    if (terms := sparse_terms(function)) is not None:
+        return _from_terms(terms, index)
     values, n = function.table().values, function.n
     inputs.finite("f", values[:1], real=True)
     weights = [

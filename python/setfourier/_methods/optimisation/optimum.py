@@ -9,7 +9,8 @@ from ..._functions import bits
 from ..._functions.base import FunctionLike, SetFunction, Table, as_function
 from ..._functions.bits import Sets
 from ..._functions.oracle import Oracle
-from ..._functions.spectrum import Spectrum
+from ..._functions.spectrum import Spectrum, is_full, terms_of
+from ..._functions.terms import Terms
 from ..._support import checks, inputs
 from ..._support.inputs import Array
 from . import programme
@@ -95,10 +96,10 @@ def _scan(table: Table, sign: int, least: int, most: int) -> Sets:
     return np.asarray(bits.table_rows(mask, mask + 1, table.n)[0])
 
 
-def _automatic(f: SetFunction, known: Spectrum | None) -> Method:
+def _automatic(f: SetFunction, known: Terms | None) -> Method:
     if isinstance(f, Oracle):
         return "greedy"
-    if isinstance(f, Table) or f.n <= _MOST_SCANNED or (known is not None and known._words is None):
+    if isinstance(f, Table) or f.n <= _MOST_SCANNED or (isinstance(f, Spectrum) and is_full(f)):
         return "scan"
     return "greedy" if known is None else "milp"
 
@@ -116,7 +117,7 @@ def _optimise(
     least = checks.integer("min_size", min_size, 0, f.n)
     most = f.n if max_size is None else min(checks.integer("max_size", max_size, least), f.n)
     seconds = checks.real("time_limit", time_limit, 0)
-    known: Spectrum | None = f._known_spectrum()
+    known = f._terms()
     if method == "auto":
         method = _automatic(f, known)
 
@@ -127,6 +128,7 @@ def _optimise(
     if method == "scan":
         found = [_scan(f.table(), sign, least, most)]
     elif method == "milp":
+        known = terms_of(f) if isinstance(f, Spectrum) else known
         if known is None:
             raise TypeError(
                 f"method 'milp' needs a Spectrum, Coverage or GraphCut, got {type(f).__name__}; "

@@ -8,8 +8,8 @@ import numpy as np
 from ..._arrays.model import Model
 from ..._functions import bits
 from ..._functions.bits import Sets
-from ..._functions.spectrum import Spectrum
-from ..._functions.terms import FORMS
+from ..._functions.conversion import converted
+from ..._functions.terms import FORMS, Terms
 from ..._support import exact
 
 # The solver's tolerances are absolute and about 1e-6, so the largest amplitude is scaled to this.
@@ -80,18 +80,20 @@ class _Programme:
         ) if proven else math.inf
 
 
-def _build(spectrum: Spectrum, least: int, most: int, parity: int | None) -> _Programme:
-    n = spectrum.n
+def _build(terms: Terms, least: int, most: int, parity: int | None) -> _Programme:
+    n = terms.n
     programme = _Programme(n)
-    if spectrum.model not in FORMS:
-        high = spectrum._sizes() > _MOST_EXPANDED
-        parities = spectrum._selected(np.flatnonzero(high))
-        for row, gain in zip(parities.support, parities.amplitudes.tolist(), strict=True):
+    if terms.model not in FORMS:
+        high = terms.frequencies.sizes() > _MOST_EXPANDED
+        parities = terms[high]
+        for row, gain in zip(
+            parities.frequencies.matrix(), parities.amplitudes.tolist(), strict=True
+        ):
             programme.add_parity(np.flatnonzero(row).tolist(), gain)
-        spectrum = spectrum._selected(np.flatnonzero(~high)).convert(Model.DELAY)
-    form = FORMS[spectrum.model]
-    cores = form.cores(spectrum._frequencies(), n)
-    gains = form.weights(spectrum.amplitudes, cores) * (-1 if parity else 1)
+        terms = converted(terms[~high], Model.DELAY)
+    form = FORMS[terms.model]
+    cores = form.cores(terms.frequencies.words(), n)
+    gains = form.weights(terms.amplitudes, cores) * (-1 if parity else 1)
     for row, gain in zip(bits.unpack(cores, n), gains.tolist(), strict=True):
         programme.add_product(np.flatnonzero(row).tolist(), gain)
     # The set's size is this sum of the probe's variables, plus `offset`.
@@ -106,17 +108,17 @@ def _build(spectrum: Spectrum, least: int, most: int, parity: int | None) -> _Pr
 
 
 def maximise(
-    spectrum: Spectrum, sign: int, least: int, most: int, seconds: float
+    terms: Terms, sign: int, least: int, most: int, seconds: float
 ) -> tuple[list[Sets], bool]:
     """Return good sets for sign · spectrum, and whether the best of them is proven optimal."""
-    amplitudes = spectrum.amplitudes.astype(np.float64)
-    form = FORMS.get(spectrum.model, FORMS[Model.DELAY])
+    amplitudes = terms.amplitudes.astype(np.float64)
+    form = FORMS.get(terms.model, FORMS[Model.DELAY])
     # A constant does not move the optimum, and would swamp the other terms.
-    varies = (amplitudes != 0) & ((spectrum._sizes() > 0) | form.signed_by_set)
-    if not varies.any() or spectrum.n == 0:
-        return [np.arange(spectrum.n) < least], True
+    varies = (amplitudes != 0) & ((terms.frequencies.sizes() > 0) | form.signed_by_set)
+    if not varies.any() or terms.n == 0:
+        return [np.arange(terms.n) < least], True
     gains = sign * _SCALE * (amplitudes[varies] / exact.largest(amplitudes[varies]))
-    scaled = Spectrum._of(spectrum._frequencies()[varies], gains, spectrum.model, spectrum._ground)
+    scaled = Terms(terms.model, terms.frequencies[varies], gains)
     # The sign (-1)^|A| of models 1 and 2 is constant among the even sets, and among the odd ones.
     parities = sorted({least % 2, min(least + 1, most) % 2}) if form.signed_by_set else [None]
     deadline = time.monotonic() + seconds
@@ -127,4 +129,6 @@ def maximise(
         bound = max(bound, own_bound)
         if probe is not None:
             found.append(form.probes(probe))
-    return found, bool(found) and scaled.evaluate(found).max() >= bound - _PROOF_GAP * _SCALE
+    return found, bool(found) and scaled.evaluate(
+        np.array(found)
+    ).max() >= bound - _PROOF_GAP * _SCALE

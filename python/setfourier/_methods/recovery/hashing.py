@@ -15,7 +15,9 @@ from ..._arrays.transforms import wht
 from ..._functions import bits
 from ..._functions.base import Table
 from ..._functions.bits import Sets
-from ..._functions.spectrum import Spectrum, full_spectrum
+from ..._functions.spectrum import Spectrum, full_spectrum, sparse_spectrum
+from ..._functions.subsets import Subsets
+from ..._functions.terms import Terms
 from ..._support.inputs import Array
 from .probe import CHECK_SETS, GiveUp, Probe
 
@@ -81,7 +83,9 @@ class HashSearch:
         sets = np.frombuffer(b"".join(self._terms), bool).reshape(len(self._terms), self._n)
         amplitudes = np.array(list(self._terms.values()))
         ground = self._probe.function._ground
-        return Spectrum._of(bits.pack(sets), amplitudes, Model.SYMMETRIC_DIFFERENCE, ground)
+        return sparse_spectrum(
+            Terms(Model.SYMMETRIC_DIFFERENCE, Subsets.from_matrix(sets), amplitudes), ground
+        )
 
     def run(self) -> None:
         """Search until the terms pass a fresh check."""

@@ -13,9 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._arrays.model import Model
 from ..._functions import bits, terms
 from ..._functions.bits import Sets, Words
-from ..._functions.spectrum import Spectrum
+from ..._functions.spectrum import Spectrum, sparse_spectrum
+from ..._functions.subsets import Subsets
+from ..._functions.terms import Terms
 from ..._support.inputs import Array
 from ..sampling import substitute
 from .probe import CHECK_SETS, GiveUp, Probe
@@ -54,7 +57,8 @@ class InclusionSearch:
             self._form.cores(cores, self._n),
             self._form.weights(weights, cores),
         )
-        return Spectrum._of(frequencies, amplitudes, self._model, self._probe.function._ground)
+        found = Terms(Model(self._model), Subsets.from_words(frequencies, self._n), amplitudes)
+        return sparse_spectrum(found, self._probe.function._ground)
 
     def run(self) -> None:
         """Search until the terms explain every answer, and a fresh check too."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._functions.base import FunctionLike, as_function
 from ..._functions.oracle import BudgetExceeded
-from ..._functions.spectrum import Spectrum
+from ..._functions.spectrum import Spectrum, in_size_order
 from ..._functions.terms import FORMS
 from ..._support import checks
 from ..._support.progress import Progress
@@ -78,10 +78,10 @@ def sparse_transform(
             if not probe.agrees_with(spectrum):
                 raise GiveUp(f"f is not sparse: terms below tol={tol:g} add up to more than that")
         except (GiveUp, BudgetExceeded) as cause:
-            partial = search.spectrum().top(most)._by_size()
+            partial = in_size_order(search.spectrum().top(most))
             error = probe.error_of(partial)
             message = (
                 f"{cause}; the {len(partial)} terms in .spectrum have relative error {error:.3g}"
             )
             raise RecoveryError(message, partial, error) from None
-    return spectrum._by_size()
+    return in_size_order(spectrum)

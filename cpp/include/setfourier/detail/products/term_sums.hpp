@@ -22,13 +22,54 @@ enum class TermTest { inside, disjoint, odd_overlap };
 
 template <class T>
 struct Terms {
-  /// For each term, its elements as the bits of (elements + 63) / 64 words.
-  const std::uint64_t* words;
   std::size_t count, elements;
   TermTest test;
   /// What each term adds where its test holds, and where it fails.
   const T* when_true;
   const T* when_false;
+};
+
+/// For each term, its elements as the bits of `width` words.
+struct PackedElements {
+  const std::uint64_t* words;
+  std::size_t width;
+
+  /// Calls visit(element) in ascending order, until it returns false.
+  template <class Visit>
+  void each(std::size_t term, const Visit& visit) const {
+    for (std::size_t word = 0; word < width; ++word) {
+      for (std::uint64_t rest = words[term * width + word]; rest != 0; rest &= rest - 1) {
+        if (!visit(64 * word + static_cast<std::size_t>(std::countr_zero(rest)))) return;
+      }
+    }
+  }
+};
+
+/// For each term, the ascending numbers from members[starts[term]] on: its elements, or with
+/// `complemented` the others.
+template <class Member>
+struct ListedElements {
+  const Member* members;
+  const std::int64_t* starts;
+  std::size_t elements;
+  bool complemented;
+
+  template <class Visit>
+  void each(std::size_t term, const Visit& visit) const {
+    const Member* next = members + starts[term];
+    const Member* const end = members + starts[term + 1];
+    if (!complemented) {
+      while (next != end && visit(std::size_t{*next})) ++next;
+      return;
+    }
+    for (std::size_t element = 0; element < elements; ++element) {
+      if (next != end && *next == element) {
+        ++next;
+      } else if (!visit(element)) {
+        return;
+      }
+    }
+  }
 };
 
 inline constexpr std::size_t slice_chunks = 8;
@@ -66,34 +107,34 @@ inline void slice_rows(const std::uint8_t* rows, std::size_t count, std::vector<
   }
 }
 
-inline Slice test_term(const std::uint64_t* words, const std::vector<Slice>& columns,
-                       TermTest test) {
-  const bool parity = test == TermTest::odd_overlap;
-  const std::uint32_t flip = test == TermTest::disjoint ? ~0U : 0U;
+template <class Elements>
+Slice test_term(const Elements& elements, std::size_t term, const Slice* columns, TermTest test) {
   Slice holds{};
-  if (!parity) holds.fill(~0U);
-  for (std::size_t base = 0; base < columns.size(); base += 64) {
-    const std::uint64_t word = words[base / 64];
-    for (std::uint64_t rest = word; rest != 0; rest &= rest - 1) {
-      const Slice& column = columns[base + static_cast<std::size_t>(std::countr_zero(rest))];
-      if (parity) {
-        for (std::size_t i = 0; i < slice_chunks; ++i) holds[i] ^= column[i];
-      } else {
-        for (std::size_t i = 0; i < slice_chunks; ++i) holds[i] &= column[i] ^ flip;
-      }
-    }
-    if (!parity && word != 0 && base + 64 < columns.size() && holds == Slice{}) break;
+  if (test == TermTest::odd_overlap) {
+    elements.each(term, [&](std::size_t element) {
+      for (std::size_t i = 0; i < slice_chunks; ++i) holds[i] ^= columns[element][i];
+      return true;
+    });
+    return holds;
   }
+  // A long term soon fails on every set; looking at each step would cost more than it saves.
+  constexpr std::size_t steps_between_looks = 32;
+  const std::uint32_t flip = test == TermTest::disjoint ? ~0U : 0U;
+  std::size_t steps = 0;
+  holds.fill(~0U);
+  elements.each(term, [&](std::size_t element) {
+    for (std::size_t i = 0; i < slice_chunks; ++i) holds[i] &= columns[element][i] ^ flip;
+    return ++steps % steps_between_looks != 0 || holds != Slice{};
+  });
   return holds;
 }
 
 /// `sets` has a row of one byte per element for each of `count` sets.
-template <class T>
-void sum_terms(const Terms<T>& terms, const std::uint8_t* sets, std::size_t count, T* values,
-               int requested_threads) {
+template <class T, class Elements>
+void sum_terms(const Terms<T>& terms, const Elements& elements, const std::uint8_t* sets,
+               std::size_t count, T* values, int requested_threads) {
   constexpr std::size_t batch = 256;
   const auto add = SETFOURIER_DETAIL_ACTIVE(add_terms<T>);
-  const std::size_t words = ceil_div(terms.elements, 64);
   const int threads = threads_for(count * (terms.count + terms.elements), requested_threads);
   parallel_pieces(count, slice_sets, threads, [&](std::size_t begin, std::size_t length) {
     std::vector<Slice> columns(terms.elements);
@@ -104,7 +145,7 @@ void sum_terms(const Terms<T>& terms, const std::uint8_t* sets, std::size_t coun
     for (std::size_t first = 0; first < terms.count; first += batch) {
       std::array<std::size_t, slice_chunks> used{};
       for (std::size_t term = first; term < std::min(first + batch, terms.count); ++term) {
-        const Slice holds = test_term(terms.words + term * words, columns, terms.test);
+        const Slice holds = test_term(elements, term, columns.data(), terms.test);
         const bool always = terms.when_false[term] != 0;
         // A term that adds nothing to a chunk is dropped, without a branch to mispredict.
         for (std::size_t chunk = 0; chunk < chunks; ++chunk) {

@@ -1,0 +1,167 @@
+"""The two ways in which a `Spectrum` holds its terms: all 2^n of them, or a list.
+
+Only `spectrum.py` uses them.
+"""
+
+import abc
+import functools
+from typing import Any
+
+import numpy as np
+
+from .._arrays.kernels import MODELS
+from .._arrays.model import Model
+from .._support import exact, inputs
+from .._support.inputs import Array
+from . import bits
+from .bits import Sets
+from .subsets import Subsets, row_keys
+from .terms import Terms
+
+
+def _times_power_of_two(values: Array, exponent: int) -> Array:
+    if values.dtype.kind == "c":
+        parts = np.ascontiguousarray(values).view(values.real.dtype)
+        return _times_power_of_two(parts, exponent).view(values.dtype)
+    single = values.dtype == np.float32 and abs(exponent) <= 40
+    with np.errstate(over="ignore", under="ignore"):
+        scaled = np.ldexp(values if single else values.astype(np.float64), exponent)
+    before, after = exact.largest(values), exact.largest(scaled)
+    if 0 < before < np.inf and not np.finfo(scaled.dtype).tiny <= after < np.inf:
+        raise OverflowError(
+            f"in model 5 with {abs(exponent)} elements, coefficients are 2^{abs(exponent)} times "
+            "the amplitudes, which is out of floating-point range here; "
+            "use .amplitudes and Spectrum.from_amplitudes"
+        )
+    return np.asarray(scaled)
+
+
+class Store(abc.ABC):
+    """Holds coefficients or amplitudes, whichever was given: the other may be rounded."""
+
+    def __init__(self, model: Model, n: int, values: Array, holds_amplitudes: bool) -> None:
+        self.model, self.n = model, n
+        self.values, self.holds_amplitudes = inputs.read_only(values), holds_amplitudes
+
+    @property
+    def coefficients(self) -> Array:
+        return self._rescaled if self.holds_amplitudes else self.values
+
+    @property
+    def amplitudes(self) -> Array:
+        return self.values if self.holds_amplitudes else self._rescaled
+
+    @functools.cached_property
+    def _rescaled(self) -> Array:
+        if not MODELS[self.model].halves:
+            return self.values
+        exponent = self.n if self.holds_amplitudes else -self.n
+        return inputs.read_only(_times_power_of_two(self.values, exponent))
+
+    def selected(self, places: Array) -> "SparseStore":
+        frequencies = self.frequencies(places)
+        return SparseStore(self.model, frequencies, self.values[places], self.holds_amplitudes)
+
+    @abc.abstractmethod
+    def frequencies(self, places: Array | None = None) -> Subsets: ...
+
+    @abc.abstractmethod
+    def orders(self) -> Array:
+        """The size of each frequency."""
+
+    @abc.abstractmethod
+    def place_of(self, frequency: Subsets) -> int | None: ...
+
+    @abc.abstractmethod
+    def terms(self) -> Terms | None:
+        """The terms, if they are a list."""
+
+    @abc.abstractmethod
+    def evaluate(self, sets: Sets) -> Array: ...
+
+    @abc.abstractmethod
+    def cost(self) -> int:
+        """Roughly how many vector operations the value of one set takes."""
+
+    @abc.abstractmethod
+    def table(self) -> Array: ...
+
+
+class DenseStore(Store):
+    """A value for every frequency, in bitmask order."""
+
+    def __init__(self, model: Model, values: Array, holds_amplitudes: bool) -> None:
+        super().__init__(model, len(values).bit_length() - 1, values, holds_amplitudes)
+
+    def frequencies(self, places: Array | None = None) -> Subsets:
+        return Subsets.from_masks(np.arange(len(self.values)) if places is None else places, self.n)
+
+    def orders(self) -> Array:
+        return bits.table_sizes(self.n)
+
+    def place_of(self, frequency: Subsets) -> int:
+        return int(frequency.masks()[0])
+
+    def terms(self) -> None:
+        return None
+
+    def evaluate(self, sets: Sets) -> Array:
+        return np.asarray(self._lookup[bits.to_masks(bits.pack(sets))])
+
+    def cost(self) -> int:
+        return 1
+
+    def table(self) -> Array:
+        return self.model.inverse(self.coefficients)
+
+    @functools.cached_property
+    def _lookup(self) -> Array:
+        return self.table()
+
+
+class SparseStore(Store):
+    """A value for each of some distinct frequencies."""
+
+    def __init__(
+        self, model: Model, frequencies: Subsets, values: Array, holds_amplitudes: bool
+    ) -> None:
+        super().__init__(model, frequencies.n, values, holds_amplitudes)
+        self._frequencies = frequencies
+
+    def frequencies(self, places: Array | None = None) -> Subsets:
+        return self._frequencies if places is None else self._frequencies[places]
+
+    def orders(self) -> Array:
+        return self._frequencies.sizes()
+
+    def place_of(self, frequency: Subsets) -> int | None:
+        if len(frequency.members) not in self._index:
+            return None
+        keys, places = self._index[len(frequency.members)]
+        key = row_keys(frequency.members[None])
+        at = np.searchsorted(keys, key)[0]
+        return int(places[at]) if at < len(keys) and keys[at] == key[0] else None
+
+    def terms(self) -> Terms:
+        return Terms(self.model, self._frequencies, self.amplitudes)
+
+    def evaluate(self, sets: Sets) -> Array:
+        return self.terms().evaluate(sets)
+
+    def cost(self) -> int:
+        return len(self.values) + len(self._frequencies.members) // 16
+
+    def table(self) -> Array:
+        values = np.zeros(1 << self.n, self.coefficients.dtype)
+        values[self._frequencies.masks()] = self.coefficients
+        return self.model.inverse(values, out=None if values.dtype.kind == "i" else values)
+
+    @functools.cached_property
+    def _index(self) -> dict[int, tuple[Any, Array]]:
+        """For each order, the sorted keys of its frequencies and their places."""
+        index = {}
+        for places, rows in self._frequencies.groups():
+            keys = row_keys(rows)
+            order = np.argsort(keys)
+            index[rows.shape[1]] = keys[order], places[order]
+        return index
