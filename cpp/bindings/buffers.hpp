@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 
 #include <bit>
+#include <chrono>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -13,6 +14,8 @@
 #include <setfourier/detail/simd/routines.hpp>
 #include <setfourier/detail/support/shape.hpp>
 #include <stdexcept>
+#include <thread>
+#include <utility>
 
 namespace bindings {
 
@@ -84,15 +87,90 @@ constexpr core::Kernel decode_kernel(int code) {
   return {code / 27 - 1, code / 9 % 3 - 1, code / 3 % 3 - 1, code % 3 - 1};
 }
 
-/// Releases the GIL, unless the work is shorter than getting it back.
+/// Before Python 3.14, a daemon thread that asks for the GIL while the interpreter ends is stopped
+/// by pthread_exit. That unwinds the stack, which aborts the process at the first noexcept frame or
+/// OpenMP region. So a thread that is unwound out of `call` sleeps for ever, as it does from 3.14.
+///
+/// `call` must use only the C API: it may not throw, nor hold objects with destructors. Inlined
+/// into a noexcept caller, the guard might be skipped.
+template <class Call>
+PYBIND11_NOINLINE void call_or_sleep(const Call& call) {
+  struct Guard {
+    bool returned = false;
+    ~Guard() {
+      while (!returned)
+        std::this_thread::sleep_for(std::chrono::hours(1));  // NOLINT(*-infinite-loop)
+    }
+  } guard;
+  call();
+  guard.returned = true;
+}
+
+/// Releases the GIL, unless the work is shorter than getting it back. The bindings use this and
+/// `Reporter`, never pybind11's own guards, which do not survive the end of the interpreter.
 class Unlocked {
  public:
-  explicit Unlocked(std::size_t entries) {
-    if (entries > 1024) release_.emplace();
+  explicit Unlocked(std::size_t entries) : state_(entries > 1024 ? PyEval_SaveThread() : nullptr) {
+    if (state_ != nullptr) released() = state_;
+  }
+  Unlocked(const Unlocked&) = delete;
+  Unlocked& operator=(const Unlocked&) = delete;
+  ~Unlocked() {
+    if (state_ == nullptr) return;
+    released() = nullptr;
+    call_or_sleep([this] { PyEval_RestoreThread(state_); });
+  }
+
+  /// This thread's state while it has released the GIL, and otherwise null.
+  static PyThreadState*& released() {
+    thread_local PyThreadState* state = nullptr;
+    return state;
   }
 
  private:
-  std::optional<py::gil_scoped_release> release_;
+  PyThreadState* state_;
+};
+
+/// Holds the GIL again for a moment, on a thread that came from Python.
+class Relocked {
+ public:
+  Relocked() : state_(std::exchange(Unlocked::released(), nullptr)) {
+    if (state_ != nullptr) call_or_sleep([this] { PyEval_RestoreThread(state_); });
+  }
+  Relocked(const Relocked&) = delete;
+  Relocked& operator=(const Relocked&) = delete;
+  ~Relocked() {
+    if (state_ != nullptr) Unlocked::released() = PyEval_SaveThread();
+  }
+
+ private:
+  PyThreadState* state_;
+};
+
+/// Passes the fraction done to a Python function ten times a second, which also delivers Ctrl-C.
+/// Calls from any thread but the one that made it do nothing.
+class Reporter {
+ public:
+  explicit Reporter(py::handle report) : report_(report.ptr()) {}
+
+  void operator()(double fraction) {
+    if (std::this_thread::get_id() != caller_) return;
+    if (Clock::now() - last_ < std::chrono::milliseconds(100)) return;
+    const Relocked locked;
+    // Python code gives up the GIL now and then, so the thread can be stopped in here too.
+    call_or_sleep([&] {
+      if (PyErr_CheckSignals() == 0) Py_XDECREF(PyObject_CallFunction(report_, "d", fraction));
+    });
+    if (PyErr_Occurred() != nullptr) throw py::error_already_set();
+    last_ = Clock::now();
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  PyObject* report_;
+  std::thread::id caller_ = std::this_thread::get_id();
+  Clock::time_point last_ = Clock::now();
 };
 
 }  // namespace bindings

@@ -21,6 +21,8 @@ void cap_simd(int level) {
 }  // namespace bindings
 
 PYBIND11_MODULE(_core, module) {
+  // pybind11 gives up the GIL when it first looks at NumPy: better now than in a daemon thread.
+  pybind11::dtype::of<double>();
   module.attr("version") = setfourier::version;
   module.def("info", &bindings::info);
   module.def("cap_simd", &bindings::cap_simd);

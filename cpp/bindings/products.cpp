@@ -1,7 +1,6 @@
 #include <pybind11/stl.h>
 
 #include <array>
-#include <chrono>
 #include <setfourier/detail/products/typed_convolution.hpp>
 #include <setfourier/subset_convolution.hpp>
 #include <utility>
@@ -61,14 +60,7 @@ void convolve(const std::array<int, 3>& kernels, bool undo, const py::array& f,
 void subset_convolve(const py::function& report, const py::array& f, const RowNumbers& f_rows,
                      const py::array& g, const RowNumbers& g_rows, py::array& out,
                      std::int64_t modulus, int threads) {
-  using Clock = std::chrono::steady_clock;
-  const core::Watcher watcher = [&report, last = Clock::now()](double fraction) mutable {
-    if (Clock::now() - last < std::chrono::milliseconds(100)) return;
-    const py::gil_scoped_acquire locked;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    report(fraction);
-    last = Clock::now();
-  };
+  const core::Watcher watcher = Reporter(report);
   visit_pair(f, f_rows, g, g_rows, out,
              [&](auto left, auto right, auto* target, core::Shape shape) {
                core::subset_product(left, right, target, shape,

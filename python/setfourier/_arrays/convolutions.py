@@ -11,7 +11,7 @@ from .._support.inputs import Array
 from .._support.progress import Progress
 from .door import run
 from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, Kernel, encode
-from .operations import LENGTH, NO_DIVISOR, Product, Shift, Transform
+from .operations import LENGTH, NO_DIVISOR, Convolver, Product, Shift, Transform
 from .options import Options
 
 
@@ -20,11 +20,11 @@ def _convolution(names: tuple[str, str], of_f: Kernel, of_g: Kernel, inverse: Ke
     kernels = encode(of_f), encode(of_g), encode(inverse)
     back = Transform(kernels[2], LENGTH if inverse == HADAMARD else NO_DIVISOR)
     steps = Transform(kernels[0]), Transform(kernels[1]), back
-    return Product(names, partial(_core.convolve, kernels, False), steps=steps)
+    return Product(names, Convolver(kernels, undo=False).call, steps=steps)
 
 
 def _deconvolution(*kernels: Kernel) -> Product:
-    call = partial(_core.convolve, tuple(map(encode, kernels)), True)
+    call = Convolver(tuple(map(encode, kernels)), undo=True).call
     return Product(("h", "y"), call, divides=True)
 
 

@@ -48,6 +48,26 @@ class Shift:
 
 
 @dataclass(frozen=True, slots=True)
+class Convolver:
+    """The core's fused convolution, or its inverse, in a form that Dask can send to a worker."""
+
+    kernels: tuple[int, ...]
+    undo: bool
+
+    def call(
+        self,
+        f: Array,
+        f_rows: Array | None,
+        g: Array,
+        g_rows: Array | None,
+        target: Array,
+        modulus: int,
+        threads: int,
+    ) -> None:
+        _core.convolve(self.kernels, self.undo, f, f_rows, g, g_rows, target, modulus, threads)
+
+
+@dataclass(frozen=True, slots=True)
 class Product:
     """An operation on two arrays.
 
