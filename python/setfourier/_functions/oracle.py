@@ -1,55 +1,53 @@
 """A set function that is computed on demand, at a cost."""
 
-import contextlib
-import numbers
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+import copy
+import os
+import pickle
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks, inputs, tolerance
+from .._support import checks, inputs
 from .._support.inputs import Array
-from .._support.progress import Progress
+from .._support.limits import require_memory
 from . import bits
 from .base import SetFunction, Table
 from .bits import Sets
 from .ground import Elements
+from .queries.answers import EXACT_IN_FLOAT
+from .queries.ledger import Book, BudgetExceeded, Ledger
+from .queries.request import Request, Source
 from .samples import Samples
 
-MOST_BATCH_ROWS = 4096
-_MOST_BATCH_ENTRIES = 2**22
-_MOST_PENDING = 1024
-_BATCHES_FOR_AN_EXECUTOR = 64
+__all__ = ["BudgetExceeded", "Oracle"]
+
+# A dictionary's entry at its fullest, with the key and the number, for up to 64 elements.
 _CACHE_ENTRY_BYTES = 160
-
-# The keys and the rows of one call to the function.
-_Request = tuple[list[bytes], Sets]
-
-
-def _keys(sets: Sets) -> list[bytes]:
-    words = bits.pack(sets)
-    if not words.size:
-        return [b""] * len(words)
-    return list(words.view(f"V{words[0].nbytes}").ravel().tolist())
-
-
-class BudgetExceeded(RuntimeError):
-    """An oracle was asked for more sets than its budget allows. None of them was queried."""
+# Without a cache, at most this many answers are held as Python objects at a time.
+_MOST_UNCACHED_ROWS = 2**16
 
 
 class Oracle(SetFunction):
-    """A function that is asked for each set at most once. Use it from one thread at a time.
+    """A function that is asked for each set at most once.
 
     Args:
-        fn: Takes a frozenset of labels and returns a number.
+        fn: Takes a frozenset of labels and returns a number: an integer that fits int64, which
+            stays exact, or any other real or complex number but NaN.
         elements: The labels, or their number.
-        batched: `fn` instead takes a Boolean matrix of at most 4096 sets, and returns a 1-D array.
+        batched: `fn` instead takes a Boolean matrix of at most 4096 sets, and returns a vector or
+            a column with their values, in the same order.
         budget: The most sets to ask for. A request that would pass it raises `BudgetExceeded`.
         executor: Any `concurrent.futures.Executor`, to make calls side by side.
         cache: Remember the answers. Without this, only repeats within one request are spared.
         progress: Show a bar always, never, or (None) for long work on a terminal or in a notebook.
+
+    Several threads may use one oracle, and then call `fn` side by side. `fn` may use it too.
+    A copy or a pickle starts with the answers, the count and the budget, and goes its own way.
+    A copy shares the executor; a pickle leaves it out, unless it can be pickled.
 
     >>> f = Oracle(len, ["a", "b", "c"])
     >>> f(["a", "c"]), f(["c", "a"]), f.queries
@@ -70,155 +68,179 @@ class Oracle(SetFunction):
         super().__init__(elements)
         if not callable(fn):
             raise TypeError(f"fn must be callable, got {type(fn).__name__}")
-        if executor is not None and not isinstance(executor, Executor):
-            raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
-        self._fn, self._batched, self._executor = fn, batched, executor
-        self._cache, self._progress = cache, progress
-        self.budget = budget
-        self._queries = 0
-        self._answers: dict[bytes, Any] = {}
-        # Calls that an interruption left running. Their answers are taken up later.
-        self._pending: dict[Future[Any], _Request] = {}
+        self._fn, self._batched, self._cache, self._progress = fn, batched, cache, progress
+        self._ledger = Ledger({}, 0)
+        self.executor, self.budget = executor, budget
 
     @property
     def budget(self) -> int | None:
         """The most sets to ask for, in all. Raise it to carry on after `BudgetExceeded`."""
-        return self._budget
+        return self._ledger.budget
 
     @budget.setter
     def budget(self, budget: int | None) -> None:
-        self._budget = None if budget is None else checks.integer("budget", budget, 0)
+        self._ledger.budget = None if budget is None else checks.integer("budget", budget, 0)
+
+    @property
+    def executor(self) -> Executor | None:
+        """What runs the calls. Replace it to carry on after a pool broke or was shut down."""
+        # A forked child has the executor, but none of the threads that make it work.
+        is_usable = self._executor is not None and self._executor_process == os.getpid()
+        return self._executor if is_usable else None
+
+    @executor.setter
+    def executor(self, executor: Executor | None) -> None:
+        if executor is not None and not isinstance(executor, Executor):
+            raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
+        self._executor_process: int = os.getpid()
+        self._executor: Executor | None = executor
 
     @property
     def queries(self) -> int:
         """How many sets `fn` has answered."""
-        return self._queries
+        return self._ledger.queries
+
+    @property
+    def _precision(self) -> float:
+        return self._ledger.precision
+
+    @_precision.setter
+    def _precision(self, precision: float) -> None:
+        self._ledger.precision = precision
 
     def samples(self) -> Samples:
         """Return the remembered answers. They outlast a failure of `fn` and an interruption."""
-        self._salvage([future for future in self._pending if future.done()])
-        words = np.frombuffer(b"".join(self._answers), np.uint64)
-        sets = bits.unpack(words.reshape(len(self._answers), (self.n + 63) // 64), self.n)
-        return Samples(sets, list(self._answers.values()), self.elements)
+        with self._ledger.lock:
+            answers = self._ledger.cache.answers
+            packed, values = b"".join(answers), list(answers.values())
+        words = np.frombuffer(packed, np.uint64).reshape(len(values), (self.n + 63) // 64)
+        return Samples(bits.unpack(words, self.n), self._told(np.array(values)), self.elements)
 
     def evaluate(self, sets: ArrayLike) -> Array:
         matrix = self._matrix(sets)
-        self._salvage(list(self._pending))
-        keys = _keys(matrix)
-        new = {key: row for row, key in enumerate(keys) if key not in self._answers}
-        self._require_budget(len(new))
-        try:
-            if new:
-                self._ask(list(new), matrix[list(new.values())])
-            return inputs.vector("the answers of fn", [self._answers[key] for key in keys])
-        finally:
-            if not self._cache:
-                self._answers.clear()
+        if self._cache or len(matrix) <= _MOST_UNCACHED_ROWS:
+            return self._told(self._request(matrix))
+        first, groups = bits.distinct(bits.pack(matrix))
+        rows = np.sort(first)
+        with self._ledger.lock:
+            self._ledger.require_budget(len(rows))
+        parts = np.array_split(rows, -(-len(rows) // _MOST_UNCACHED_ROWS))
+        values = np.concatenate([self._request(matrix[part]) for part in parts])
+        return self._told(values[np.searchsorted(rows, first)[groups]])
 
     def table(self) -> Table:
-        self._require_table(_CACHE_ENTRY_BYTES if self._cache else 8)
-        self._require_budget((1 << self.n) - len(self._answers))
-        return super().table()
+        self._require_table()
+        size, cache = 1 << self.n, self._ledger.cache
+        self._require_room(size, beside=8 * size)
+        with self._ledger.lock:
+            self._ledger.require_budget(size - len(cache.answers) - len(cache.claims))
+        table = super().table()
+        self._told(table.values)
+        return table
+
+    def _request(self, sets: Sets) -> Array:
+        keys, book = _keys(sets), self._ledger.cache if self._cache else Book({})
+        if all(map(book.answers.__contains__, keys)):
+            answers = [book.answers[key] for key in keys]
+        else:
+            source = Source(self._fn, self._ground, self._batched, self.executor, self._progress)
+            answers = Request(source, self._ledger, book).answer(keys, sets, self._admit)
+        values = np.array(answers)
+        is_ready = values.dtype in (np.float64, np.int64)
+        return values if is_ready else inputs.vector("the answers of fn", values)
+
+    def _told(self, values: Array) -> Array:
+        """Return the values, with a warning if integers among them may have been rounded."""
+        wide = self._ledger.wide
+        if wide and values.dtype.kind in "fc":
+            sizes = np.abs(values.real)
+            if ((sizes >= EXACT_IN_FLOAT) & (sizes <= 2.0**63)).any():
+                warnings.warn(
+                    f"fn returned both floats and integers such as {wide}, which are rounded to "
+                    "floats beside them; let it return only integers, or only floats",
+                    RuntimeWarning,
+                    stacklevel=3,
+                )
+        return values
 
     def _affordable(self, sets: Sets) -> int:
         """How many leading rows the budget still pays for. Known sets and repeats are free."""
-        if self._budget is None:
+        ledger, cache = self._ledger, self._ledger.cache
+        if ledger.budget is None:
             return len(sets)
-        self._salvage(list(self._pending))
         new: set[bytes] = set()
-        for row, key in enumerate(_keys(sets)):
-            if key not in self._answers:
-                new.add(key)
-                if self._queries + len(new) > self._budget:
-                    return row
+        with ledger.lock:
+            left = ledger.budget - ledger.committed()
+            for row, key in enumerate(_keys(sets)):
+                if key not in cache.answers and key not in cache.claims:
+                    new.add(key)
+                    if len(new) > left:
+                        return row
         return len(sets)
 
     def _bytes_per_answer(self) -> int:
         """The memory that stays taken for each new set that is evaluated."""
         return _CACHE_ENTRY_BYTES + self.n // 8 if self._cache else 0
 
-    def _require_budget(self, count: int) -> None:
-        if count and self._budget is not None and self._queries + count > self._budget:
-            raise BudgetExceeded(
-                f"{count:,} more queries would exceed the budget of {self._budget:,}, "
-                f"of which {self._queries:,} are spent"
+    def _admit(self, count: int) -> None:
+        self._require_room(len(self._ledger.cache.answers) + count)
+
+    def _require_room(self, answers: int, beside: int = 0) -> None:
+        if self._cache:
+            require_memory(
+                answers * self._bytes_per_answer() + beside,
+                f"remembering {answers:,} answers",
+                "make the Oracle with cache=False",
             )
 
-    def _requests(self, keys: list[bytes], sets: Sets) -> Iterator[tuple[_Request, Any]]:
-        """Yield each request with the argument for `fn`."""
-        step = 1
-        if self._batched:
-            share = len(keys) // _BATCHES_FOR_AN_EXECUTOR if self._executor else len(keys)
-            step = max(min(MOST_BATCH_ROWS, _MOST_BATCH_ENTRIES // (self.n + 1), share), 1)
-        for start in range(0, len(keys), step):
-            rows = sets[start : start + step]
-            argument = (
-                rows.copy() if self._batched else frozenset(self._ground.subset(rows[0].tolist()))
-            )
-            yield (keys[start : start + step], rows), argument
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(vars(self))
+        ledger = state.pop("_ledger")
+        with ledger.lock:
+            state |= {"_answers": dict(ledger.cache.answers), "_queries": ledger.queries}
+            state |= {"_budget": ledger.budget, "_precision": ledger.precision}
+            state["_wide"] = ledger.wide
+        state["_executor"] = self.executor if _can_be_pickled(self.executor) else None
+        return state
 
-    def _ask(self, keys: list[bytes], sets: Sets) -> None:
-        with Progress("querying", len(keys), self._progress) as progress:
-            try:
-                for request, argument in self._requests(keys, sets):
-                    if self._executor is None:
-                        self._record(request, self._fn(argument), progress)
-                    else:
-                        self._pending[self._executor.submit(self._fn, argument)] = request
-                        if len(self._pending) >= _MOST_PENDING:
-                            self._collect(_MOST_PENDING // 2, progress)
-                self._collect(0, progress)
-            except BaseException as error:
-                running = [future for future in self._pending if not future.cancel()]
-                self._pending = {future: self._pending[future] for future in running}
-                # After Ctrl-C, nobody wants to wait for the calls under way.
-                self._salvage([f for f in running if isinstance(error, Exception) or f.done()])
-                raise
-
-    def _collect(self, leave: int, progress: Progress) -> None:
-        while len(self._pending) > leave:
-            for future in wait(self._pending, 0.2, FIRST_COMPLETED).done:
-                self._record(self._pending.pop(future), future.result(), progress)
-
-    def _salvage(self, futures: list[Future[Any]]) -> None:
-        """Keep what these calls answer. A set whose call failed is simply asked again."""
-        for future in futures:
-            with contextlib.suppress(Exception):
-                self._record(self._pending[future], future.result(), None)
-            del self._pending[future]
-
-    def _record(self, request: _Request, answer: Any, progress: Progress | None) -> None:
-        keys, sets = request
-        values = self._checked(answer, sets)
-        # NaN is the one value that differs from itself.
-        valid = [(key, value) for key, value in zip(keys, values, strict=True) if value == value]
-        self._answers.update(valid)
-        self._queries += len(valid)
-        if len(valid) < len(keys):
-            row = sets[np.argmax(np.isnan(values))]
-            raise ValueError(f"fn returned NaN for the set {self._ground.spelled(row)}")
-        if progress is not None:
-            progress.advance(len(keys))
-
-    def _checked(self, answer: Any, sets: Sets) -> list[Any]:
-        if not self._batched and type(answer) in (float, int):
-            if type(answer) is float:
-                self._precision = max(self._precision, tolerance.DOUBLE)
-            return [answer]
-        if isinstance(answer, numbers.Real) and not isinstance(answer, int | np.generic):
-            answer = float(answer)
-        values = np.asarray(answer)
-        if values.dtype.kind in "biufc" and values.shape == ((len(sets),) if self._batched else ()):
-            self._precision = max(self._precision, tolerance.epsilon(values.dtype))
-            return list(values.ravel().tolist())
-        wanted = f"shape ({len(sets)},) for the sets from" if self._batched else "one number for"
-        numeric = values.dtype.kind in "biufc"
-        raise (ValueError if numeric else TypeError)(
-            f"fn must return {wanted} {self._ground.spelled(sets[0])}, "
-            f"got {f'shape {values.shape}' if numeric else repr(answer)[:80]}"
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        self._ledger = Ledger(state.pop("_answers"), state.pop("_queries"))
+        # Pickles of the first release have neither of these two.
+        self._ledger.precision, self._ledger.wide = (
+            state.pop("_precision", 0.0),
+            state.pop("_wide", 0),
         )
+        budget, executor = state.pop("_budget"), state.pop("_executor")
+        vars(self).update(state)
+        self.budget, self.executor = budget, executor
+
+    def __copy__(self) -> "Oracle":
+        twin = object.__new__(type(self))
+        twin.__setstate__(self.__getstate__() | {"_executor": self.executor})
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Oracle":
+        twin = memo[id(self)] = object.__new__(type(self))
+        state = copy.deepcopy(self.__getstate__() | {"_executor": None}, memo)
+        twin.__setstate__(state | {"_executor": self.executor})
+        return twin
 
     def _summary(self) -> str:
-        return (
-            f"{getattr(self._fn, '__name__', type(self._fn).__name__)}, {self._queries} queries, "
-        )
+        return f"{getattr(self._fn, '__name__', type(self._fn).__name__)}, {self.queries} queries, "
+
+
+def _keys(sets: Sets) -> list[bytes]:
+    words = bits.pack(sets)
+    if not words.size:
+        return [b""] * len(words)
+    keys: list[bytes] = words.view(f"V{8 * words.shape[1]}").ravel().tolist()
+    return keys
+
+
+def _can_be_pickled(thing: object) -> bool:
+    try:
+        pickle.dumps(thing)
+    except Exception:  # Locks, queues and sockets each refuse in their own way.
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""What stands behind an `Oracle`: reading answers, keeping account, and making the calls."""

@@ -1,0 +1,178 @@
+"""An oracle's account, which all threads share: what is answered, and what is about to be.
+
+A set goes through three states. A request *reserves* it, which sets a query of the budget aside.
+Then a `Call` asks for it. Then it is answered, or free again if the call failed. Any request may
+start a call for a reserved set, whoever reserved it, so that only calls are ever waited for.
+"""
+
+import os
+import threading
+import weakref
+from collections.abc import Collection
+from concurrent.futures import Future
+from typing import Any
+
+from .answers import Answers
+
+
+class BudgetExceeded(RuntimeError):
+    """An oracle was asked for more sets than its budget allows. None of them was queried."""
+
+
+class Call:
+    """One call to the function, for the sets with these keys."""
+
+    future: Future[Any] | None = None
+    # Made by the first other request that needs these answers.
+    ended: threading.Event | None = None
+    is_over = False
+    # Cancelled by a request that asks for the sets itself, which is no failure.
+    is_taken_over = False
+
+    def __init__(self, keys: list[bytes], thread: int | None = None) -> None:
+        # The thread that is inside the function, once there is one in this process.
+        self.keys, self.thread = keys, thread
+
+
+class Book:
+    """Answers by key, and for each set on its way, the request or the `Call` that holds it."""
+
+    def __init__(self, answers: dict[bytes, Any]) -> None:
+        self.answers = answers
+        self.claims: dict[bytes, object] = {}
+
+
+class Ledger:
+    """Requests share the book `cache`. Those that remember nothing each bring their own."""
+
+    def __init__(self, answers: dict[bytes, Any], queries: int) -> None:
+        self.cache, self.queries = Book(answers), queries
+        self.budget: int | None = None
+        # The coarsest precision of any answer, and an integer answer that float64 cannot hold.
+        self.precision, self.wide = 0.0, 0
+        self._forget_claims()
+        _LEDGERS.add(self)
+
+    def _forget_claims(self) -> None:
+        # Never held during a call. Reentrant, since a signal handler may ask for the samples.
+        self.lock = threading.RLock()
+        self.cache.claims.clear()
+        self._other_books: list[Book] = []
+        self._awaited: dict[int, Call] = {}
+
+    def committed(self) -> int:
+        """The queries that are spent or set aside. Hold the lock."""
+        others = sum(len(book.claims) for book in self._other_books) if self._other_books else 0
+        return self.queries + len(self.cache.claims) + others
+
+    def require_budget(self, count: int) -> None:
+        """Raise unless `count` more sets can be reserved. Hold the lock."""
+        if count and self.budget is not None and self.committed() + count > self.budget:
+            under_way = self.committed() - self.queries
+            raise BudgetExceeded(
+                f"{count:,} more queries would exceed the budget of {self.budget:,}, "
+                f"of which {self.queries:,} are spent"
+                + (f" and {under_way:,} under way" if under_way else "")
+            )
+
+    def reserve(self, book: Book, keys: Collection[bytes], request: object) -> None:
+        """Set queries aside for all of these distinct keys that need one, or raise."""
+        with self.lock:
+            if book.claims:
+                keys = [key for key in keys if key not in book.claims]
+            self.require_budget(len(keys))
+            if book is not self.cache:
+                others = [old for old in self._other_books if old.claims and old is not book]
+                self._other_books = [*others, book]
+            book.claims.update(dict.fromkeys(keys, request))
+
+    def unreserve(self, book: Book, keys: list[bytes], request: object) -> None:
+        with self.lock:
+            for key in keys if book.claims else ():
+                if book.claims.get(key) is request:
+                    del book.claims[key]
+
+    def start(self, book: Book, call: Call, request: object) -> None:
+        """Give the call those of its sets that are reserved, and take the others from it."""
+        claims = book.claims
+        with self.lock:
+            taken = []
+            for key in call.keys:
+                holder = claims.get(key)
+                if holder is request or not (holder is None or isinstance(holder, Call)):
+                    claims[key] = call
+                    taken.append(key)
+            call.keys = taken
+
+    def end(self, book: Book, call: Call, answers: Answers | None) -> None:
+        """Keep what a call answered, and free its other sets. Only the first time counts."""
+        with self.lock:
+            if answers is not None and not call.is_over:
+                values, precision, wide, error = answers
+                pairs: Any = zip(call.keys, values, strict=True)
+                if error is not None:
+                    values = pairs = [pair for pair in pairs if pair[1] is not None]
+                if precision > self.precision:
+                    self.precision = precision
+                self.wide = wide or self.wide
+                book.answers.update(pairs)
+                self.queries += len(values)
+            call.is_over = True
+            claims = book.claims
+            for key in call.keys:
+                if claims.get(key) is call:
+                    del claims[key]
+            if call.ended is not None:
+                call.ended.set()
+
+    def start_one(self, book: Book, key: bytes, call: Call) -> bool:
+        """As `start`, but quicker for one set. Return whether the call got it."""
+        with self.lock:
+            if isinstance(book.claims.get(key, call), Call):
+                return False
+            book.claims[key] = call
+            return True
+
+    def end_one(self, book: Book, key: bytes, call: Call, value: Any, precision: float) -> None:
+        """As `end`, but quicker for one answer that needs no reading."""
+        with self.lock:
+            if precision > self.precision:
+                self.precision = precision
+            book.answers[key] = value
+            self.queries += 1
+            book.claims.pop(key, None)
+            call.is_over = True
+            if call.ended is not None:
+                call.ended.set()
+
+    def wait(self, call: Call, seconds: float) -> bool:
+        """Wait a while for a call to end. Return False if it is waiting for this very thread."""
+        this_thread = threading.get_ident()
+        try:
+            with self.lock:
+                if call.is_over:
+                    return True
+                link: Call | None = call
+                while link is not None and link.thread is not None and not link.is_over:
+                    if link.thread == this_thread:
+                        return False
+                    link = self._awaited.get(link.thread)
+                self._awaited[this_thread] = call
+                ended = call.ended = call.ended or threading.Event()
+            ended.wait(seconds)
+            return True
+        finally:
+            self._awaited.pop(this_thread, None)
+
+
+_LEDGERS: weakref.WeakSet[Ledger] = weakref.WeakSet()
+
+
+def _after_fork() -> None:
+    """The threads that held locks and claims do not exist in the child."""
+    for ledger in _LEDGERS:
+        ledger._forget_claims()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
