@@ -1,13 +1,11 @@
 """Refusing work that cannot fit, before any of it is done."""
 
-import contextlib
-import functools
 import math
-import os
-from pathlib import Path
 
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-_ASSUMED_MEMORY = 2**40
+from . import memory
+
+# Below this size, asking the system would cost more than the work.
+_ALWAYS_FITS = 2**16
 _UNITS = ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB")
 
 
@@ -15,15 +13,13 @@ class TooLargeError(ValueError, MemoryError):
     """Both a bad argument and a lack of memory, so that either `except` clause catches it."""
 
 
-@functools.cache
 def machine_memory() -> int:
-    sizes = []
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(ValueError, OSError):
-            sizes.append(int(Path(path).read_text()))
-    return min(sizes, default=_ASSUMED_MEMORY)
+    """Return the most bytes that new work can take.
+
+    That is the least of physical memory, the limits of the process's control groups, and what its
+    resource limits leave. Only the last takes off what is already in use.
+    """
+    return memory.tightest_allowance().size
 
 
 def format_bytes(size: int) -> str:
@@ -34,16 +30,16 @@ def format_bytes(size: int) -> str:
 
 
 def require_memory(size: int, what: str, instead: str) -> None:
-    """Raise unless `size` bytes fit the machine's memory."""
-    if size > machine_memory():
+    """Raise unless `size` bytes fit in `machine_memory()`."""
+    if size > _ALWAYS_FITS and size > (most := machine_memory()):
         raise TooLargeError(
             f"{what} would take {format_bytes(size)}, "
-            f"and this machine has {format_bytes(machine_memory())}; {instead}"
+            f"and {memory.tightest_allowance().source} {format_bytes(most)}; {instead}"
         )
 
 
 def require_table(n: int, what: str, instead: str, entry_bytes: int = 8) -> None:
-    """Raise unless 2^n entries fit the machine's memory."""
+    """Raise unless 2^n entries fit in `machine_memory()`."""
     if n > 10**6:  # Even the number 2^n may not fit.
         raise TooLargeError(f"{what} would take over 2^{n} bytes; {instead}")
     require_memory(entry_bytes << n, what, instead)
