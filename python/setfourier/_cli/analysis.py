@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -95,10 +96,9 @@ def _draw(spectrum: Spectrum, count: int, path: str) -> None:
 
 
 def _refuse_to_overwrite(options: argparse.Namespace) -> None:
-    paths = [
-        os.path.realpath(path) for path in (options.file, options.output, options.plot) if path
-    ]
-    if len(set(paths)) < len(paths):
+    paths = [Path(path) for path in (options.file, options.output, options.plot) if path]
+    linked = any(a.is_file() and b.is_file() and a.samefile(b) for a, b in combinations(paths, 2))
+    if linked or len(set(map(os.path.realpath, paths))) < len(paths):
         raise ValueError("FILE, --output and --plot must be different files")
     if options.output and Path(options.output).suffix.lower() in (
         ".xlsx",

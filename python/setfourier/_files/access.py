@@ -1,16 +1,15 @@
-"""Getting bytes in and out safely: limits on what is read, and writes that replace atomically."""
+"""Getting bytes in and out safely: limits on what is read, and writes that lose nothing."""
 
-import contextlib
 import os
-import secrets
-import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import IO
 
 from .._support.limits import TooLargeError, format_bytes
+from . import streams
+from .replacement import replacing_file
 
 PathLike = str | os.PathLike[str]
 
@@ -52,26 +51,7 @@ def require_columns(count: int) -> None:
         raise TooLargeError(f"the table has {count:,} columns, and the limit is {MOST_COLUMNS:,}")
 
 
-@contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[IO[bytes]]:
-    """Yield a new file that takes the place of `path` only once it is whole and on disk."""
-    if Path(path).exists() and not Path(path).is_file():
-        with Path(path).open("wb") as device:
-            yield device
-        return
-    target = Path(path).resolve()
-    partial = target.with_name(f".{target.name[:64]}.{secrets.token_hex(4)}.partial")
-    try:
-        file = partial.open("xb")
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
-    try:
-        with file:
-            with contextlib.suppress(FileNotFoundError):
-                shutil.copymode(target, partial)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+def replacing(path: PathLike) -> AbstractContextManager[IO[bytes]]:
+    """Open `path` for a writer. A file changes only once all is written; a stream is continued."""
+    place = Path(path)
+    return streams.continuing(place) if streams.is_stream(place) else replacing_file(place)

@@ -1,0 +1,131 @@
+"""Writing a regular file so that a failure leaves the old one, and only the contents change."""
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+import stat
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+_ANY_WRITE_BIT = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+
+
+@contextlib.contextmanager
+def replacing_file(path: Path) -> Iterator[IO[bytes]]:
+    """Yield a draft, whose contents `path` gets only once they are whole.
+
+    The draft is renamed into place, which is atomic, if it can pass for the old file. Otherwise it
+    is copied over the old contents: where the file has hard links, an owner that we cannot give, or
+    a folder or mount that allows no renaming.
+    """
+    target = Path(os.path.realpath(path))
+    beside = target.with_name(f".{target.name[:48]}.{secrets.token_hex(4)}.partial")
+    with contextlib.ExitStack() as stack:
+        with _blaming(path):
+            exists = _exists_and_is_writable(target)
+            draft = _created(beside, over_a_file=exists)
+        if draft is None:
+            elsewhere = stack.enter_context(tempfile.TemporaryFile())
+            yield elsewhere
+            with _blaming(path):
+                _overwrite(target, elsewhere)
+            return
+        stack.callback(beside.unlink, missing_ok=True)
+        with draft:
+            yield draft
+            draft.flush()
+            os.fsync(draft.fileno())
+        with _blaming(path):
+            if not target.exists():
+                beside.replace(target)
+            elif not _renamed_in_disguise(beside, target):
+                with beside.open("rb") as contents:
+                    _overwrite(target, contents)
+
+
+@contextlib.contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Make errors name the path that the user gave."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def _exists_and_is_writable(target: Path) -> bool:
+    """Raise if the file is read-only. Renaming over it would not ask."""
+    try:
+        mode = target.stat().st_mode
+    except FileNotFoundError:
+        return False
+    # The system lets root write anything, but a file that nobody may write is meant to be kept.
+    if not mode & _ANY_WRITE_BIT:
+        raise PermissionError(errno.EACCES, "The file is read-only")
+    os.close(os.open(target, os.O_WRONLY))
+    return True
+
+
+def _created(draft: Path, *, over_a_file: bool) -> IO[bytes] | None:
+    """Return the new file, or None if its folder is read-only but the old file can be written."""
+    # The old file may be private, so its successor is until it has the same permissions.
+    mode = 0o600 if over_a_file else 0o666
+    try:
+        return open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode))
+    except OSError as error:
+        if over_a_file and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+            return None
+        raise
+
+
+def _renamed_in_disguise(draft: Path, target: Path) -> bool:
+    """Give the draft the target's owner, group, attributes, mode and name, if all can be given."""
+    old, new = target.stat(), draft.stat()
+    if old.st_nlink > 1:
+        return False
+    try:
+        if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+            os.chown(draft, old.st_uid, old.st_gid)
+        wanted, present = _attributes(target), _attributes(draft)
+        for name in present.keys() - wanted.keys():
+            os.removexattr(draft, name)
+        for name, value in wanted.items() - present.items():
+            os.setxattr(draft, name, value)
+        draft.chmod(stat.S_IMODE(old.st_mode))
+        draft.replace(target)
+    except OSError:
+        return False
+    return True
+
+
+def _attributes(path: Path) -> dict[str, bytes]:
+    """Return the extended attributes, among which Linux keeps access control lists."""
+    try:
+        names = os.listxattr(path)
+    except (AttributeError, OSError):
+        return {}
+    return {name: os.getxattr(path, name) for name in names}
+
+
+def _overwrite(target: Path, contents: IO[bytes]) -> None:
+    def without_truncating(name: str, flags: int) -> int:
+        return os.open(name, flags & ~(os.O_TRUNC | os.O_CREAT))
+
+    size, old_size = contents.seek(0, os.SEEK_END), target.stat().st_size
+    # What lies past the old end goes first, so that a full disk is met before anything is lost.
+    try:
+        with open(target, "wb", opener=without_truncating) as file:
+            contents.seek(file.seek(old_size))
+            shutil.copyfileobj(contents, file)
+    except BaseException:
+        os.truncate(target, old_size)
+        raise
+    with open(target, "wb", opener=without_truncating) as file:
+        contents.seek(0)
+        while file.tell() < old_size and (part := contents.read(2**20)):
+            file.write(part)
+        file.truncate(size)
+        os.fsync(file.fileno())
