@@ -1,5 +1,7 @@
+import importlib.util
 import os
 import signal
+import sys
 import time
 
 import dask.array as da
@@ -13,7 +15,7 @@ from numpy.testing import assert_array_equal
 
 import setfourier as sf
 from definitions import OPERATIONS, PRODUCTS, convolved, small_integers, transformed
-from support import apply, multiply
+from support import apply, multiply, run
 
 LAZY_PRODUCTS = [product for product in PRODUCTS if product != "subset_convolve"]
 
@@ -59,7 +61,7 @@ def test_transforms_round_as_in_memory(model, chunk, rng):
     x = rng.standard_normal(2**20)
     for function in (sf.dsft, sf.idsft):
         lazy = function(da.from_array(x, chunk), model)
-        assert lazy.chunksize[0] <= chunk
+        assert max(lazy.chunks[0]) <= chunk
         assert np.array_equal(lazy.compute(), function(x, model))
 
 
@@ -107,13 +109,44 @@ def test_other_operations_ask_for_memory(call):
 def test_bad_input_is_refused_before_computing():
     for call, error, message in (
         (lambda: sf.zeta(LAZY[:6]), ValueError, "power of two"),
-        (lambda: sf.zeta(LAZY[LAZY > 0]), ValueError, "unknown size"),
+        (
+            lambda: sf.zeta(LAZY.map_blocks(abs, chunks=((np.nan,) * 2,))),
+            ValueError,
+            "unknown size",
+        ),
         (lambda: sf.zeta(LAZY, out=np.ones(8)), TypeError, "lazy"),
         (lambda: sf.zeta(LAZY, modulus=7), TypeError, "integer"),
         (lambda: sf.idsft(LAZY.astype(int), 5, modulus=8), ValueError, "odd"),
     ):
         with NothingRuns(), pytest.raises(error, match=message):
             call()
+
+
+@pytest.mark.parametrize("chunk", [3, 8])
+def test_masks_are_refused_with_advice_that_works(chunk):
+    masked = np.ma.masked_equal([1.0, 1, 1, 1, 1, 1, 1, 9], 9)
+    declared = da.from_array(masked, chunk)
+    hidden = da.from_array(masked.data, chunk).map_blocks(np.ma.masked_equal, 9, meta=np.empty(0))
+    for x in (declared, hidden):
+        for call in (sf.zeta, lambda signal: sf.convolve(np.ones(8), signal, 3)):
+            with pytest.raises(TypeError, match=r"x.map_blocks\(numpy.ma.filled, value\)"):
+                call(x).compute()
+        assert sf.zeta(x.map_blocks(np.ma.filled, 0)).compute()[-1] == 7
+
+
+def test_many_small_chunks():
+    # Dask would make this exchange in several stages.
+    lazy = sf.zeta(da.ones(2**10, chunks=2**5))
+    assert lazy.compute().tolist() == [2 ** mask.bit_count() for mask in range(2**10)]
+
+
+@pytest.mark.slow
+def test_all_this_under_query_planning():
+    # Dask reads the setting once, on import.
+    if importlib.util.find_spec("dask.array._array_expr") is None:
+        pytest.skip("this Dask has no query planning for arrays")
+    others = ("-k", "not query_planning and not oracle", "-p", "no:cacheprovider")
+    run(sys.executable, "-m", "pytest", __file__, *others, DASK_ARRAY__QUERY_PLANNING="True")
 
 
 @pytest.fixture

@@ -3,8 +3,11 @@
 Seen as a matrix with a row per chunk, a signal is transformed along its rows, then along its
 columns. Between the two, one exchange turns chunks of rows into chunks of columns, and a second
 brings the result back into order. The stages keep their order, so a transform rounds as in memory.
+
+Under `array.query-planning`, Dask has no `reshape`, `moveaxis` or `chunksize`, so none is used.
 """
 
+import sys
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -31,14 +34,12 @@ def can_split(operation: Operation) -> bool:
 
 def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Any:
     """Return the lazy result of an operation that can be split."""
-    import dask.array
-
     given = list(map(_checked, operation.names, operands))
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
     plan = _plan_for(operation, arrays, options)
-    arrays = [dask.array.moveaxis(array, axis, -1) for array in arrays]
+    arrays = [_moved(array, axis, len(shape) - 1) for array in arrays]
     width = _chunk_length(arrays)
-    arrays = [array.rechunk({-1: width}) for array in arrays]
+    arrays = [_rechunked(array, {-1: width}) for array in arrays]
     if width == shape[axis]:
         result = plan.apply(operation, -1, *arrays, last=True)
     elif plan.dtype.kind != "i" or plan.options.modulus:
@@ -48,7 +49,7 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> An
         primes = residues.primes_for(arrays, shape[axis])
         parts = [_in_two_rounds(operation, arrays, plan.modulo(prime)) for prime in primes]
         result = parts[0].map_blocks(residues.combined, *parts[1:], meta=parts[0]._meta)
-    return dask.array.moveaxis(result, -1, axis)
+    return _moved(result, len(shape) - 1, axis)
 
 
 def _checked(name: str, value: Any) -> Any:
@@ -59,8 +60,33 @@ def _checked(name: str, value: Any) -> Any:
         return dask.array.from_array(inputs.numeric(name, value))
     if np.isnan(value.shape).any():
         raise ValueError(f"{name} has chunks of unknown size; call {name}.compute_chunk_sizes()")
-    inputs.numeric(name, value._meta)
-    return value
+    meta = inputs.numeric(name, _unmasked(name, value._meta))
+    # What Dask believes of the chunks need not be true, and merging them can drop a mask.
+    return value.map_blocks(partial(_unmasked, name), dtype=meta.dtype, meta=meta)
+
+
+def _unmasked(name: str, block: Any) -> Any:
+    if isinstance(block, np.ma.MaskedArray):
+        raise TypeError(
+            f"{name} has masked chunks; fill their gaps first, "
+            f"with {name}.map_blocks(numpy.ma.filled, value)"
+        )
+    return block
+
+
+def _moved(array: Any, axis: int, place: int) -> Any:
+    """Return the array with one axis in another place. Both count from the front."""
+    order = [each for each in range(array.ndim) if each != axis]
+    order.insert(place, axis)
+    return array if axis == place else array.transpose(order)
+
+
+def _rechunked(array: Any, chunks: dict[int, int]) -> Any:
+    if not hasattr(array, "expr"):
+        return array.rechunk(chunks)
+    # Under query planning (Dask 2026.11), the peer-to-peer exchange is missing, and an exchange in
+    # several stages builds a broken graph. A threshold that is never reached keeps it to one stage.
+    return array.rechunk(chunks, method="tasks", threshold=sys.maxsize)
 
 
 def _on_blocks(operation: Operation, options: Options, compact: bool, *blocks: Array) -> Array:
@@ -96,12 +122,12 @@ class _Plan:
         """Transform each chunk, and exchange. The signal axis becomes two."""
         typed = signal if self.options.modulus else signal.astype(self.dtype)
         done = self.apply(transform, -1, typed)
-        rows, width = done.numblocks[-1], done.chunksize[-1]
+        rows, width = done.numblocks[-1], done.chunks[-1][0]
         chunks = (*done.chunks[:-1], (1,) * rows, (width,))
         matrix = done.map_blocks(
             np.expand_dims, -2, new_axis=done.ndim, chunks=chunks, dtype=done.dtype
         )
-        return matrix.rechunk({-2: rows, -1: width // rows})
+        return _rechunked(matrix, {-2: rows, -1: width // rows})
 
 
 def _plan_for(operation: Operation, arrays: list[Any], options: Options) -> _Plan:
@@ -136,8 +162,23 @@ def _joined(matrix: Any) -> Any:
     The columns' parts could stay as they are, but `to_zarr` merges small chunks in a way that takes
     three times as long as the whole transform.
     """
-    rows, width = matrix.shape[-2:]
-    return matrix.rechunk({-2: 1, -1: width}).reshape(*matrix.shape[:-2], rows * width)
+    import dask.array
+
+    width, index = matrix.shape[-1], tuple(range(matrix.ndim))
+    return dask.array.blockwise(
+        _only_row,
+        index[:-1],
+        _rechunked(matrix, {-2: 1, -1: width}),
+        index,
+        adjust_chunks={index[-2]: width},
+        dtype=matrix.dtype,
+        meta=np.empty((0,) * (matrix.ndim - 1), matrix.dtype),
+    )
+
+
+def _only_row(blocks: list[Array]) -> Array:
+    """Dask passes a list of the chunks along the axis that goes, and there is one."""
+    return blocks[0][..., 0, :]
 
 
 def _chunk_length(arrays: list[Any]) -> int:
