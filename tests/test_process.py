@@ -27,6 +27,81 @@ def test_forked_child_does_not_hang():
     """)
 
 
+needs_libgomp = pytest.mark.skipif(
+    sys.platform != "linux"
+    or "libgomp" not in [each["prefix"] for each in threadpoolctl.threadpool_info()],
+    reason="needs Linux and GCC's OpenMP",
+)
+
+# Starts a team as another library would, and counts the threads that a transform then adds.
+USE_OPENMP_FIRST = """
+    import ctypes, multiprocessing, os, signal, numpy as np
+    def start_team():
+        nothing = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None)
+        ctypes.CDLL("libgomp.so.1").GOMP_parallel(nothing, None, 2, 0)
+    def work():
+        signal.alarm(60)
+        import setfourier as sf
+        before = len(os.listdir("/proc/self/task"))
+        for workers in (2, None):
+            assert sf.zeta(np.ones(2**20), workers=workers)[-1] == 2**20
+        print(sf.info()["threads"], len(os.listdir("/proc/self/task")) - before, flush=True)
+"""
+
+
+@needs_libgomp
+def test_child_forked_before_the_import_uses_one_thread_and_its_parent_all():
+    code = f"""{USE_OPENMP_FIRST}
+    ctypes.CDLL(None).prctl(15, b"a) 1 (b 2 3 4")  # A name that could mislead a reader of /proc.
+    start_team()
+    if os.fork() == 0:
+        work()
+        os._exit(0)
+    os.wait()
+    child = multiprocessing.get_context("fork").Process(target=work)
+    child.start()
+    child.join()
+    work()
+    """
+    done = run_python(code, OMP_NUM_THREADS="3", PYTHONWARNINGS="ignore")
+    assert done.stdout.splitlines() == ["1 0", "1 0", "3 1"]
+
+
+@needs_libgomp
+@pytest.mark.parametrize(
+    ("name", "value", "threads", "started"),
+    [
+        ("OMP_THREAD_LIMIT", "2", 2, 1),
+        ("OMP_MAX_ACTIVE_LEVELS", "0", 1, 0),
+        ("OMP_STACKSIZE", "128", 3, 2),
+        ("OMP_STACKSIZE", "16K", 1, 0),
+        ("GOMP_STACKSIZE", "16384 b", 1, 0),
+        ("OMP_STACKSIZE", "nonsense", 3, 2),
+        ("OMP_STACKSIZE", "999999999G", 3, 0),
+        ("GOMP_STACKSIZE", " 999999999 g ", 3, 0),
+    ],
+)
+def test_openmp_environment(name, value, threads, started):
+    done = run_python(f"{USE_OPENMP_FIRST}\n    work()", OMP_NUM_THREADS="3", **{name: value})
+    assert done.stdout == f"{threads} {started}\n"
+
+
+@needs_libgomp
+@pytest.mark.slow
+def test_the_least_stack_that_gets_threads_is_enough():
+    code = """
+        import numpy as np, setfourier as sf
+        for dtype, modulus in [*((code, None) for code in "fdFDl"), ("l", 7)]:
+            for n in (4, 10, 16):
+                x, options = np.ones((2 ** (18 - n), 2**n), dtype), dict(modulus=modulus)
+                sf.wht(x, ordering="sequency", **options), sf.zeta(x.T.copy(), axis=0, **options)
+                sf.convolve(x, x, 3, **options), sf.subset_convolve(x, x, **options)
+        sets = np.random.default_rng(0).integers(0, 2, (9999, 70), dtype=bool)
+        sf.Spectrum(sets[:999], np.ones(999), 5).evaluate(sets)
+    """
+    run_python(code, OMP_NUM_THREADS="2", OMP_STACKSIZE="128K")
+
+
 def test_calls_from_several_threads():
     def total(value):
         return sf.zeta(np.full(2**18, value), workers=2)[-1]
@@ -126,6 +201,16 @@ def test_no_memory_for_threads_means_no_threads():
     allow(2**21)
     assert sf.zeta(x, out=x, workers=8)[-1] == 2**22
     """)
+
+
+@linux_only
+def test_no_room_for_large_stacks_means_no_threads():
+    code = f"""{LIMIT_MEMORY}
+    x = np.ones(2**22)
+    allow(2**28)
+    assert sf.zeta(x, out=x, workers=2)[-1] == 2**22
+    """
+    run_python(code, OMP_STACKSIZE="512M")
 
 
 @pytest.mark.parametrize(

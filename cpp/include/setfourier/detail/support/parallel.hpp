@@ -11,11 +11,8 @@
 
 #include <atomic>
 #include <exception>
-#include <thread>
-#include <vector>
-#if defined(__unix__) || defined(__APPLE__)
-#include <pthread.h>
-#endif
+
+#include "thread_hazards.hpp"
 #endif
 
 namespace setfourier::detail {
@@ -28,31 +25,20 @@ inline constexpr std::size_t bytes_per_thread = std::size_t{128} << 10U;
 #ifdef _OPENMP
 inline constexpr bool has_openmp = true;
 
-// libgomp waits forever for the parent's threads in a forked child.
-inline std::atomic<bool> in_forked_child{false};
-#if defined(__unix__) || defined(__APPLE__)
-inline const int fork_watch = pthread_atfork(nullptr, nullptr, [] { in_forked_child = true; });
-#endif
-
 inline int usable_threads(int requested) {
-  if (in_forked_child || omp_in_parallel() != 0) return 1;
-  return std::min(requested > 0 ? requested : omp_get_max_threads(), most_threads);
+  if (in_forked_child() || worker_stacks_too_small() || omp_in_parallel() != 0) return 1;
+  int limit = most_threads;
+#if _OPENMP >= 200805
+  limit = omp_get_max_active_levels() == 0 ? 1 : std::min(limit, omp_get_thread_limit());
+#endif
+  return std::min(requested > 0 ? requested : omp_get_max_threads(), limit);
 }
 
 /// libgomp ends the process if it cannot start a thread, so growth of the team is tried out first.
 inline int startable_threads(int wanted) {
   thread_local int team = 1;
-  if (wanted > team) {
-    std::vector<std::thread> trial;
-    trial.reserve(static_cast<std::size_t>(wanted));
-    try {
-      while (team + std::ssize(trial) < wanted) trial.emplace_back([] {});
-    } catch (const std::exception&) {
-      wanted = team;
-    }
-    for (std::thread& thread : trial) thread.join();
-  }
-  return team = wanted;
+  if (wanted <= team || can_start_threads(static_cast<std::size_t>(wanted - team))) team = wanted;
+  return team;
 }
 #else
 inline constexpr bool has_openmp = false;
