@@ -4,6 +4,9 @@
 // output may be an operand of its own size. Integer results are exact, or std::overflow_error.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include "detail/products/typed_convolution.hpp"
 #include "detail/support/arguments.hpp"
 #include "model.hpp"
@@ -53,3 +56,6 @@ void intersecting_product(Left&& f, Right&& g, Out&& y, const Options& options =
 }
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

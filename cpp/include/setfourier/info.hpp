@@ -1,6 +1,9 @@
 // What this build and this processor provide.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include <cstddef>
 #include <string_view>
 
@@ -27,3 +30,6 @@ inline Info info() {
 }
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

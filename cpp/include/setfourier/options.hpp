@@ -1,6 +1,9 @@
 // The settings that every operation takes.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include <cstddef>
 #include <cstdint>
 
@@ -19,3 +22,6 @@ struct Options {
 };
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

@@ -1,6 +1,9 @@
 // Fourier analysis of set functions. Bit i of an index says whether element i is in the set.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include "convolution.hpp"
 #include "info.hpp"
 #include "model.hpp"
@@ -10,3 +13,6 @@
 #include "subset_convolution.hpp"
 #include "transforms.hpp"
 #include "walsh.hpp"
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

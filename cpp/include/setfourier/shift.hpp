@@ -1,6 +1,9 @@
 // Shifting a signal by a set of elements.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include <algorithm>
 #include <bit>
 #include <cstddef>
@@ -109,3 +112,6 @@ void shift(detail::Output auto&& x, const std::vector<int>& by, Model model,
 }
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

@@ -1,6 +1,9 @@
 // Subsets in order of size.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include <array>
 #include <bit>
 #include <cstddef>
@@ -46,3 +49,6 @@ inline std::vector<std::int64_t> size_order(int n) {
 }
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

@@ -1,6 +1,9 @@
 // The subset convolution: y[A] is the sum of f[Q] g[A \ Q] over the subsets Q of A.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include <cstddef>
 #include <cstdint>
 #include <ranges>
@@ -99,3 +102,6 @@ void subset_convolve(Left&& f, Right&& g, Out&& y, const Options& options = {}) 
 }
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

@@ -4,6 +4,9 @@
 // integer result that does not fit throws std::overflow_error and leaves the output as it was.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include <ranges>
 
 #include "detail/engine/typed_transform.hpp"
@@ -101,3 +104,6 @@ void superset_mobius(detail::Output auto&& x, const Options& options = {}) {
 }
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"

@@ -1,6 +1,9 @@
 // The Walsh-Hadamard transform, in the scalings and orderings that other software uses.
 #pragma once
 
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -116,3 +119,6 @@ void iwht(detail::Output auto&& x, Convention convention = {}, const Options& op
 }
 
 }  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"
