@@ -1,6 +1,9 @@
 """Each operation as its defining sum, with nothing from the package."""
 
 import functools
+import itertools
+import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -123,3 +126,72 @@ def low_order_support(rng, k, n, order=3):
     for row, members in zip(support, sorted(chosen), strict=True):
         row[list(members)] = True
     return support
+
+
+def subsets_of(members, sizes=None):
+    members = sorted(members)
+    sizes = range(len(members) + 1) if sizes is None else sizes
+    return [c for k in sizes for c in itertools.combinations(members, k)]
+
+
+def derivative(values, by, at):
+    """The discrete derivative by a tuple of elements, at a tuple of others, as a fraction."""
+    return sum(
+        (-1) ** (len(by) - len(part)) * Fraction(values[sum(2**i for i in part + at)])
+        for part in subsets_of(by)
+    )
+
+
+def _least_squares(rows, weights, targets, constraints):
+    """Solves the normal equations, with Lagrange multipliers, by elimination on fractions."""
+    k, m = len(rows[0]), len(constraints)
+    system = [
+        [sum(w * r[i] * r[j] for r, w in zip(rows, weights, strict=True)) for j in range(k)]
+        + [rows[c][i] for c in constraints]
+        + [sum(w * r[i] * t for r, w, t in zip(rows, weights, targets, strict=True))]
+        for i in range(k)
+    ] + [rows[c] + [0] * m + [targets[c]] for c in constraints]
+    system = np.array([[Fraction(x) for x in row] for row in system])
+    for i in range(k + m):
+        pivot = next(r for r in range(i, k + m) if system[r, i])
+        system[[i, pivot]] = system[[pivot, i]]
+        system[i] /= system[i, i]
+        for r in set(range(k + m)) - {i}:
+            system[r] -= system[r, i] * system[i]
+    return system[:k, -1]
+
+
+def interaction_indices(values, index, order):
+    """Each index as its authors define it, in exact fractions. `values` is a list."""
+    n = len(values).bit_length() - 1
+    keys = subsets_of(range(n), range(1, order + 1))
+
+    def mean_derivative(key, weight):
+        others = subsets_of(set(range(n)) - set(key))
+        return sum(weight(len(at)) * derivative(values, key, at) for at in others)
+
+    def sii(key):
+        free = n - len(key)
+        return mean_derivative(key, lambda t: Fraction(1, (free + 1) * math.comb(free, t)))
+
+    def stii(key):
+        if len(key) < order:
+            return derivative(values, key, ())
+        return mean_derivative(key, lambda t: Fraction(order, n * math.comb(n - 1, t)))
+
+    def k_sii(key):
+        bernoulli = [1, Fraction(-1, 2), Fraction(1, 6), 0, Fraction(-1, 30)]
+        return sum(bernoulli[len(t) - len(key)] * sii(t) for t in keys if set(key) <= set(t))
+
+    if index in ("FSII", "FBII"):
+        rows = [[int(row[list(key)].all()) for key in [(), *keys]] for row in all_sets(n)]
+        weights, ends = [1] * 2**n, []
+        if index == "FSII":
+            sizes, ends = all_sets(n).sum(axis=1).tolist(), [0, -1]
+            weights = [Fraction(1, math.comb(n - 2, s - 1)) if 0 < s < n else 1 for s in sizes]
+        fitted = _least_squares(rows, weights, list(map(Fraction, values)), ends)
+        return dict(zip(keys, fitted[1:], strict=True))
+    if index == "Moebius":
+        return {key: derivative(values, key, ()) for key in [(), *keys]}
+    bii = lambda key: mean_derivative(key, lambda t: Fraction(1, 2 ** (n - len(key))))  # noqa: E731
+    return {key: {"SII": sii, "BII": bii, "STII": stii, "k-SII": k_sii}[index](key) for key in keys}

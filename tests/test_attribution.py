@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import setfourier as sf
-from definitions import all_sets, random_support, small_integers
+from definitions import all_sets, interaction_indices, random_support, small_integers, sparse_values
 
 INDICES = ["SII", "BII", "k-SII", "STII", "FSII", "FBII"]
 
@@ -79,12 +79,13 @@ def test_faithful_indices_are_least_squares_fits(rng):
 @pytest.mark.parametrize("model", [3, 4, 5])
 @pytest.mark.parametrize("order", [1, 3, 9])
 def test_sparse_spectra_store_no_zeros(index, model, order, rng):
-    support = random_support(rng, 6, 8)
+    support = random_support(rng, 6, 5)
     spectrum = sf.Spectrum.from_amplitudes(
-        support, small_integers(rng, len(support)), model, "abcdefgh"
+        support, small_integers(rng, len(support)), model, "abcde"
     )
-    dense = sf.interactions(spectrum.table(), index, order)
-    expected = {key: value for key, value in dense.items() if abs(value) > 1e-9}
+    values = sparse_values(model, support, spectrum.amplitudes, all_sets(5)).tolist()
+    dense = interaction_indices(values, index, min(order, 5))
+    expected = {tuple("abcde"[i] for i in key): value for key, value in dense.items() if value}
     assert sf.interactions(spectrum, index, order) == pytest.approx(expected)
 
 

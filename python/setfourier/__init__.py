@@ -35,7 +35,7 @@ from ._methods.bandlimiting import bandlimit, mutual_information, transform
 from ._methods.error import relative_error
 from ._methods.fitting import fit
 from ._methods.optimisation.optimum import Optimum, maximize, minimize
-from ._methods.properties import is_coverage, is_monotone, is_submodular, is_supermodular
+from ._methods.properties.classes import is_coverage, is_monotone, is_submodular, is_supermodular
 from ._methods.recovery.sparse import RecoveryError, sparse_transform
 from ._methods.sampling import reconstruct, sampling_sets, select_support
 

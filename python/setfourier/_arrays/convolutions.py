@@ -6,7 +6,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._support import checks, inputs
+from .._support import checks, frames, inputs
 from .._support.inputs import Array
 from .._support.progress import Progress
 from .door import run
@@ -56,6 +56,7 @@ def shift(
     kernel = encode(MODELS[checks.model_number(model)].shift)
     array = inputs.numeric("x", x)
     length = array.shape[inputs.signal_axis("x", array, axis)]
+    frames.require_bitmask_order("x", x, axis % array.ndim - array.ndim)
     mask = checks.element_mask("by", by, length.bit_length() - 1)
     return run(Shift(kernel, mask), (array,), Options(axis, out, modulus, workers))
 

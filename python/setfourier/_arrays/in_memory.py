@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support import inputs
+from .._support import frames, inputs
 from .._support.inputs import Array
 from . import broadcasting, layout, residues
 from .operations import Operation, Product, Shift, Transform
@@ -22,6 +22,8 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Ar
 
     given = list(map(inputs.numeric, operation.names, operands))
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
+    for name, operand in zip(operation.names, operands, strict=True):
+        frames.require_bitmask_order(name, operand, axis - len(shape))
     modulus = options.core_modulus()
     dtype = inputs.result_dtype(arrays, modulus=modulus, divides=operation.divides)
     layout.check_out(options.out, shape, dtype)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks, inputs
+from .._support import checks, frames, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
 from . import convolutions, transforms
@@ -95,6 +95,7 @@ class Model(enum.IntEnum):
         if taps.ndim != 1:
             raise ValueError(f"h must be one filter, got shape {taps.shape}")
         inputs.signal_axis("h", taps, -1)
+        frames.require_bitmask_order("h", h)
         identity = _identity(len(taps).bit_length() - 1, bool)
         if taps.dtype.kind in "biu":
             return self.convolve(taps, identity, axis=0)

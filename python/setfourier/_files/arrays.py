@@ -8,7 +8,7 @@ import numpy as np
 
 from .._functions import bits
 from .._functions.bits import Sets
-from .._functions.ground import as_sets
+from .._functions.matrices import as_sets
 from .._support import inputs
 from .._support.inputs import Array
 from . import access

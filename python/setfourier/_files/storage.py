@@ -13,11 +13,12 @@ from .._functions.base import Table
 from .._functions.bits import Sets
 from .._functions.ground import Ground
 from .._functions.samples import Samples
-from .._functions.spectrum import Contents, Spectrum, checked_support, contents_of, from_contents
+from .._functions.spectrum import Contents, Spectrum, contents_of, from_contents
+from .._functions.subsets import Subsets
 from .._support import checks, inputs
 from .._support.inputs import Array
 from .._support.limits import TooLargeError, machine_memory
-from . import access
+from . import access, packed_sets
 from .access import PathLike
 
 FORMAT, VERSION = "setfourier", 1
@@ -50,17 +51,15 @@ def _decoded(label: Any) -> Any:
     return {"tuple": tuple, "frozenset": frozenset}[kind](map(_decoded, content))
 
 
-def _contents(obj: Any) -> tuple[dict[str, Any], Array, Array | None]:
-    """The header's own fields, the values, and the packed sets if there are any."""
+def _contents(obj: Any) -> tuple[dict[str, Any], Array, Sets | Subsets | None]:
+    """The header's own fields, the values, and the sets if there are any."""
     if isinstance(obj, Samples):
-        return {"kind": "samples"}, obj.values, np.packbits(obj.sets, axis=1, bitorder="little")
+        return {"kind": "samples"}, obj.values, obj.sets
     if isinstance(obj, Spectrum):
         model, frequencies, values, are_amplitudes = contents_of(obj)
         holds = "amplitudes" if are_amplitudes else "coefficients"
         fields = {"kind": "spectrum", "model": model.value, "values": holds}
-        if frequencies is None:
-            return fields, values, None
-        return fields, values, frequencies.words().view(np.uint8)[:, : (obj.n + 7) // 8]
+        return fields, values, frequencies
     if isinstance(obj, Table):
         return {"kind": "table"}, obj.values, None
     raise TypeError(
@@ -86,10 +85,10 @@ def save(path: PathLike, obj: Stored | Array) -> None:
     }
     with access.replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header))
-        for name, array in (("values.npy", values), ("sets.npy", sets)):
-            if array is not None:
-                with archive.open(zipfile.ZipInfo(name), "w", force_zip64=True) as member:
-                    np.lib.format.write_array(member, array, allow_pickle=False)
+        with archive.open(zipfile.ZipInfo("values.npy"), "w", force_zip64=True) as member:
+            np.lib.format.write_array(member, values, allow_pickle=False)
+        if sets is not None:
+            packed_sets.write(archive, sets)
 
 
 def is_saved(path: PathLike) -> bool:
@@ -136,15 +135,6 @@ def _array(archive: zipfile.ZipFile, name: str) -> Array:
         return np.asarray(np.lib.format.read_array(member, allow_pickle=False))
 
 
-def _sets(archive: zipfile.ZipFile, n: int) -> Sets:
-    packed = _array(archive, "sets.npy")
-    if packed.dtype != np.uint8 or packed.shape[1:] != ((n + 7) // 8,):
-        raise ValueError(f"its sets do not fit its {n} elements")
-    if n == 0:
-        return packed.astype(bool)
-    return np.unpackbits(packed, axis=1, count=n, bitorder="little").view(bool)
-
-
 def _restored(archive: zipfile.ZipFile) -> Stored:
     header = json.loads(archive.read(HEADER))
     checks.choice("format", header["format"], [FORMAT])
@@ -158,9 +148,11 @@ def _restored(archive: zipfile.ZipFile) -> Stored:
     if header["kind"] == "table":
         return Table(values, ground.labels)
     if header["kind"] == "samples":
-        return Samples(_sets(archive, ground.n), values, ground.labels)
+        return Samples(packed_sets.read(archive, ground.n).matrix(), values, ground)
     if header["sparse"]:
-        frequencies = checked_support(_sets(archive, ground.n), ground)[0]
+        frequencies = packed_sets.read(archive, ground.n)
+        if frequencies.first_repeat() is not None:
+            raise ValueError("it has a frequency twice")
         values = inputs.vector("values", values, len(frequencies), "frequency")
     else:
         frequencies, values = None, Table(values, ground.labels).values

@@ -16,7 +16,7 @@ from .._support.inputs import Array
 from . import access, spelling
 from .access import PathLike
 
-_STEP_ROWS = 2**14
+_STEP_ENTRIES = 2**20
 
 
 def _heading(labels: Labels, last: str) -> bytes:
@@ -64,8 +64,9 @@ def write_table(path: PathLike, obj: Samples | FunctionLike) -> None:
     heading = _heading(source.elements, "coefficient" if is_spectrum else "value")
     with access.replacing(path) as file:
         file.write(heading)
-        for start in range(0, len(values), _STEP_ROWS):
-            stop = min(start + _STEP_ROWS, len(values))
+        step = _STEP_ENTRIES // (source.n + 32)
+        for start in range(0, len(values), step):
+            stop = min(start + step, len(values))
             if isinstance(source, Samples):
                 sets = source.sets[start:stop]
             elif isinstance(source, Spectrum):

@@ -1,23 +1,28 @@
 """The interface of all set functions, and the one that stores every value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import inputs
+from .._support import frames, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_table
 from .._support.progress import Progress
-from . import bits
+from . import bits, keyed
 from .bits import Sets
-from .ground import Elements, Ground, Labels, Subset, abridged, as_sets, column_labels
+from .ground import Elements, Ground, Labels, Subset
+from .matrices import sets_over
 from .terms import Terms
 
 # Rough operations between two chances for Ctrl-C and the progress bar: a fraction of a second.
 _STEP_COST = 2**28
 _TABLE_STEP_ROWS = 2**16
+_INSTEAD_OF_A_TABLE = (
+    "get some values with evaluate, or the low orders with bandlimit in model 3 or 4"
+)
+PASS_ITS_TERMS = "if the function has few terms, pass sparse_transform(f, 3) in its place"
 
 
 class SetFunction:
@@ -64,14 +69,13 @@ class SetFunction:
             size,
             step,
         )
-        return Table(values, self.elements)
+        return self._table_of(values)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self._summary()}elements: {abridged(self.elements)})"
+        return f"{type(self).__name__}({self._summary()}elements: {self._ground})"
 
     def _matrix(self, sets: ArrayLike) -> Sets:
-        column_labels(sets, self.elements)
-        return as_sets("sets", sets, self.n)
+        return sets_over("sets", sets, self._ground)
 
     def _summary(self) -> str:
         return ""
@@ -87,9 +91,21 @@ class SetFunction:
         """Its terms in some model, if they can be listed without a table."""
         return None
 
-    def _require_table(self, entry_bytes: int = 8) -> None:
-        instead = "use evaluate, bandlimit in model 3 or 4, fit or sparse_transform instead"
+    def _bytes_per_answer(self) -> int:
+        """The memory that stays taken for each new set that is evaluated."""
+        return 0
+
+    def _require_queries(self, strips: Iterable[Sets]) -> None:
+        """Refuse at once if a budget forbids these distinct sets, which are asked for in parts."""
+
+    def _require_table(self, entry_bytes: int = 8, instead: str = _INSTEAD_OF_A_TABLE) -> None:
         require_table(self.n, f"a table of 2^{self.n} values", instead, entry_bytes)
+
+    def _table_of(self, values: Array) -> "Table":
+        """Return values that were computed from this function, with its labels and precision."""
+        table = Table(values, self._ground)
+        table._precision = max(table._precision, self._precision)
+        return table
 
 
 def _in_steps(compute: Callable[[int], Array], count: int, step: int) -> Array:
@@ -109,13 +125,21 @@ def _in_steps(compute: Callable[[int], Array], count: int, step: int) -> Array:
 class Table(SetFunction):
     """All 2^n values, in bitmask order. An array in a supported dtype is used without a copy.
 
+    A Series is read by its index, if that holds subsets or has a level of flags for each element.
+
     >>> Table([0, 1, 2, 5], ["a", "b"])(["b"])
     2
     """
 
     def __init__(self, values: ArrayLike, elements: Elements | None = None) -> None:
-        self._table = inputs.vector("values", values)
-        inputs.signal_axis("values", self._table, -1)
+        self._take("values", values, elements)
+
+    def _take(self, name: str, values: Any, elements: Any) -> None:
+        if frames.is_series(values):
+            values, elements = keyed.from_series(name, values, elements)
+        given = inputs.numeric(name, values)
+        self._table, self._precision = inputs.vector(name, given), tolerance.epsilon(given.dtype)
+        inputs.signal_axis(name, self._table, -1)
         n = len(self._table).bit_length() - 1
         self._ground = Ground.of(elements, n, f"a table of {len(self._table)} values")
 
@@ -125,19 +149,7 @@ class Table(SetFunction):
 
         Without `elements`, integer labels are sorted and others follow their singletons.
         """
-        ground = Ground(_labels_in(values) if elements is None else elements)
-        masks: dict[int, Any] = {}
-        for subset, value in values.items():
-            row = ground.row(subset)
-            (mask,) = bits.to_integers(bits.pack(row))
-            if mask in masks:
-                raise ValueError(f"the subset {ground.spelled(row[0])} is repeated in values")
-            masks[mask] = value
-        if len(masks) < 1 << ground.n:
-            mask = next(mask for mask in range(len(masks) + 1) if mask not in masks)
-            subset = ground.spelled([mask >> i & 1 for i in range(ground.n)])
-            raise ValueError(f"values must have all 2^{ground.n} subsets, but {subset} is missing")
-        return cls([masks[mask] for mask in range(len(masks))], ground.labels)
+        return cls(*keyed.from_mapping(values, elements))
 
     @property
     def values(self) -> Array:
@@ -157,28 +169,49 @@ class Table(SetFunction):
         return f"{np.array2string(self._table, threshold=8, precision=4, separator=', ')}, "
 
 
-def _labels_in(values: Mapping[Any, Any]) -> list[Any]:
-    if not isinstance(values, Mapping):
-        raise TypeError(f"values must be a mapping of subsets, got {type(values).__name__}")
-    try:
-        subsets = sorted(map(tuple, values), key=len)
-    except TypeError:
-        raise TypeError("each key of values must be an iterable of labels, such as (0,)") from None
-    labels = list(dict.fromkeys(label for subset in subsets for label in subset))
-    return sorted(labels) if all(isinstance(x, int | np.integer) for x in labels) else labels
+def named_table(name: str, values: Any, elements: Any = None) -> Table:
+    """Return `Table(values, elements)`, with errors that call the values by this name."""
+    table = Table.__new__(Table)
+    table._take(name, values, elements)
+    return table
 
 
-FunctionLike = SetFunction | ArrayLike
+FunctionLike = SetFunction | ArrayLike | Mapping[Any, Any]
 
 
 def as_function(name: str, f: Any) -> SetFunction:
-    """Return `f` as a set function: a 1-D array means a table."""
+    """Return `f` as a set function: a 1-D array, a Series or a mapping means a table."""
     if isinstance(f, SetFunction):
         return f
     if callable(f):
         raise TypeError(
             f"{name} must be a SetFunction; wrap a callable as Oracle({name}, elements)"
         )
-    if hasattr(f, "table"):
+    if isinstance(f, Mapping):
+        return Table.from_dict(f)
+    if frames.is_frame(f):
+        raise TypeError(
+            f"{name} must be a SetFunction, got a data frame; with a column of flags per element, "
+            "use Samples(frame[elements], frame[value]).table()"
+        )
+    if hasattr(type(f), "table"):
         raise TypeError(f"{name} must be a SetFunction; for samples, use .table() or fit(...)")
-    return Table(inputs.vector(name, f))
+    values = f if frames.is_series(f) else inputs.numeric(name, f)
+    if values.ndim > 1:
+        raise ValueError(
+            f"{name} must have one axis, got shape {values.shape}; "
+            "for several set functions, make one call for each row or column"
+        )
+    return named_table(name, values)
+
+
+def precision_of(f: SetFunction, values: Array) -> float:
+    """Return the relative precision that these values of `f` really have: 0 for integers."""
+    return max(f._precision, tolerance.epsilon(values.dtype))
+
+
+def table_for(f: SetFunction, instead: str, entry_bytes: int = 8) -> Table:
+    """Return `f.table()`. If it cannot fit, `instead` says how else to answer the question."""
+    if not isinstance(f, Table) or entry_bytes > 8:
+        f._require_table(entry_bytes + f._bytes_per_answer(), instead)
+    return f.table()

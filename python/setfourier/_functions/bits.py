@@ -132,11 +132,5 @@ def count_up_to(n: int, order: int, bytes_each: int) -> int:
     return count
 
 
-def up_to(n: int, order: int) -> Words:
-    """Return all subsets of at most `order` elements, by size and then lexicographically."""
-    count_up_to(n, order, n // 4 + 4 * min(order, n) + 32)
-    return np.concatenate([from_members(members(n, s), n) for s in range(min(order, n) + 1)])
-
-
 def random_sets(rng: np.random.Generator, count: int, n: int) -> Sets:
     return unpack(rng.integers(0, 2**64, (count, (n + 63) // 64), dtype=np.uint64), n)

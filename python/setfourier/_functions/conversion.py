@@ -1,4 +1,7 @@
-"""Rewrites a sparse spectrum in another model, one element at a time."""
+"""Rewrites terms in another model, without a table.
+
+Each element of a term goes through a 2x2 kernel, which keeps it as it is, flips it, or both.
+"""
 
 import numpy as np
 
@@ -21,40 +24,79 @@ def _kernel(source: Model, target: Model) -> Array:
     return np.asarray(kernel / 2 if MODELS[target].halves else kernel)
 
 
-def _refuse_beyond_limit(count: int, words: Words, target: Model) -> None:
-    instead = "for a dense spectrum use transform(spectrum.table(), model)"
+def _require_room(count: int, bytes_each: int, target: Model) -> None:
+    instead = (
+        "for the terms up to a low order use bandlimit, or for all transform(f.table(), model)"
+    )
     if count > MOST_TERMS:
         raise TooLargeError(
             f"in model {target.value} this spectrum would take 2^{count.bit_length() - 1} terms "
             f"or more, and a sparse one may grow to 2^24; {instead}"
         )
-    require_memory(4 * count * (8 + 8 * words.shape[1]), f"{count:,} terms", instead)
+    require_memory(4 * count * bytes_each, f"{count:,} terms", instead)
 
 
-def _merged(words: Words, values: Array) -> tuple[Words, Array]:
-    first, groups = bits.distinct(words)
-    sums = exact.sums_by_group(values, groups, len(first))
-    return words[first[sums != 0]], sums[sums != 0]
+def converted(terms: Terms, target: Model, order: int | None = None) -> Terms:
+    """Return the same function's terms in the target model, by size; with `order`, up to that."""
+    order = terms.n if order is None else order
+    if terms.model == target:
+        return terms[terms.frequencies.sizes() <= order].by_size()
+    kernel, terms = _kernel(terms.model, target), terms[terms.amplitudes != 0]
+    if kernel[:, 0].tolist() != [1, 0]:
+        return _element_by_element(terms, kernel, target, order).by_size()
+
+    # Among models 3 to 5, a term turns into terms on its own elements, and no others matter.
+    frequencies, used = terms.frequencies.renumbered()
+    own = Terms(terms.model, frequencies, terms.amplitudes)
+    if len(used) > 64 and _count_parts(frequencies, order) <= MOST_TERMS:
+        found = _term_by_term(own, kernel, target, order)
+    else:
+        found = _element_by_element(own, kernel, target, order)
+    frequencies = Subsets(used[found.frequencies.members], found.frequencies.starts, terms.n)
+    return Terms(target, frequencies, found.amplitudes).by_size()
 
 
-def converted(terms: Terms, target: Model) -> Terms:
-    """Return the terms of the same function in the target model."""
-    words, amplitudes, n, source = terms.frequencies.words(), terms.amplitudes, terms.n, terms.model
-    kernel = _kernel(source, target)
-    words, amplitudes = words[amplitudes != 0], amplitudes[amplitudes != 0]
-    amplitudes = amplitudes * np.ones(1, kernel.dtype)
-    # A term doubles at each element whose column of the kernel has two entries.
-    splits_absent, splits_present = np.count_nonzero(kernel, axis=0) - 1
-    sizes = bits.sizes(words)
-    splits = splits_absent * (n - sizes) + splits_present * sizes
-    _refuse_beyond_limit(1 << int(splits.max(initial=0)), words, target)
+def _count_parts(frequencies: Subsets, order: int) -> int:
+    """How many subsets of up to `order` elements the frequencies have; or that it is too many."""
+    count = 0
+    for size in range(min(order, int(frequencies.sizes().max(initial=0))) + 1):
+        count += frequencies.count_parts(size)
+        if count > MOST_TERMS:
+            break
+    return count
 
-    # Among models 3 to 5, an element changes only the terms that hold it.
-    local = kernel[:, 0].tolist() == [1, 0]
-    present = bits.unpack(np.bitwise_or.reduce(words, axis=0, keepdims=True), n)[0]
+
+def _term_by_term(terms: Terms, kernel: Array, target: Model, order: int) -> Terms:
+    """Lists the subsets of each frequency. The work does not grow with the number of elements."""
+    orders = terms.frequencies.sizes()
+    highest = min(order, int(orders.max(initial=0)))
+    _require_room(_count_parts(terms.frequencies, order), 16 + 2 * highest, target)
+    dropped, kept = kernel[:, 1]
+    pieces = []
+    for size in range(highest + 1):
+        parts, sources = terms.frequencies.parts(size)
+        factors = dropped ** (orders[sources] - size) * kept**size
+        amplitudes = exact.product(exact.doubled(terms.amplitudes)[sources], factors)
+        pieces.append(Terms(target, parts, amplitudes).merged())
+    frequencies = Subsets.joined([piece.frequencies for piece in pieces])
+    return Terms(target, frequencies, np.concatenate([piece.amplitudes for piece in pieces]))
+
+
+def _element_by_element(terms: Terms, kernel: Array, target: Model, order: int) -> Terms:
+    """Merges terms as it goes, which suits frequencies that have many subsets in common."""
+    n, sizes = terms.n, terms.frequencies.sizes()
+    bytes_each = 16 + n // 8
+    _require_room(len(terms), bytes_each, target)
+    if order == n:
+        # A term doubles at each element whose column of the kernel has two entries.
+        splits_absent, splits_present = np.count_nonzero(kernel, axis=0) - 1
+        splits = splits_absent * (n - sizes) + splits_present * sizes
+        _require_room(1 << int(splits.max(initial=0)), bytes_each, target)
+    words, amplitudes = terms.frequencies.words(), terms.amplitudes * np.ones(1, kernel.dtype)
+    done = np.zeros((1, words.shape[1]), np.uint64)
     merged_size = len(words)
-    for element in np.flatnonzero(present | (not local)):
-        word, bit = element >> 6, np.uint64(1 << int(element & 63))
+    for element in range(n):
+        word, bit = element >> 6, np.uint64(1 << (element & 63))
         has = (words[:, word] & bit != 0).astype(np.intp)
         crossing = np.flatnonzero(kernel[1 - has, has])
         flipped = words[crossing]
@@ -62,8 +104,18 @@ def converted(terms: Terms, target: Model) -> Terms:
         factors = np.concatenate([kernel[has, has], kernel[1 - has, has][crossing]])
         words = np.concatenate([words, flipped])
         amplitudes = exact.product(np.concatenate([amplitudes, amplitudes[crossing]]), factors)
+        if order < n:
+            done[0, word] |= bit
+            low = bits.sizes(words & done) <= order
+            words, amplitudes = words[low], amplitudes[low]
         if len(words) > 1.5 * merged_size:
             words, amplitudes = _merged(words, amplitudes)
             merged_size = len(words)
-            _refuse_beyond_limit(merged_size, words, target)
-    return Terms(target, Subsets.from_words(words, n), amplitudes).merged().by_size()
+            _require_room(merged_size, bytes_each, target)
+    return Terms(target, Subsets.from_words(words, n), amplitudes).merged()
+
+
+def _merged(words: Words, values: Array) -> tuple[Words, Array]:
+    first, groups = bits.distinct(words)
+    sums = exact.sums_by_group(values, groups, len(first))
+    return words[first[sums != 0]], sums[sums != 0]

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays.model import Model
-from .._support import checks, exact, inputs
+from .._support import checks, exact, frames, inputs
 from .._support.inputs import Array
-from .base import FunctionLike, SetFunction, Table, as_function
+from .base import FunctionLike, SetFunction, Table, as_function, precision_of
 from .bits import Sets
-from .ground import Elements, Ground, Labels, abridged, as_sets
+from .ground import Elements, Ground, Labels, abridged
+from .matrices import sets_over
 from .spectrum import Spectrum, contents_of, from_contents
 from .subsets import Subsets
 from .terms import Terms
@@ -23,6 +24,11 @@ _READS: dict[int, Callable[[Sets, Sets], Sets]] = {
     5: lambda a, q: a ^ q,
 }
 
+# A table is filtered tap by tap up to this many taps an element, or this many steps in all.
+_MOST_DIRECT_TAPS = 4
+_MOST_DIRECT_STEPS = 2**28
+_STRIP_ENTRIES = 2**24
+
 
 class Filter:
     """A weighted sum of shifts, given as `{subset: weight}`.
@@ -30,22 +36,26 @@ class Filter:
     Calling it turns a table into a table and a spectrum into a spectrum in the filter's model. In
     models 3 to 5 it turns any other function into one that is evaluated on demand.
 
+    A few taps are applied one by one, so each value is as accurate as its own sum. More than 4 n
+    taps on a large table go through `convolve`, whose error is relative to the largest values.
+
     >>> h = Filter({(): 1, ("a",): -1}, 3, ["a", "b"])  # the gain from having "a"
     >>> h([0, 1, 2, 5]).values.tolist()
     [0, 1, 0, 3]
     """
 
     def __init__(self, taps: Mapping[Any, Any], model: int, elements: Elements) -> None:
+        taps = frames.as_mapping("the subsets of taps", taps)
         if not isinstance(taps, Mapping):
             raise TypeError(f"taps must map subsets to weights, got {type(taps).__name__}")
         self._model = Model(checks.model_number(model))
         self._ground = Ground(elements)
-        none = np.zeros((0, self._ground.n), dtype=bool)
-        self._sets = np.concatenate([none, *map(self._ground.row, taps)])
-        self._shifts = Subsets.from_matrix(self._sets)
+        self._shifts = Subsets.from_lists(list(map(self._ground.members, taps)), self._ground.n)
         if (repeat := self._shifts.first_repeat()) is not None:
-            raise ValueError(f"taps has {self._ground.spelled(self._sets[repeat])} repeated")
-        self._weights = inputs.finite("taps", inputs.vector("taps", list(taps.values())))
+            row = self._shifts[repeat : repeat + 1].matrix()[0]
+            raise ValueError(f"taps has {self._ground.spelled(row)} repeated")
+        weights = inputs.finite("taps", inputs.vector("taps", list(taps.values())))
+        self._weights = exact.doubled(weights)
 
     @classmethod
     def moving_average(cls, model: int, elements: Elements) -> "Filter":
@@ -71,24 +81,27 @@ class Filter:
     def response(self, sets: ArrayLike) -> Array:
         """Return the factor by which the filter multiplies the coefficient at each frequency."""
         # A shift's response has the pattern of a model 4 term, or in model 5 of a model 5 term.
-        matrix = as_sets("sets", sets, self._ground.n)
+        matrix = sets_over("sets", sets, self._ground)
         return Terms(max(self._model, Model.ADVANCE), self._shifts, self._weights).evaluate(matrix)
 
     def __call__(self, f: FunctionLike) -> Any:
         function = as_function("f", f)
         ground = function._ground.shared_with(self._ground, "f and the filter")
         if isinstance(function, Table):
-            taps = self._dense(function.values)
-            return Table(self._model.convolve(taps, function.values), ground.labels)
+            filtered = Table(self._of_table(function.values), ground)
+            filtered._precision = max(filtered._precision, function._precision)
+            return filtered
         if isinstance(function, Spectrum):
             spectrum = function.convert(self._model)
             contents = contents_of(spectrum)
             if contents.frequencies is None:
-                response = self._model.frequency_response(self._dense(contents.values))
+                response = self._model.frequency_response(self._dense(len(spectrum)))
             else:
-                response = self.response(spectrum.support)
-            filtered = exact.product(contents.values, response)
-            return from_contents(contents._replace(values=filtered), ground)
+                response = np.concatenate([*map(self.response, contents.frequencies.strips())])
+            values = exact.product(contents.values, response)
+            if contents.frequencies is None:
+                values = values.astype(self._result_dtype(contents.values), copy=False)
+            return from_contents(contents._replace(values=values), ground, spectrum._precision)
         if self._model not in _READS:
             raise ValueError(
                 f"a model {self._model.value} filter needs a table or a spectrum, got "
@@ -96,11 +109,31 @@ class Filter:
             )
         return _Filtered(self, function, ground)
 
-    def _dense(self, like: Array) -> Array:
-        keeps_type = np.can_cast(self._weights.dtype, like.dtype, "same_kind")
-        taps = np.zeros(len(like), like.dtype if keeps_type else self._weights.dtype)
+    def _result_dtype(self, values: Array) -> np.dtype[Any]:
+        keeps_type = np.can_cast(self._weights.dtype, values.dtype, "same_kind")
+        return values.dtype if keeps_type else np.result_type(values, self._weights)
+
+    def _dense(self, size: int) -> Array:
+        taps = np.zeros(size, self._weights.dtype)
         taps[self._shifts.masks()] = self._weights
         return taps
+
+    def _of_table(self, values: Array) -> Array:
+        dtype, count = self._result_dtype(values), len(self._weights)
+        if dtype.kind == "i":
+            return self._model.convolve(self._dense(len(values)).astype(dtype), values)
+        wide = exact.doubled(values.astype(dtype, copy=False))
+        if count > _MOST_DIRECT_TAPS * self._ground.n and count * len(values) > _MOST_DIRECT_STEPS:
+            return self._model.convolve(self._dense(len(values)), wide).astype(dtype, copy=False)
+        total, shifted = np.zeros_like(wide), np.empty_like(wide)
+        for members, weight in zip(self._shifts.lists(), self._weights.tolist(), strict=True):
+            # A weight of zero must not meet an infinity.
+            if weight:
+                with np.errstate(invalid="ignore"):
+                    total += np.multiply(
+                        self._model.shift(wide, members, out=shifted), weight, shifted
+                    )
+        return total.astype(dtype, copy=False)
 
     def __repr__(self) -> str:
         return (
@@ -115,15 +148,25 @@ class _Filtered(SetFunction):
 
     def _values(self, sets: Sets) -> Array:
         h = self._filter
-        shifted = _READS[h.model](sets[:, None], h._sets)
-        values = self._inner.evaluate(shifted.reshape(len(sets) * len(h._sets), self.n))
-        values = values.reshape(len(sets), len(h._sets))
+        taps = np.flatnonzero(h._weights)
+        step = max(_STRIP_ENTRIES // (sets.size + 1), 1)
+        parts = []
+        for start in range(0, max(len(taps), 1), step):
+            shifts = h._shifts[taps[start : start + step]].matrix()
+            shifted = _READS[h.model](sets[:, None], shifts)
+            read = self._inner.evaluate(shifted.reshape(len(sets) * len(shifts), self.n))
+            parts.append(inputs.vector("f", read).reshape(len(sets), len(shifts)))
+        values = np.hstack(parts)
+        self._precision = precision_of(self._inner, values)
         if h._weights.dtype.kind == "i":
-            values = exact.widened(values, exact.largest(h._weights) * len(h._weights))
-        return exact.narrowed(values @ h._weights)
+            values = exact.widened(values, exact.largest(h._weights) * len(taps))
+        return exact.narrowed(values @ h._weights[taps])
 
     def _cost(self) -> int:
-        return 16 * len(self._filter._sets) * (self.n + 1)
+        return 16 * len(self._filter._shifts) * (self.n + 1)
+
+    def _bytes_per_answer(self) -> int:
+        return self._inner._bytes_per_answer()
 
     def __repr__(self) -> str:
         return f"{self._filter!r}({self._inner!r})"

@@ -6,32 +6,51 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks, exact, inputs
+from .._support import checks, exact, frames, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_table
 from . import bits
 from .base import Table
 from .bits import Sets
-from .ground import Elements, Ground, Labels, abridged, as_sets, column_labels
+from .ground import Elements, Labels, abridged
+from .matrices import as_sets, ground_for
 
 _NAMED = 5
+
+
+def _filled(observed: Array, filler: Array, n: int) -> Array:
+    """Return a table of the filler, in a type that holds the observed values too."""
+    dtype = observed.dtype
+    if not np.can_cast(filler.dtype, dtype, "same_kind"):
+        extremes = [observed.min(initial=0), observed.max(initial=0)] * (dtype.kind == "i")
+        dtype = np.result_type(observed, inputs.vector("the table", [*extremes, *filler]))
+    return np.full(1 << n, filler[0], dtype)
 
 
 class Samples:
     """Observations of a set function. Subsets may be missing or repeated.
 
-    Arrays in a supported dtype are used without a copy. A data frame of sets brings its labels.
+    Arrays in a supported dtype are used without a copy. `sets` holds Booleans, or 0 and 1, or
+    -1 and +1. A data frame of sets brings its labels.
 
     >>> Samples([[0], [1], [1]], [0.0, 2.0, 4.0]).table(repeats="mean").values.tolist()
     [0.0, 3.0]
     """
 
+    _precision = 0.0
+    _rows: Any = None
+
     def __init__(
         self, sets: ArrayLike, values: ArrayLike, elements: Elements | None = None
     ) -> None:
         self._sets = as_sets("sets", sets)
-        self._ground = Ground.of(column_labels(sets, elements), self._sets.shape[1], "sets")
-        self._observed = inputs.vector("values", values, len(self._sets), "row of sets")
+        self._ground = ground_for(sets, elements, self._sets.shape[1], "sets")
+        given = inputs.numeric("values", values)
+        self._observed = inputs.vector("values", given, len(self._sets), "row of sets")
+        self._precision = tolerance.epsilon(given.dtype)
+        # Kept, so that weights which come later can be checked against them too.
+        self._rows = frames.row_labels(sets if frames.is_frame(sets) else values)
+        frames.require_same_rows("sets", self._rows, "values", values)
         if self._observed.dtype.kind in "fc" and np.isnan(self._observed).any():
             row = self._sets[np.argmax(np.isnan(self._observed))]
             raise ValueError(
@@ -87,18 +106,15 @@ class Samples:
             raise ValueError(
                 f"{self._named(absent, gaps)} missing; give missing= a value for them, or use fit"
             )
-        if repeats == "mean":
-            merged = exact.sums_by_group(self._observed * 1.0, groups, len(present))
-            merged /= counts
-        else:
-            merged = exact.sums_by_group(self._observed, groups, len(present))
-        filler = inputs.vector("missing", [missing if gaps else False])
-        keeps_type = np.can_cast(filler.dtype, merged.dtype, "same_kind")
-        values = np.full(
-            1 << self.n, filler[0], merged.dtype if keeps_type else np.result_type(merged, filler)
-        )
+        merge = exact.means_by_group if repeats == "mean" else exact.sums_by_group
+        merged = merge(self._observed, groups, len(present))
+        if self._observed.dtype.kind != "i":
+            merged = merged.astype(self._observed.dtype)
+        values = _filled(merged, inputs.vector("missing", [missing if gaps else False]), self.n)
         values[present] = merged
-        return Table(values, self.elements)
+        table = Table(values, self._ground)
+        table._precision = max(table._precision, self._precision)
+        return table
 
     def _named(self, masks: Array, count: int) -> str:
         rows = bits.unpack(bits.from_masks(masks[:_NAMED], self.n), self.n)

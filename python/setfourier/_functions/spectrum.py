@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 
 from .._arrays.kernels import MODELS
 from .._arrays.model import Model
-from .._support import checks, inputs
+from .._support import checks, frames, inputs, tolerance
 from .._support.exact import magnitudes
 from .._support.inputs import Array
 from .._support.limits import require_memory
 from . import conversion
-from .base import SetFunction, Table
+from .base import SetFunction, Table, named_table, table_for
 from .bits import Sets
-from .ground import Elements, Ground, Labels, Subset, as_sets
+from .ground import Elements, Ground, Labels, Subset
+from .matrices import as_sets, ground_for
 from .stores import DenseStore, SparseStore, Store
 from .subsets import Subsets
 from .terms import Terms
@@ -26,11 +27,17 @@ _TERMS_IN_REPR = 4
 def checked_support(support: Any, elements: Any) -> tuple[Subsets, Ground]:
     """Return distinct frequencies, with their ground set."""
     sets = as_sets("support", support)
-    ground = Ground.of(elements, sets.shape[1], "support")
+    ground = ground_for(support, elements, sets.shape[1], "support")
     frequencies = Subsets.from_matrix(sets)
     if (repeat := frequencies.first_repeat()) is not None:
         raise ValueError(f"support has the frequency {ground.spelled(sets[repeat])} repeated")
     return frequencies, ground
+
+
+def one_per_frequency(name: str, values: Any, support: Any, count: int) -> Array:
+    vector = inputs.vector(name, values, count, "frequency")
+    frames.require_same_rows("support", frames.row_labels(support), name, values)
+    return vector
 
 
 class Spectrum(SetFunction):
@@ -61,12 +68,13 @@ class Spectrum(SetFunction):
     ) -> None:
         member = Model(checks.model_number(model))
         if support is None:
-            full = Table(inputs.vector("coefficients", coefficients), elements)
+            full = named_table("coefficients", coefficients, elements)
             frequencies, self._ground, values = None, full._ground, full.values
         else:
             frequencies, self._ground = checked_support(support, elements)
-            values = inputs.vector("coefficients", coefficients, len(frequencies), "frequency")
+            values = one_per_frequency("coefficients", coefficients, support, len(frequencies))
         values = inputs.finite("coefficients", values).copy()
+        self._precision = tolerance.epsilon(values.dtype)
         self._store = _store_of(Contents(member, frequencies, values, are_amplitudes=False))
 
     @classmethod
@@ -82,6 +90,14 @@ class Spectrum(SetFunction):
         spectrum._store = _store_of(contents_of(spectrum)._replace(are_amplitudes=True))
         return spectrum
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_store" not in state:  # A pickle from release 0.1.
+            ground, words = state["_ground"], state["_words"]
+            frequencies = None if words is None else Subsets.from_words(words, ground.n)
+            held = state["_stored"], state["_stores_amplitudes"]
+            state = vars(from_contents(Contents(state["_model"], frequencies, *held), ground))
+        vars(self).update(state)
+
     @property
     def model(self) -> Model:
         """The model that the coefficients belong to."""
@@ -90,7 +106,9 @@ class Spectrum(SetFunction):
     @property
     def support(self) -> Sets:
         """The frequencies, as a new Boolean matrix."""
-        require_memory(len(self) * (self.n + 16), "the support matrix", "take .top(k) first")
+        require_memory(
+            len(self) * (self.n + 16), "the support matrix", "list the frequencies with .items()"
+        )
         return self._store.frequencies().matrix()
 
     @property
@@ -112,7 +130,7 @@ class Spectrum(SetFunction):
         return len(self._store.values)
 
     def __getitem__(self, subset: Subset) -> Any:
-        place = self._store.place_of(Subsets.from_matrix(self._ground.row(subset)))
+        place = self._store.place_of(Subsets.from_lists([self._ground.members(subset)], self.n))
         coefficients = self.coefficients
         return (coefficients.dtype.type(0) if place is None else coefficients[place]).item()
 
@@ -162,14 +180,14 @@ class Spectrum(SetFunction):
             return self
         if (terms := self._terms()) is None:
             return full_spectrum(self.table(), target)
-        return sparse_spectrum(conversion.converted(terms, target), self._ground)
+        return sparse_spectrum(conversion.converted(terms, target), self._ground, self._precision)
 
     def table(self) -> Table:
         self._require_table(self._store.values.itemsize)
-        return Table(self._store.table(), self.elements)
+        return self._table_of(self._store.table())
 
     def _selected(self, places: Array) -> "Spectrum":
-        return _spectrum(self._store.selected(places), self._ground)
+        return _spectrum(self._store.selected(places), self._ground, self._precision)
 
     def _values(self, sets: Sets) -> Array:
         return self._store.evaluate(sets)
@@ -210,15 +228,16 @@ def _store_of(contents: Contents) -> Store:
     return SparseStore(model, frequencies, values, are_amplitudes)
 
 
-def _spectrum(store: Store, ground: Ground) -> Spectrum:
+def _spectrum(store: Store, ground: Ground, precision: float) -> Spectrum:
     spectrum = Spectrum.__new__(Spectrum)
     spectrum._store, spectrum._ground = store, ground
+    spectrum._precision = max(precision, tolerance.epsilon(store.values.dtype))
     return spectrum
 
 
-def from_contents(contents: Contents, ground: Ground) -> Spectrum:
+def from_contents(contents: Contents, ground: Ground, precision: float = 0.0) -> Spectrum:
     """Takes checked arrays, without a copy."""
-    return _spectrum(_store_of(contents), ground)
+    return _spectrum(_store_of(contents), ground, precision)
 
 
 def contents_of(spectrum: Spectrum) -> Contents:
@@ -227,14 +246,15 @@ def contents_of(spectrum: Spectrum) -> Contents:
     return Contents(store.model, frequencies, store.values, store.holds_amplitudes)
 
 
-def sparse_spectrum(terms: Terms, ground: Ground) -> Spectrum:
+def sparse_spectrum(terms: Terms, ground: Ground, precision: float = 0.0) -> Spectrum:
     """Takes terms with distinct frequencies."""
     contents = Contents(Model(terms.model), terms.frequencies, terms.amplitudes, True)
-    return from_contents(contents, ground)
+    return from_contents(contents, ground, precision)
 
 
 def full_spectrum(table: Table, model: Model) -> Spectrum:
-    return from_contents(Contents(model, None, model.forward(table.values), False), table._ground)
+    contents = Contents(model, None, model.forward(table.values), False)
+    return from_contents(contents, table._ground, table._precision)
 
 
 def is_full(spectrum: Spectrum) -> bool:
@@ -268,5 +288,6 @@ def spectrum_of(f: SetFunction, model: Model) -> Spectrum:
         return f.convert(model)
     terms = f._terms()
     if terms is not None and (terms.model == model or f.n > MOST_TABULATED):
-        return sparse_spectrum(terms, f._ground).convert(model)
-    return full_spectrum(f.table(), model)
+        return sparse_spectrum(terms, f._ground, f._precision).convert(model)
+    instead = "if the function has few terms, sparse_transform finds them"
+    return full_spectrum(table_for(f, instead), model)

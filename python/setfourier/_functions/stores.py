@@ -11,6 +11,7 @@ import numpy as np
 
 from .._arrays.kernels import MODELS
 from .._arrays.model import Model
+from .._arrays.transforms import wht
 from .._support import exact, inputs
 from .._support.inputs import Array
 from . import bits
@@ -36,8 +37,20 @@ def _times_power_of_two(values: Array, exponent: int) -> Array:
     return np.asarray(scaled)
 
 
+def _inverse_hadamard(coefficients: Array) -> Array:
+    """Large integers stay integers if the result is whole, and are otherwise rounded just once."""
+    size = len(coefficients)
+    high, low = exact.in_halves(wht, coefficients)
+    if size > 2**32 or (low % size).any():
+        return np.asarray((high * 2.0**32 + low) / size)
+    return exact.floats_if_small(high * (2**32 // size) + low // size)
+
+
 class Store(abc.ABC):
-    """Holds coefficients or amplitudes, whichever was given: the other may be rounded."""
+    """Holds coefficients or amplitudes, whichever was given: the other may be rounded.
+
+    A copy is made through the constructor, so its values are read-only and it has no caches.
+    """
 
     def __init__(self, model: Model, n: int, values: Array, holds_amplitudes: bool) -> None:
         self.model, self.n = model, n
@@ -57,6 +70,17 @@ class Store(abc.ABC):
             return self.values
         exponent = self.n if self.holds_amplitudes else -self.n
         return inputs.read_only(_times_power_of_two(self.values, exponent))
+
+    def _inverted(self, full: Array, out: Array | None = None) -> Array:
+        """Return the table of a stored value for every frequency. `out` may be `full` itself."""
+        if not MODELS[self.model].halves:
+            return self.model.inverse(full, out=out)
+        if self.holds_amplitudes:
+            return wht(full, out=out)
+        if full.dtype.kind != "i":
+            return self.model.inverse(full, out=out)
+        values = self.model.inverse(full)
+        return values if exact.is_small(exact.largest(values)) else _inverse_hadamard(full)
 
     def selected(self, places: Array) -> "SparseStore":
         frequencies = self.frequencies(places)
@@ -93,6 +117,9 @@ class DenseStore(Store):
     def __init__(self, model: Model, values: Array, holds_amplitudes: bool) -> None:
         super().__init__(model, len(values).bit_length() - 1, values, holds_amplitudes)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DenseStore, (self.model, self.values, self.holds_amplitudes)
+
     def frequencies(self, places: Array | None = None) -> Subsets:
         return Subsets.from_masks(np.arange(len(self.values)) if places is None else places, self.n)
 
@@ -112,7 +139,7 @@ class DenseStore(Store):
         return 1
 
     def table(self) -> Array:
-        return self.model.inverse(self.coefficients)
+        return self._inverted(self.values)
 
     @functools.cached_property
     def _lookup(self) -> Array:
@@ -127,6 +154,9 @@ class SparseStore(Store):
     ) -> None:
         super().__init__(model, frequencies.n, values, holds_amplitudes)
         self._frequencies = frequencies
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SparseStore, (self.model, self._frequencies, self.values, self.holds_amplitudes)
 
     def frequencies(self, places: Array | None = None) -> Subsets:
         return self._frequencies if places is None else self._frequencies[places]
@@ -152,9 +182,9 @@ class SparseStore(Store):
         return len(self.values) + len(self._frequencies.members) // 16
 
     def table(self) -> Array:
-        values = np.zeros(1 << self.n, self.coefficients.dtype)
-        values[self._frequencies.masks()] = self.coefficients
-        return self.model.inverse(values, out=None if values.dtype.kind == "i" else values)
+        full = np.zeros(1 << self.n, self.values.dtype)
+        full[self._frequencies.masks()] = self.values
+        return self._inverted(full, out=full)
 
     @functools.cached_property
     def _index(self) -> dict[int, tuple[Any, Array]]:

@@ -137,7 +137,7 @@ class Terms:
 
     def evaluate(self, sets: Sets) -> Array:
         if self.model not in FORMS:
-            flipped = exact.product(self.amplitudes, np.array(-1, np.int8))
+            flipped = exact.negated(self.amplitudes)
             return sum_terms(self.frequencies, ODD_OVERLAP, flipped, self.amplitudes, sets)
         form = FORMS[self.model]
         test = DISJOINT if form.complements_set else INSIDE

@@ -1,19 +1,30 @@
 """Whole and band-limited spectra of set functions."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from .._arrays.model import Model
 from .._functions import bits
-from .._functions.base import FunctionLike, Table, as_function
+from .._functions.base import FunctionLike, SetFunction, Table, as_function, precision_of
+from .._functions.bits import Sets
+from .._functions.conversion import converted
 from .._functions.ground import Labels
-from .._functions.spectrum import Spectrum, in_size_order, sparse_spectrum, spectrum_of
+from .._functions.spectrum import (
+    MOST_TABULATED,
+    Spectrum,
+    in_size_order,
+    is_full,
+    sparse_spectrum,
+    spectrum_of,
+)
 from .._functions.subsets import Subsets
 from .._functions.terms import FORMS, Terms
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
+from .._support.progress import Progress
 
 
 def transform(f: FunctionLike, model: int) -> Spectrum:
@@ -32,8 +43,9 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
     """Return the terms of the spectrum of `f` that have at most `order` elements.
 
     Models 3 and 4 ask only for C(n, 0) + ... + C(n, order) values, at any n: the small sets, or
-    their complements. The other models need all 2^n. Only in model 5 is the result also the best
-    approximation of its order; `fit` gives that in any model.
+    their complements. The other models need all 2^n. A sparse `Spectrum`, `Coverage` or `GraphCut`
+    of more than 20 elements needs none, and terms that are zero are then left out. Only in model 5
+    is the result also the best approximation of its order; `fit` gives that in any model.
 
     >>> bandlimit([1, 2, 4, 8], 1, 4).coefficients.tolist()
     [8, -4, -6]
@@ -41,28 +53,53 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
     function, model = as_function("f", f), Model(checks.model_number(model))
     n = function.n
     order = min(checks.integer("order", order, 0), n)
-    known = function if isinstance(function, Spectrum) else function._terms()
-    has_small_sets = model in (Model.DELAY, Model.ADVANCE)
-    if not has_small_sets and known is None:
-        what = f"band-limiting in model {model.value} needs all 2^{n} values, which"
-        require_table(n, what, "use model 3 or 4, or fit")
-    if (
-        not has_small_sets
-        or isinstance(function, Table)
-        or (known is not None and known.model == model)
-    ):
-        return in_size_order(spectrum_of(function, model).truncate(order))
+    terms = function._terms()
+    if terms is not None and (terms.model == model or n > MOST_TABULATED):
+        if isinstance(function, Spectrum) and terms.model == model:
+            return in_size_order(function.truncate(order))
+        return sparse_spectrum(
+            converted(terms, model, order), function._ground, function._precision
+        )
+    return _from_values(function, order, model)
 
-    # Room for the matrices of sets, an oracle's cache, and the links between the sets.
-    bits.count_up_to(n, order, 4 * n + 32 * order + 256)
-    form, words = FORMS[model], bits.up_to(n, order)
-    values = inputs.vector("f", function.evaluate(form.probes(bits.unpack(words, n))))
-    amplitudes = form.weights(_mobius_up_to(inputs.finite("f", values), n, order), words)
-    return sparse_spectrum(Terms(model, Subsets.from_words(words, n), amplitudes), function._ground)
+
+def _from_values(f: SetFunction, order: int, model: Model) -> Spectrum:
+    """Return every term up to `order`, zero or not."""
+    is_whole = isinstance(f, Table) or (isinstance(f, Spectrum) and is_full(f) and f.model == model)
+    if model in (Model.DELAY, Model.ADVANCE) and not is_whole:
+        return _from_small_sets(f, order, model)
+    what = f"band-limiting in model {model.value} needs all 2^{f.n} values, which"
+    require_table(f.n, what, "use model 3 or 4, or fit", 8 + f._bytes_per_answer())
+    return in_size_order(spectrum_of(f, model).truncate(order))
+
+
+def _from_small_sets(f: SetFunction, order: int, model: Model) -> Spectrum:
+    # Room for the sets, the links between them, and the answers that an oracle keeps.
+    bits.count_up_to(f.n, order, 96 * order + 64 + f._bytes_per_answer())
+    subsets = Subsets.up_to(f.n, order)
+    values = inputs.finite("f", _values_at(f, subsets, FORMS[model].complements_set))
+    weights = _mobius_up_to(exact.doubled(values), f.n, order)
+    terms = Terms(model, subsets, Terms(model, subsets, weights).weights())
+    return sparse_spectrum(terms, f._ground, precision_of(f, values))
+
+
+def _values_at(f: SetFunction, subsets: Subsets, complemented: bool) -> Array:
+    """Evaluate strip by strip, as the whole Boolean matrix would take n bytes for each set."""
+
+    def strips() -> Iterator[Sets]:
+        return (~sets if complemented else sets for sets in subsets.strips())
+
+    f._require_queries(strips())
+    parts = []
+    with Progress("band-limiting", len(subsets)) as progress:
+        for sets in strips():
+            parts.append(inputs.vector("f", f.evaluate(sets)))
+            progress.advance(len(sets))
+    return np.concatenate(parts)
 
 
 def _mobius_up_to(values: Array, n: int, order: int) -> Array:
-    """The Möbius transform of values on the sets of `bits.up_to`."""
+    """The Möbius transform of values on the sets of `Subsets.up_to`."""
     binomials = np.array([[math.comb(m, s) for s in range(order + 1)] for m in range(n + 1)])
     ends = np.cumsum(binomials[n])
     # Each link takes one element out of one set.
@@ -95,5 +132,7 @@ def mutual_information(
     function = as_function("entropy", entropy)
     top = function.n if order is None else checks.integer("order", order, 1)
     bits.count_up_to(function.n, top, 256)
-    spectrum = bandlimit(function, top, Model.ADVANCE if conditional else Model.DELAY)
+    spectrum = _from_values(
+        function, min(top, function.n), Model.ADVANCE if conditional else Model.DELAY
+    )
     return {labels: 0.0 - value for labels, value in spectrum.items() if labels}

@@ -10,7 +10,7 @@ from .._functions import bits
 from .._functions.base import FunctionLike, SetFunction, as_function
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
-from .._support.limits import require_table
+from .._support.limits import require_memory, require_table
 from .._support.progress import Progress
 
 _STEP_ENTRIES = 2**22
@@ -30,6 +30,9 @@ def _on_random_sets(
     f: SetFunction, g: SetFunction, count: int, seed: Any
 ) -> Iterator[tuple[Array, Array]]:
     rng = np.random.default_rng(seed)
+    kept = min(count, 1 << min(f.n, 64)) * (f._bytes_per_answer() + g._bytes_per_answer())
+    instead = "take fewer samples, or give the oracle cache=False"
+    require_memory(kept, f"an oracle's answers on {count:,} sets", instead)
     step = max(_STEP_ENTRIES // (f.n + 1), 1)
     with Progress("comparing", count) as progress:
         for start in range(0, count, step):
@@ -39,7 +42,10 @@ def _on_random_sets(
 
 
 def _on_all_sets(f: SetFunction, g: SetFunction) -> Iterator[tuple[Array, Array]]:
-    require_table(f.n, f"comparing all 2^{f.n} values", "give samples= a number of random sets", 16)
+    each = 16 + f._bytes_per_answer() + g._bytes_per_answer()
+    require_table(
+        f.n, f"comparing all 2^{f.n} values", "give samples= a number of random sets", each
+    )
     first, second = f.table().values, g.table().values
     for start in range(0, len(first), 2**16):
         yield first[start : start + 2**16], second[start : start + 2**16]
@@ -61,7 +67,13 @@ def relative_error(
         parts = _on_random_sets(reference, other, checks.integer("samples", samples, 1), seed)
     error = size = 0.0
     for true, approximate in parts:
-        true = inputs.finite("f", true).astype(np.result_type(true, np.float64), copy=False)
-        error = math.hypot(error, norm(true - inputs.finite("g", approximate)))
+        true, approximate = (
+            exact.doubled(inputs.finite(*each)) for each in (("f", true), ("g", approximate))
+        )
+        if true.dtype.kind == approximate.dtype.kind == "i":
+            gaps = (exact.widened(true, 2) - exact.widened(approximate, 2)).astype(np.float64)
+        else:
+            gaps = true - approximate
+        error = math.hypot(error, norm(gaps))
         size = math.hypot(size, norm(true))
     return error_ratio(error, size)

@@ -3,20 +3,19 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays.model import Model
 from .._functions import bits, terms
-from .._functions.base import FunctionLike, as_function
-from .._functions.ground import as_sets
+from .._functions.base import FunctionLike, as_function, table_for
+from .._functions.matrices import sets_over
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, checked_support, sparse_spectrum
 from .._functions.subsets import Subsets
 from .._functions.terms import Terms
-from .._support import checks, inputs
+from .._support import checks, exact, frames, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory
 from .._support.progress import Progress
@@ -25,6 +24,8 @@ _STRIP_ENTRIES = 2**20
 _LAPACK_BLOCK = 48
 # Above this reciprocal condition number a factor surely has full rank, and needs no SVD.
 _WELL_CONDITIONED = 1e-9
+# Where only a ridge gives full rank, substitution loses the square of the condition number.
+_WELL_DAMPED = 1e-3
 
 # Gives the weighted patterns for a range of samples and a range of terms.
 _Design = Callable[[slice, slice], Array]
@@ -51,13 +52,16 @@ def fit(
     """
     model, ridge = checks.model_number(model), checks.real("ridge", ridge, 0)
     if not isinstance(samples, Samples):
-        table = as_function("samples", samples).table()
-        samples = Samples(bits.table_rows(0, 1 << table.n, table.n), table.values, table.elements)
+        instead = "give Samples of its values on some sets"
+        function = as_function("samples", samples)
+        table = table_for(function, instead, function.n + 24)
+        samples = Samples(bits.table_rows(0, 1 << table.n, table.n), table.values, table._ground)
+        samples._precision = table._precision
     if len(samples) == 0:
         raise ValueError("samples must hold at least one observation")
     frequencies = _frequencies(samples, order, support)
-    sets, roots = samples.sets, _root_weights(weights, len(samples))
-    values = inputs.finite("the values of samples", samples.values) * roots
+    sets, roots = samples.sets, _root_weights(weights, samples)
+    values, constant = exact.centred(inputs.finite("the values of samples", samples.values))
     count, k = len(sets), len(frequencies)
     what = f"fitting {k:,} terms to {count:,} samples"
     require_memory(48 * min(count, k) ** 2, what, "use a lower order or a smaller support")
@@ -69,9 +73,14 @@ def fit(
             terms.patterns(frequencies[columns].words(), model, sets[rows]) * roots[rows, None]
         )
 
-    # Real and imaginary parts are two real problems.
+    # Three real problems: the real part, the imaginary part, and the constant that was taken out.
+    targets = np.column_stack([values.real, values.imag, np.ones(count)]) * roots[:, None]
     solve = _solve_tall if count >= k else _solve_wide
-    solution, rank = solve(design, values.view(np.float64).reshape(count, -1), k, ridge, samples.n)
+    solution, rank = solve(design, targets, k, ridge, samples.n)
+    real, imaginary, of_one = solution.T
+    is_constant = (frequencies.sizes() == 0) & (model >= Model.DELAY)
+    if rank == k and ridge == 0 and is_constant.any():
+        of_one = is_constant * 1.0
     if rank < k and ridge == 0:
         warnings.warn(
             f"the fit is underdetermined: {count:,} samples fix only {rank:,} of {k:,} "
@@ -79,8 +88,10 @@ def fit(
             "add samples, lower the order, or set ridge",
             stacklevel=2,
         )
-    amplitudes = np.ascontiguousarray(solution).view(values.dtype).ravel()
-    return sparse_spectrum(Terms(Model(model), frequencies, amplitudes), samples._ground)
+    amplitudes = real + 1j * imaginary if values.dtype.kind == "c" else real + constant * of_one
+    return sparse_spectrum(
+        Terms(Model(model), frequencies, amplitudes), samples._ground, samples._precision
+    )
 
 
 def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None) -> Subsets:
@@ -88,13 +99,15 @@ def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None)
         raise ValueError("give exactly one of order and support")
     if support is None:
         return Subsets.up_to(samples.n, checks.integer("order", order, 0))
-    return checked_support(as_sets("support", support, samples.n), samples._ground)[0]
+    return checked_support(sets_over("support", support, samples._ground), samples._ground)[0]
 
 
-def _root_weights(weights: ArrayLike | None, count: int) -> Array:
+def _root_weights(weights: ArrayLike | None, samples: Samples) -> Array:
+    count = len(samples)
     if weights is None:
         return np.ones(count)
     given = inputs.finite("weights", inputs.vector("weights", weights, count, "sample"), real=True)
+    frames.require_same_rows("the samples", samples._rows, "weights", weights)
     if (given < 0).any():
         raise ValueError(f"weights must not be negative, got {given.min()}")
     return np.asarray(np.sqrt(given.astype(np.float64)))
@@ -118,39 +131,60 @@ def _absorb(triangle: Array, rows: Array) -> Array:
     )
 
 
-def _pseudoinverse(triangle: Array, rows: int) -> tuple[Callable[..., Array], int]:
-    """Return a function that applies the factor's pseudoinverse, or its transpose; and the rank."""
-    from scipy import linalg
+def _reciprocal_condition(triangle: Array) -> float:
+    from scipy.linalg import lapack
 
     # LAPACK reads a triangular matrix as an LU factorisation whose L is the identity.
-    reciprocal = linalg.lapack.dgecon(triangle, np.abs(triangle).sum(axis=0).max())[0]
-    if reciprocal > _WELL_CONDITIONED:
+    return float(lapack.dgecon(triangle, np.abs(triangle).sum(axis=0).max())[0])
 
-        def substitute(b: Array, transposed: bool = False) -> Any:
-            return linalg.solve_triangular(triangle, b, "T" if transposed else "N")
 
-        return substitute, len(triangle)
-    tolerance = np.finfo(float).eps * max(rows, len(triangle))
-    inverse, rank = linalg.pinv(triangle, rtol=tolerance, return_rank=True)
-    return lambda b, transposed=False: (inverse.T if transposed else inverse) @ b, rank
+def _damped(triangle: Array, size: int, ridge: float) -> Array | None:
+    """Return the factor with a ridge on its first `size` columns, if substitution will do."""
+    damped = triangle
+    if ridge:
+        rows = math.sqrt(ridge) * np.eye(size, len(triangle), order="F")
+        damped = _absorb(triangle.copy("F"), rows)
+        if _reciprocal_condition(damped[:size, :size]) > _WELL_DAMPED:
+            return damped
+    return damped if _reciprocal_condition(triangle[:size, :size]) > _WELL_CONDITIONED else None
+
+
+def _significant_part(triangle: Array, rows: int) -> tuple[Array, Array, Array]:
+    """Return the factor's SVD without the directions that are mere rounding.
+
+    A tiny ridge would not damp those, but magnify them.
+    """
+    from scipy import linalg
+
+    left, sizes, right = linalg.svd(triangle)
+    kept = sizes > tolerance.rounding(tolerance.DOUBLE, sizes[0], steps=max(rows, len(triangle)))
+    return left[:, kept], sizes[kept, None], right[kept]
 
 
 def _solve_tall(design: _Design, targets: Array, k: int, ridge: float, n: int) -> tuple[Array, int]:
     """Factor the patterns with the values beside them, a strip of samples at a time."""
-    diagonal = np.concatenate([np.full(k, math.sqrt(ridge)), np.zeros(targets.shape[1])])
-    triangle: Array = np.asfortranarray(np.diag(diagonal))
+    from scipy import linalg
+
+    triangle: Array = np.zeros((k + targets.shape[1],) * 2, order="F")
     for rows in _strips(len(targets), k + n):
         triangle = _absorb(triangle, np.hstack([design(rows, slice(None)), targets[rows]]))
-    apply, rank = _pseudoinverse(triangle[:k, :k], len(targets))
-    return apply(triangle[:k, k:]), rank
+    if (damped := _damped(triangle, k, ridge)) is not None:
+        return linalg.solve_triangular(damped[:k, :k], damped[:k, k:]), k
+    left, sizes, right = _significant_part(triangle[:k, :k], len(targets))
+    return right.T @ (left.T @ triangle[:k, k:] / (sizes + ridge / sizes)), len(sizes)
 
 
 def _solve_wide(design: _Design, targets: Array, k: int, ridge: float, n: int) -> tuple[Array, int]:
     """Factor the transpose, a strip of terms at a time: the solution combines the samples' rows."""
+    from scipy import linalg
+
     count, everything = len(targets), slice(None)
-    triangle: Array = np.asfortranarray(math.sqrt(ridge) * np.eye(count))
+    triangle: Array = np.zeros((count, count), order="F")
     for columns in _strips(k, count + n):
         triangle = _absorb(triangle, design(everything, columns).T)
-    apply, rank = _pseudoinverse(triangle, k)
-    duals = apply(apply(targets, transposed=True))
+    if (damped := _damped(triangle, count, ridge)) is not None:
+        duals, rank = linalg.cho_solve((damped, False), targets), count
+    else:
+        _, sizes, right = _significant_part(triangle, k)
+        duals, rank = right.T @ (right @ targets / (sizes**2 + ridge)), len(sizes)
     return np.vstack([design(everything, part).T @ duals for part in _strips(k, count + n)]), rank

@@ -19,12 +19,13 @@ from .._functions.spectrum import (
     frequencies_of,
     from_contents,
     is_full,
+    one_per_frequency,
     sparse_spectrum,
     spectrum_of,
 )
 from .._functions.subsets import Subsets
 from .._functions.terms import FORMS, Terms
-from .._support import checks, exact, inputs
+from .._support import checks, exact, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory
 
@@ -100,7 +101,7 @@ def reconstruct(
     model = checks.model_number(model)
     frequencies, ground = checked_support(support, elements)
     words = frequencies.words()
-    observed = inputs.finite("values", inputs.vector("values", values, len(words), "frequency"))
+    observed = inputs.finite("values", one_per_frequency("values", values, support, len(words)))
     sets = _sampling_sets(words, ground.n, model)
     if model in FORMS:
         form = FORMS[model]
@@ -108,8 +109,12 @@ def reconstruct(
         amplitudes = form.weights(substitute(cores, form.sums(observed, sets), ground.n), cores)
     else:
         matrix = terms.patterns(words, model, sets)
-        amplitudes = np.linalg.solve(matrix, observed)
-    return sparse_spectrum(Terms(Model(model), frequencies, amplitudes), ground)
+        is_constant = frequencies.sizes() == 0
+        rest, constant = exact.centred(observed) if is_constant.any() else (observed, 0)
+        amplitudes = np.linalg.solve(matrix, rest) + constant * is_constant
+    return sparse_spectrum(
+        Terms(Model(model), frequencies, amplitudes), ground, tolerance.epsilon(observed.dtype)
+    )
 
 
 def substitute(cores: Words, sums: Array, n: int) -> Array:

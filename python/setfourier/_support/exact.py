@@ -1,5 +1,8 @@
 """Keeps NumPy's arithmetic on int64 from wrapping: by Python integers, where it might."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from .inputs import OVERFLOW, Array
@@ -15,6 +18,13 @@ def largest(values: Array) -> float:
 def magnitudes(values: Array) -> Array:
     """Return the absolute values in float64, which has one for the least int64 too."""
     return np.asarray(np.abs(values.astype(np.result_type(values, np.float64), copy=False)))
+
+
+def doubled(values: Array) -> Array:
+    """Return floats in double precision, for sums to be taken in. Integers stay as they are."""
+    if values.dtype.kind not in "fc":
+        return values
+    return values.astype(np.result_type(values, np.float64), copy=False)
 
 
 def widened(values: Array, growth: float) -> Array:
@@ -38,14 +48,74 @@ def product(a: Array, b: Array) -> Array:
     return narrowed((widened(a, largest(b)) if b.dtype.kind == "i" else a) * b)
 
 
+def negated(values: Array) -> Array:
+    return narrowed(-widened(values, 1))
+
+
+def total(a: Array, b: Array) -> Array:
+    if a.dtype.kind == b.dtype.kind == "i":
+        a, b = widened(a, 2), widened(b, 2)
+    return narrowed(a + b)
+
+
 def difference(a: Array, b: Array) -> Array:
     if a.dtype.kind == b.dtype.kind == "i":
         a, b = widened(a, 2), widened(b, 2)
     return narrowed(a - b)
 
 
-def sums_by_group(values: Array, groups: Array, count: int) -> Array:
-    values = widened(values, len(values))
+def _wide_sums(values: Array, groups: Array, count: int) -> Array:
+    values = widened(doubled(values), len(values))
     sums = np.zeros(count, values.dtype)
     np.add.at(sums, groups, values)
-    return narrowed(sums)
+    return sums
+
+
+def sums_by_group(values: Array, groups: Array, count: int) -> Array:
+    """Integers are added exactly, and floats in double precision."""
+    return narrowed(_wide_sums(values, groups, count))
+
+
+def means_by_group(values: Array, groups: Array, count: int) -> Array:
+    sums, counts = _wide_sums(values, groups, count), np.bincount(groups, minlength=count)
+    if values.dtype.kind == "i" and not (sums % counts).any():
+        return floats_if_small(narrowed(sums // counts))
+    return np.asarray(sums / counts, np.result_type(values, np.float64))
+
+
+def floats_if_small(values: Array) -> Array:
+    """Return whole numbers in float64, the usual type of a quotient, unless they are large.
+
+    Below 2^24, their sums over a table stay exact and no tolerance reaches 1.
+    """
+    return values.astype(np.float64) if is_small(largest(values)) else values
+
+
+def is_small(magnitude: float) -> bool:
+    return magnitude < 2**24
+
+
+def in_halves(transform: Callable[[Array], Array], values: Array) -> tuple[Array, Array]:
+    """Return a transform of int64 as high · 2^32 + low, where 0 ≤ low < 2^32. Both fit."""
+    high, low = transform(values >> 32), transform(values & 0xFFFFFFFF)
+    return high + (low >> 32), low & 0xFFFFFFFF
+
+
+def rounded(transform: Callable[[Array], Array], values: Array) -> Array:
+    """Return a transform in float64. That of integers is exact until it is rounded at the end."""
+    try:
+        return transform(doubled(values)).astype(np.float64, copy=False)
+    except OverflowError:
+        high, low = in_halves(transform, values)
+        return np.asarray(high * 2.0**32 + low)
+
+
+def centred(values: Array) -> tuple[Array, Any]:
+    """Return the values less a constant, and that constant. None grows in magnitude.
+
+    Sums of what is left are rounded at the scale of the values' spread, whatever their offset.
+    """
+    if values.dtype.kind == "c" or not values.size:
+        return values, 0
+    constant = min(max(values.min(), 0), values.max())
+    return (doubled(values) - constant if constant else doubled(values)), constant

@@ -1,12 +1,13 @@
 """Checks on array arguments: which come in, and in which dtype they are computed."""
 
+from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import checks
+from . import checks, frames, lists
 
 Array = NDArray[Any]
 
@@ -22,26 +23,29 @@ def require_in_memory(name: str, value: Any) -> None:
         )
 
 
-def numeric(name: str, value: Any) -> Array:
-    """Return `value` as a plain array of numbers, without a copy where it is one."""
+def as_array(name: str, value: Any) -> Array:
+    """Return `value` as a plain array, with no mask dropped and no integer rounded."""
+    if type(value) is np.ndarray:
+        return value
     if isinstance(value, np.ma.MaskedArray):
         raise TypeError(f"{name} is a masked array; fill its gaps first, with {name}.filled(...)")
     require_in_memory(name, value)
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"{name} is not a rectangular array of numbers: {error}") from None
+    if isinstance(value, list | tuple | range | deque):
+        return lists.as_array(name, value)
+    if frames.is_series(value) or frames.is_frame(value):
+        return frames.as_array(name, value)
+    return np.asarray(value)
+
+
+def numeric(name: str, value: Any) -> Array:
+    """Return `value` as a plain array of numbers, without a copy where it is one."""
+    array = as_array(name, value)
     kind, size = array.dtype.kind, array.dtype.itemsize
     if kind not in "biufc" or size > (16 if kind == "c" else 8):
         raise TypeError(
             f"{name} must hold Booleans, integers or floating-point numbers of at most 64 bits "
             f"(real or complex), got dtype {array.dtype}"
         )
-    if kind == "f" and isinstance(value, list | tuple) and (np.abs(array) >= 2.0**63).any():
-        # NumPy rounds a list of integers to floats when no one integer type holds them all.
-        items = np.asarray(value, dtype=object).flat
-        if all(isinstance(item, int | np.integer) for item in items):
-            raise OverflowError(f"{name} holds integers that do not fit int64")
     return array
 
 
@@ -67,22 +71,6 @@ def finite(name: str, array: Array, *, real: bool = False) -> Array:
     return array
 
 
-def symmetric_matrix(name: str, value: Any) -> Array:
-    matrix = finite(name, numeric(name, value), real=True)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"{name} must be a square matrix, got shape {matrix.shape}")
-    exact = matrix.dtype.kind != "f"
-    rounding = 0 if exact else np.sqrt(np.finfo(matrix.dtype).eps) * np.abs(matrix).max(initial=0)
-    uneven = matrix != matrix.T if exact else np.abs(matrix - matrix.T) > rounding
-    if uneven.any():
-        i, j = np.argwhere(uneven)[0]
-        raise ValueError(
-            f"{name} must be symmetric, got {matrix[i, j]} at ({i}, {j}) "
-            f"and {matrix[j, i]} at ({j}, {i})"
-        )
-    return matrix
-
-
 def read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
@@ -96,9 +84,11 @@ def signal_axis(name: str, array: Array, axis: Any) -> int:
     position = checks.integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
     length = array.shape[position]
     if length == 0 or length & (length - 1):
+        lacks_one = length > 1 and length & (length + 1) == 0
+        hint = "; if the empty set is left out, put its value first" * lacks_one
         raise ValueError(
             f"{name} has length {length} along axis {axis}; it must be a power of two, "
-            "with one value for each subset"
+            f"with one value for each subset in bitmask order{hint}"
         )
     return position
 

@@ -27,6 +27,11 @@ def rounding(precision: float, magnitude: Any, steps: float = _ROUNDINGS) -> Any
     return steps * precision * magnitude
 
 
+def half_the_digits(precision: float, magnitude: Any) -> Any:
+    """Return how far two long computations of the same number may differ."""
+    return precision**0.5 * magnitude
+
+
 def slack(precision: float, largest: float, spread: float, tol: float | None = None) -> float:
     """Return the difference between a function's values that still counts as none.
 

@@ -6,15 +6,27 @@ from typing import Any
 import numpy as np
 
 from ..._arrays.model import Model
-from ..._support import checks, inputs
+from ..._arrays.transforms import dsft
+from ..._support import checks, exact, frames, inputs, lists, tolerance
 from ..._support.inputs import Array
-from .. import bits, terms
+from .. import terms
 from ..base import FunctionLike, SetFunction, Table, as_function
 from ..bits import Sets
 from ..ground import Ground
-from ..spectrum import frequencies_of, orders_of, sparse_spectrum, spectrum_of
+from ..spectrum import frequencies_of, orders_of, spectrum_of
 from ..subsets import Subsets
 from ..terms import Terms
+
+
+def _in_one_type(weights: Array, offset: Any) -> tuple[Array, Array]:
+    """Return the weights and the offset as floats, unless they are large integers."""
+    inputs.finite("weights", weights, real=True)
+    size = abs(checks.real("offset", offset)) + float(exact.magnitudes(weights).sum())
+    are_integers = (weights.dtype.kind == "i" or not len(weights)) and offset == int(offset)
+    if are_integers and not exact.is_small(size) and size < 2**63:
+        return weights.astype(np.int64), np.array(int(offset), np.int64)
+    lists.warn_of_rounding("the coverage", [offset, *weights[exact.magnitudes(weights) > 2**53]])
+    return weights.astype(np.float64), np.array(float(offset))
 
 
 class Coverage(SetFunction):
@@ -24,6 +36,8 @@ class Coverage(SetFunction):
         sets: `{label: items}`.
         weights: `{item: weight}`, of any sign. By default every item weighs 1.
         offset: The value of the empty set.
+
+    Values are float64, but exact int64 where whole numbers add up to 2^24 or more.
 
     >>> Coverage({"a": [1, 2], "b": [2, 3]})(["a", "b"])
     3.0
@@ -35,22 +49,23 @@ class Coverage(SetFunction):
         weights: Mapping[Any, float] | None = None,
         offset: float = 0.0,
     ) -> None:
+        sets, weights = frames.as_mapping("elements", sets), frames.as_mapping("items", weights)
         if not isinstance(sets, Mapping) or not isinstance(weights, Mapping | None):
             raise TypeError("sets must be a mapping {label: items}, and weights {item: weight}")
         self._ground = Ground(sets)
-        owners: dict[Hashable, int] = {}
+        owners: dict[Hashable, list[int]] = {}
         for number, items in enumerate(sets.values()):
             if not isinstance(items, Iterable):
                 raise TypeError(f"sets must give each label an iterable of items, got {items!r}")
-            for item in items:
-                owners[item] = owners.get(item, 0) | 1 << number
+            for item in dict.fromkeys(items):
+                owners.setdefault(item, []).append(number)
         if weights is not None and (lacking := [item for item in owners if item not in weights]):
             raise ValueError(f"weights must have every item, but {lacking[0]!r} is missing")
-        self._owners = Subsets.from_words(bits.from_integers(owners.values(), self.n), self.n)
+        self._owners = Subsets.from_lists(list(owners.values()), self.n)
         self._items: list[Any] | None = list(owners)
-        given = inputs.vector("weights", [1 if weights is None else weights[i] for i in owners])
-        self._weights = inputs.finite("weights", given, real=True).astype(np.float64)
-        self._offset = checks.real("offset", offset)
+        given = inputs.numeric("weights", [1 if weights is None else weights[i] for i in owners])
+        self._precision = tolerance.epsilon(given.dtype)
+        self._weights, self._offset = _in_one_type(inputs.vector("weights", given), offset)
 
     @classmethod
     def from_function(cls, f: FunctionLike) -> "Coverage":
@@ -62,19 +77,21 @@ class Coverage(SetFunction):
         spectrum = spectrum_of(function, Model.ADVANCE)
         coefficients = inputs.finite("f's spectrum", spectrum.coefficients, real=True)
         places = np.flatnonzero((coefficients != 0) & (orders_of(spectrum) > 0))
-        coverage = cls(dict.fromkeys(function.elements, ()), offset=function(()))
+        coverage = cls(dict.fromkeys(function.elements, ()))
         coverage._owners, coverage._items = frequencies_of(spectrum, places), None
-        coverage._weights = -coefficients[places].astype(np.float64)
+        coverage._precision = spectrum._precision
+        weights = exact.negated(coefficients[places])
+        coverage._weights, coverage._offset = _in_one_type(weights, function(()))
         return coverage
 
     @property
     def sets(self) -> dict[Any, frozenset[Any]]:
         """The items that each element covers."""
-        items, columns = self._named_items(), self._owners.matrix().T
-        return {
-            label: frozenset(items[i] for i in np.flatnonzero(column))
-            for label, column in zip(self.elements, columns, strict=True)
-        }
+        covered: list[list[Any]] = [[] for _ in range(self.n)]
+        for item, owners in zip(self._named_items(), self._owners.lists(), strict=True):
+            for number in owners:
+                covered[number].append(item)
+        return dict(zip(self.elements, map(frozenset, covered), strict=True))
 
     @property
     def weights(self) -> dict[Any, float]:
@@ -84,32 +101,39 @@ class Coverage(SetFunction):
     @property
     def offset(self) -> float:
         """The value of the empty set."""
-        return self._offset
+        offset: float = self._offset.item()
+        return offset
 
     def _named_items(self) -> list[Any]:
-        if self._items is None:
-            self._items = self._ground.subsets(self._owners)
-        return self._items
+        return self._ground.subsets(self._owners) if self._items is None else self._items
 
     def _values(self, sets: Sets) -> Array:
         nothing = np.zeros_like(self._weights)
         covered = terms.sum_terms(self._owners, terms.DISJOINT, nothing, self._weights, sets)
-        return covered + self._offset
+        return exact.total(covered, self._offset)
 
     def table(self) -> Table:
-        # With many items, one inverse transform is far quicker than every item at every set.
-        if len(self._weights) <= 1024:
-            return super().table()
-        return sparse_spectrum(self._terms(), self._ground).table()
+        # An inverse transform would subtract from the total weight, and lose small items beside
+        # large ones. Instead each element adds its items that the lower elements leave uncovered.
+        self._require_table(16)
+        masks = self._owners.masks()
+        values = np.zeros(1 << self.n, self._weights.dtype)
+        for element in range(self.n):
+            size = 1 << element
+            own = np.flatnonzero(masks & size)
+            by_lower_owners = exact.sums_by_group(self._weights[own], masks[own] % size, size)
+            gains = dsft(by_lower_owners, Model.SET_UNION, out=by_lower_owners)
+            values[size : 2 * size] = exact.total(values[:size], gains)
+        return self._table_of(exact.total(values, self._offset) if self._offset else values)
 
     def _cost(self) -> int:
-        return len(self._weights)
+        return len(self._weights) + len(self._owners.members) // 16
 
     def _terms(self) -> Terms:
-        items = Terms(Model.ADVANCE, self._owners, -self._weights).merged().by_size()
+        items = Terms(Model.ADVANCE, self._owners, exact.negated(self._weights)).merged().by_size()
         frequencies = Subsets.joined([Subsets.up_to(self.n, 0), items.frequencies])
-        amplitudes = np.concatenate([[self._offset + self._weights.sum()], items.amplitudes])
-        return Terms(Model.ADVANCE, frequencies, amplitudes)
+        everything = self._values(np.ones((1, self.n), dtype=bool))
+        return Terms(Model.ADVANCE, frequencies, np.concatenate([everything, items.amplitudes]))
 
     def _summary(self) -> str:
         return f"{len(self._weights)} items, "

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import checks, inputs
+from ..._support import checks, frames, inputs, lists, tolerance
 from ..._support.inputs import Array
+from .. import matrices
 from ..base import SetFunction
 from ..bits import Sets
-from ..ground import Elements, Ground, column_labels
+from ..ground import Elements
 
 # Submatrices are factored in stacks that fit the second-level cache.
 _STACK_ENTRIES = 2**16
@@ -27,16 +28,20 @@ class GaussianEntropy(SetFunction):
         self, covariance: ArrayLike, *, noise: float = 0.0, elements: Elements | None = None
     ) -> None:
         try:
-            matrix = inputs.symmetric_matrix("covariance", covariance).astype(np.float64)
+            given = matrices.square_matrix("covariance", covariance)
+            deviations = np.sqrt(np.abs(np.diag(given).astype(np.float64)))
+            matrices.require_symmetric("covariance", given, deviations)
         except ValueError as error:
             raise ValueError(f"{error}; with noise added, it must be positive definite") from None
-        self._ground = Ground.of(column_labels(covariance, elements), len(matrix), "covariance")
+        self._ground = matrices.ground_for(covariance, elements, len(given), "covariance")
+        self._precision = tolerance.epsilon(given.dtype)
+        matrix = given.astype(np.float64)
         self._covariance = (matrix + matrix.T) / 2 + checks.real("noise", noise, 0) * np.eye(self.n)
-        if self.n and not _is_positive_definite(self._covariance):
+        if self.n and not _is_positive_definite(self._covariance, self._precision):
             raise ValueError(
-                "covariance must be positive definite, but its least eigenvalue is "
-                f"{np.linalg.eigvalsh(self._covariance)[0]:.3g} with noise={noise}; "
-                "a larger noise adds that variance to every variable"
+                f"covariance must be positive definite beyond the rounding of {given.dtype}, but "
+                f"its least eigenvalue is {np.linalg.eigvalsh(self._covariance)[0]:.3g} with "
+                f"noise={noise}; a larger noise adds that variance to every variable"
             )
 
     def _values(self, sets: Sets) -> Array:
@@ -57,13 +62,33 @@ class GaussianEntropy(SetFunction):
         return self.n**3 // 64 + 4 * self.n**2
 
 
-def _is_positive_definite(matrix: Array) -> bool:
+def _is_positive_definite(matrix: Array, precision: float) -> bool:
     variances = np.diag(matrix)
     if (variances <= 0).any():
         return False
     # Correlations, so that the variables' units do not matter.
-    eigenvalues = np.linalg.eigvalsh(matrix / np.outer(np.sqrt(variances), np.sqrt(variances)))
-    return bool(eigenvalues[0] > len(matrix) * np.finfo(float).eps * eigenvalues[-1])
+    correlations = matrix / np.outer(np.sqrt(variances), np.sqrt(variances))
+    eigenvalues = np.linalg.eigvalsh(correlations)
+    # Rounding the entries moves an eigenvalue by at most that share of the largest row sum.
+    of_entries = tolerance.rounding(precision, np.abs(correlations).sum(axis=1).max(), steps=2)
+    of_method = tolerance.rounding(tolerance.DOUBLE, eigenvalues[-1], steps=len(matrix))
+    return bool(eigenvalues[0] > max(of_entries, of_method))
+
+
+def _variables(data: Any) -> tuple[list[Any], tuple[int, ...]]:
+    """Return the columns, each in its own type, and the shape."""
+    inputs.require_in_memory("data", data)
+    lists.refuse_masks("data", data, "fill its gaps with a category of their own")
+    if hasattr(data, "columns"):
+        return [np.asarray(each, dtype=object) for each in frames.columns_of(data)], data.shape
+    observations = data if isinstance(data, np.ndarray) else np.asarray(data, dtype=object)
+    return list(np.asarray(observations).T) if observations.ndim == 2 else [], observations.shape
+
+
+def _is_missing(value: Any) -> bool:
+    # NaN differs from itself, and pandas' NA cannot say whether it does.
+    differs = value != value
+    return not isinstance(differs, bool | np.bool_) or bool(differs)
 
 
 class DiscreteEntropy(SetFunction):
@@ -75,21 +100,17 @@ class DiscreteEntropy(SetFunction):
     """
 
     def __init__(self, data: ArrayLike, elements: Elements | None = None) -> None:
-        if isinstance(data, np.ma.MaskedArray):
-            raise TypeError("data is a masked array; fill its gaps with a category of their own")
-        inputs.require_in_memory("data", data)
-        observations: Any = data if isinstance(data, np.ndarray) else np.asarray(data, dtype=object)
-        if observations.ndim != 2 or len(observations) == 0:
+        columns, shape = _variables(data)
+        if len(shape) != 2 or shape[0] == 0:
             raise ValueError(
-                "data must have a row per observation and a column per variable, "
-                f"got shape {observations.shape}"
+                f"data must have a row per observation and a column per variable, got shape {shape}"
             )
-        self._ground = Ground.of(column_labels(data, elements), observations.shape[1], "data")
-        self._codes: Array = np.zeros(observations.T.shape, dtype=np.int64)
-        for number, column in enumerate(observations.T.tolist()):
+        self._ground = matrices.ground_for(data, elements, shape[1], "data")
+        self._codes: Array = np.zeros(shape[::-1], dtype=np.int64)
+        for number, column in enumerate(columns):
             seen: dict[Any, int] = {}
-            self._codes[number] = [seen.setdefault(value, len(seen)) for value in column]
-            if any(value != value for value in seen):
+            self._codes[number] = [seen.setdefault(value, len(seen)) for value in column.tolist()]
+            if any(map(_is_missing, seen)):
                 raise ValueError(f"data has NaN in column {number}; give gaps a category")
 
     def _values(self, sets: Sets) -> Array:

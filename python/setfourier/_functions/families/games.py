@@ -1,5 +1,6 @@
 """Graph cuts and weighted voting games."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,14 +8,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays.model import Model
-from ..._support import checks, exact, inputs
+from ..._support import checks, exact, frames, inputs, tolerance
 from ..._support.inputs import Array
-from .. import terms
+from .. import matrices, terms
 from ..base import SetFunction
 from ..bits import Sets
-from ..ground import Elements, Ground, column_labels
+from ..ground import Elements, Ground
 from ..subsets import Subsets
 from ..terms import Terms
+
+
+def _edges_of(adjacency: Any) -> tuple[Subsets, Array]:
+    """Return the edges in order, and their weights. A sparse matrix is never made dense."""
+    if hasattr(adjacency, "tocsr"):
+        matrices.require_square("adjacency", adjacency.shape)
+        matrix = adjacency.tocsr()
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        stored = inputs.numeric("adjacency", matrix.data[: matrix.nnz])
+        inputs.finite("the stored entries of adjacency", stored, real=True)
+        matrices.require_symmetric("adjacency", matrix)
+        vertices = np.arange(matrix.shape[0], dtype=matrix.indices.dtype)
+        rows, columns = np.repeat(vertices, np.diff(matrix.indptr)), matrix.indices[: matrix.nnz]
+        kept = (rows < columns) & (stored != 0)
+        rows, columns, weights = rows[kept], columns[kept], stored[kept]
+    else:
+        dense = adjacency.toarray() if hasattr(type(adjacency), "toarray") else adjacency
+        matrix = matrices.square_matrix("adjacency", dense)
+        matrices.require_symmetric("adjacency", matrix)
+        rows, columns = np.nonzero(np.triu(matrix, 1))
+        weights = matrix[rows, columns]
+    return Subsets.from_rows(np.column_stack([rows, columns]), matrix.shape[0]), weights
 
 
 class GraphCut(SetFunction):
@@ -27,12 +52,10 @@ class GraphCut(SetFunction):
     """
 
     def __init__(self, adjacency: ArrayLike, elements: Elements | None = None) -> None:
-        dense = adjacency.toarray() if hasattr(adjacency, "toarray") else adjacency
-        matrix = inputs.symmetric_matrix("adjacency", dense)
-        self._ground = Ground.of(column_labels(adjacency, elements), len(matrix), "adjacency")
-        self._ends = np.argwhere(np.triu(matrix, 1))
-        self._edges = Subsets.from_rows(self._ends, self.n)
-        self._weights = inputs.vector("adjacency", matrix[tuple(self._ends.T)])
+        self._edges, weights = _edges_of(adjacency)
+        self._ground = matrices.ground_for(adjacency, elements, self._edges.n, "adjacency")
+        self._weights = inputs.vector("adjacency", weights)
+        self._precision = tolerance.epsilon(weights.dtype)
 
     def _values(self, sets: Sets) -> Array:
         return terms.sum_terms(self._edges, terms.ODD_OVERLAP, self._weights, None, sets)
@@ -42,41 +65,58 @@ class GraphCut(SetFunction):
 
     def _terms(self) -> Terms:
         # An edge is cut when x + y - 2xy is 1, and a model 3 pattern has the sign (-1)^order.
-        ends = Subsets.from_rows(self._edges.members[:, None], self.n)
-        frequencies = Subsets.joined([ends, self._edges])
-        weights = np.concatenate([np.repeat(self._weights, 2), self._weights])
-        amplitudes = exact.product(weights, -frequencies.sizes())
-        return Terms(Model.DELAY, frequencies, amplitudes).merged().by_size()
+        degrees = exact.sums_by_group(np.repeat(self._weights, 2), self._edges.members, self.n)
+        vertices = Subsets.from_rows(np.flatnonzero(degrees)[:, None], self.n)
+        frequencies = Subsets.joined([vertices, self._edges])
+        weights = np.concatenate([degrees[degrees != 0], self._weights])
+        return Terms(Model.DELAY, frequencies, exact.product(weights, -frequencies.sizes()))
 
     def _summary(self) -> str:
         return f"{len(self._edges)} edges, "
 
 
+def _uncertainty(numbers: Array) -> Array:
+    """How far each number may lie from the one that was meant. Whole numbers are as meant."""
+    precision = tolerance.epsilon(numbers.dtype)
+    sizes = exact.magnitudes(numbers)
+    is_whole = (numbers == np.rint(numbers)) & (sizes * precision <= 2)
+    return np.where(is_whole, 0, tolerance.rounding(precision, sizes, steps=1))
+
+
 class WeightedVoting(SetFunction):
     """1 where the members' weights add up to at least `quota`, and 0 elsewhere.
 
-    `weights` is a sequence, or a mapping `{label: weight}`. Floating-point weights that miss the
-    quota only by rounding reach it.
+    `weights` is a sequence, or a mapping `{label: weight}`. Whole numbers are added exactly. Other
+    weights that miss the quota only by rounding reach it.
 
     >>> WeightedVoting({"a": 2, "b": 1, "c": 1}, 3)(["a", "c"])
     1
     """
 
     def __init__(self, weights: ArrayLike | Mapping[Any, float], quota: float) -> None:
-        weights = weights.to_dict() if hasattr(weights, "to_dict") else weights
+        weights = frames.as_mapping("elements", weights)
         given = list(weights.values()) if isinstance(weights, Mapping) else weights
-        votes = inputs.finite("weights", inputs.vector("weights", given), real=True)
+        numbers = inputs.finite("weights", inputs.numeric("weights", given), real=True)
+        votes = inputs.vector("weights", numbers)
         self._ground = Ground(weights if isinstance(weights, Mapping) else len(votes))
-        self._votes = votes.copy()
-        self._members = Subsets.from_rows(np.arange(self.n)[:, None], self.n)
+        self._voters = Subsets.from_rows(np.arange(self.n)[:, None], self.n)
         self._quota = quota
-        checks.real("quota", quota)
+        self._needed: float = checks.real("quota", quota)
+        if votes.dtype.kind == "i":
+            self._votes = votes.copy()
+            self._needed = int(quota) if isinstance(quota, np.integer) else math.ceil(quota)
+            return
+        # Each weight gets the benefit of the doubt: of its own rounding, and of the sum's.
+        doubt, sizes = _uncertainty(numbers), exact.magnitudes(votes)
+        if doubt.any() or sizes.sum() > 2**53:
+            doubt += tolerance.rounding(tolerance.DOUBLE, sizes, steps=self.n)
+        self._votes = votes.astype(np.float64) + doubt
+        if isinstance(quota, np.floating):
+            self._needed -= float(_uncertainty(np.array(quota)))
 
     def _values(self, sets: Sets) -> Array:
-        totals = terms.sum_terms(self._members, terms.INSIDE, self._votes, None, sets)
-        if self._votes.dtype.kind == "f":
-            totals += self.n * np.finfo(self._votes.dtype).eps * np.abs(totals)
-        return np.asarray(totals >= self._quota, dtype=np.int64)
+        totals = terms.sum_terms(self._voters, terms.INSIDE, self._votes, None, sets)
+        return np.asarray(totals >= self._needed, dtype=np.int64)
 
     def _summary(self) -> str:
         return f"quota {self._quota}, "

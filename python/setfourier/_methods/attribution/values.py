@@ -1,43 +1,28 @@
 """Shapley and Banzhaf values."""
 
 import math
+import operator
+from fractions import Fraction
 
 import numpy as np
 
 from ..._functions import bits
-from ..._functions.base import FunctionLike, SetFunction, as_function
-from ..._functions.terms import Terms
-from ..._support import inputs
+from ..._functions.base import PASS_ITS_TERMS, FunctionLike, as_function, table_for
+from ..._support import exact, inputs
 from ..._support.inputs import Array
-from .weights import share
+from . import from_terms
 
 # 2^18 values are 2 MiB: one read from memory serves both products.
 _STRIP_BITS = 18
 _MOST_LOW_BITS = 11
 
 
-def sparse_terms(f: SetFunction) -> Terms | None:
-    """Return the function's terms, if it knows them and they have closed-form indices."""
-    known = f._terms()
-    if known is None or known.model < 3:
-        return None
-    inputs.finite("f", known.amplitudes, real=True)
-    return known
-
-
-def _from_terms(terms: Terms, index: str) -> Array:
-    orders, which = np.unique(terms.frequencies.sizes(), return_inverse=True)
-    shares = np.array([float(share(index, terms.model, d, 1, 1)) for d in orders.tolist()])
-    term, element = terms.frequencies.owners(), terms.frequencies.members
-    parts = shares[which] * terms.amplitudes
-    return np.bincount(element, parts[term], terms.n).astype(np.float64)
-
-
 def _from_table(values: Array, weights: list[float]) -> Array:
     """Return for each i the sum of weights[|S|] (f(S ∪ i) - f(S)) over the sets S without i.
 
-    That needs only the totals of the values by size, over all sets and over those with i. With the
-    table as a matrix of high by low elements, they follow from its sums by row and column size.
+    That needs only the totals of the values by size, over the sets with i and over those without.
+    With the table as a matrix of high by low elements, they follow from its sums by row and column
+    size. Every gain is a difference of such totals, so a constant is taken out of them first.
     """
     n = len(weights)
     low = min(n // 2, _MOST_LOW_BITS)
@@ -46,39 +31,61 @@ def _from_table(values: Array, weights: list[float]) -> Array:
     low_groups = np.eye(low + 1)[low_sizes]
     by_low_size = np.empty((len(matrix), low + 1))
     by_high_size = np.zeros((n - low + 1, 1 << low))
-    step = 1 << (_STRIP_BITS - low)
+    step = min(1 << (_STRIP_BITS - low), len(matrix))
+    strip, constant = np.empty((step, 1 << low)), values[0]
+    wide = exact.doubled(values[:0]).dtype
     for start in range(0, len(matrix), step):
-        strip = matrix[start : start + step].astype(np.float64, copy=False)
+        np.subtract(matrix[start : start + step], constant, out=strip, dtype=wide)
         sizes = high_sizes[start : start + step]
         present = np.arange(sizes[0], sizes[-1] + 1)
         by_low_size[start : start + step] = strip @ low_groups
         by_high_size[present] += (present[:, None] == sizes).astype(np.float64) @ strip
 
-    gained, lost = np.array([0, *weights]), np.array([*weights, 0])
+    by_size = np.array(weights)
 
     def contributions(totals: Array, sizes: Array, count: int) -> list[float]:
-        size = sizes[:, None] + np.arange(totals.shape[1])
-        with_, without = (totals * gained[size]).sum(axis=1), (totals * lost[size]).sum(axis=1)
-        return [
-            (with_.reshape(-1, 2, 1 << i)[:, 1] - without.reshape(-1, 2, 1 << i)[:, 0]).sum()
-            for i in range(count)
-        ]
+        # The sets without an element have the sizes of the first half of a table.
+        factors = by_size[sizes[: len(sizes) // 2, None] + np.arange(totals.shape[1])]
+        pairs = (totals.reshape(-1, 2, totals.shape[1] << i) for i in range(count))
+        return [np.vdot(pair[:, 1] - pair[:, 0], factors) for pair in pairs]
 
-    lows = contributions(by_high_size.T, low_sizes, low)
+    lows = contributions(np.ascontiguousarray(by_high_size.T), low_sizes, low)
     return np.array(lows + contributions(by_low_size, high_sizes, n - low), dtype=np.float64)
+
+
+def _from_large_integers(values: Array, weights: list[Fraction]) -> Array:
+    """The same from exact gains, element by element, for integers whose totals would be rounded."""
+    sizes = bits.table_sizes(len(weights) - 1)
+    result = np.zeros(len(weights))
+    values = exact.widened(values, 2)
+    for element in range(len(weights)):
+        pairs = values.reshape(-1, 2, 1 << element)
+        gains = (pairs[:, 1] - pairs[:, 0]).ravel()
+        high, low = (
+            exact.sums_by_group(exact.narrowed(half), sizes, len(weights)).tolist()
+            for half in (gains >> 32, gains & 0xFFFFFFFF)
+        )
+        totals = ((a << 32) + b for a, b in zip(high, low, strict=True))
+        result[element] = sum(map(operator.mul, weights, totals))
+    return result
 
 
 def _semivalues(f: FunctionLike, index: str) -> Array:
     function = as_function("f", f)
-    if (terms := sparse_terms(function)) is not None:
-        return _from_terms(terms, index)
-    values, n = function.table().values, function.n
+    if (terms := from_terms.sparse_terms(function)) is not None:
+        result = np.zeros(function.n)
+        for elements, shares in from_terms.indices(terms, index, range(1, 2)):
+            result[elements.members] = shares
+        return result
+    values, n = table_for(function, PASS_ITS_TERMS).values, function.n
     inputs.finite("f", values[:1], real=True)
     weights = [
-        1 / (n * math.comb(n - 1, s)) if index == "SII" else 0.5 ** (n - 1) for s in range(n)
+        Fraction(1, n * math.comb(n - 1, s) if index == "SII" else 2 ** (n - 1)) for s in range(n)
     ]
+    if values.dtype.kind == "i" and (int(values.max()) - int(values.min())) << n > 2**53:
+        return _from_large_integers(values, weights)
     with np.errstate(all="ignore"):
-        result = _from_table(values, weights)
+        result = _from_table(values, [*map(float, weights)])
     if not np.isfinite(result).all():
         inputs.finite("f", values)
         raise OverflowError("the sums of f's values overflow; scale it down")

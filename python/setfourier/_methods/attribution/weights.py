@@ -7,7 +7,7 @@ gives every subset of s of them the same share, and other sets nothing.
 import functools
 from collections.abc import Callable
 from fractions import Fraction
-from math import comb
+from math import comb, factorial, prod
 
 INDICES = ("SII", "BII", "k-SII", "STII", "FSII", "FBII", "Moebius")
 
@@ -61,15 +61,55 @@ def share(index: str, model: int, d: int, s: int, k: int) -> Fraction:
             for t in range(s, min(k, d) + 1)
         )
         return sum(parts, Fraction())
-    weight = _MOEBIUS_WEIGHTS[index]
     if model not in _SLOPES:
-        return Fraction((-1) ** d) * weight(s, d, k)
-    slope, rest = Fraction(_SLOPES[model]), d - s
-    # These are the mean of the s-th derivative along the diagonal, and its value at the centre.
+        return Fraction((-1) ** d) * _MOEBIUS_WEIGHTS[index](s, d, k)
+    return _share_of_product(index, Fraction(_SLOPES[model]), d, s, k)
+
+
+def _share_of_product(index: str, slope: Fraction, d: int, s: int, k: int) -> Fraction:
+    """The share of a pattern whose Möbius coefficients of order t are slope^t.
+
+    Summing their weights would take d steps. But each weight is an integral of x^(t-s) times a
+    polynomial, so the binomial theorem does the sum under the integral.
+    """
+    rest = d - s
     if index == "SII":
-        return slope ** (s - 1) * ((1 + slope) ** (rest + 1) - 1) / (rest + 1)
+        return slope**s * _moment(slope, rest, 0)
     if index == "BII":
         return slope**s * (1 + slope / 2) ** rest
-    last = s if index == "Moebius" else d
-    parts = (comb(rest, t - s) * slope**t * weight(s, t, k) for t in range(s, last + 1))
-    return sum(parts, Fraction())
+    if index == "Moebius" or d <= k or (index == "STII" and s < k):
+        return slope**s
+    if index == "FBII":
+        # The best approximation keeps the model 5 terms up to order k.
+        present, absent = -slope / 2, 1 + slope / 2
+        kept = (comb(rest, r - s) * present**r * absent ** (d - r) for r in range(s, k + 1))
+        return Fraction(-2) ** s * sum(kept, Fraction())
+    polynomial = _stii_polynomial(k) if index == "STII" else _fsii_polynomial(s, k)
+    return slope**s * sum((c * _moment(slope, rest, p) for p, c in polynomial.items()), Fraction())
+
+
+@functools.lru_cache(maxsize=2**12)
+def _moment(slope: Fraction, m: int, p: int) -> Fraction:
+    """The integral of x^p (1 + slope · x)^m from 0 to 1."""
+    parts = (
+        comb(p, i) * (-1) ** (p - i) * ((1 + slope) ** (m + i + 1) - 1) / (m + i + 1)
+        for i in range(p + 1)
+    )
+    return sum(parts, Fraction()) / slope ** (p + 1)
+
+
+def _stii_polynomial(k: int) -> dict[int, Fraction]:
+    """By power, the coefficients of k (1 - x)^(k-1), from the beta integral of 1 / C(t, k)."""
+    return {p: Fraction(k * comb(k - 1, p) * (-1) ** p) for p in range(k)}
+
+
+@functools.lru_cache(maxsize=2**8)
+def _fsii_polynomial(s: int, k: int) -> dict[int, Fraction]:
+    """By power, from partial fractions: FSII's weight is rational in t, with poles 0 to 1 - k."""
+    scale = Fraction((-1) ** (k - s) * s * comb(k, s) * factorial(k + s - 1), factorial(k))
+    return {
+        s + j - 1: scale
+        * prod(-j - i for i in range(s + 1, k + 1))
+        / prod(i - j for i in range(k) if i != j)
+        for j in range(k)
+    }

@@ -1,0 +1,1 @@
+"""Whether a set function is monotone, submodular, supermodular or a coverage function."""

@@ -1,0 +1,121 @@
+"""Tests for the classes of set functions that optimisers care about.
+
+Three of them ask for the sign of a discrete derivative: the first is an element's gain, and the
+second is how another element changes that gain.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._arrays.model import Model
+from ..._functions.base import (
+    PASS_ITS_TERMS,
+    FunctionLike,
+    SetFunction,
+    as_function,
+    precision_of,
+    table_for,
+)
+from ..._functions.bits import table_sizes
+from ..._functions.conversion import converted
+from ..._functions.spectrum import MOST_TABULATED
+from ..._functions.terms import Terms
+from ..._support import checks, exact, inputs, tolerance
+from ..._support.inputs import Array
+from . import derivatives
+
+
+def _checked(tol: float | None) -> float | None:
+    return None if tol is None else checks.real("tol", tol, 0)
+
+
+def _values_and_slack(f: SetFunction, tol: float | None) -> tuple[Array, float]:
+    values = inputs.finite("f", table_for(f, PASS_ITS_TERMS, 24).values, real=True)
+    spread = float(values.max()) - float(values.min())
+    slack = tolerance.slack(precision_of(f, values), exact.largest(values), spread, tol)
+    return exact.doubled(values), slack
+
+
+def _slack_of_terms(f: SetFunction, terms: Terms, tol: float | None) -> float:
+    """The largest term and the values at the two ends stand in for the extremes of the table."""
+    amplitudes = inputs.finite("f", terms.amplitudes, real=True)
+    spread = exact.largest(amplitudes[terms.frequencies.sizes() > 0])
+    in_floats = Terms(terms.model, terms.frequencies, amplitudes * 1.0)
+    ends = in_floats.evaluate(np.repeat([[False], [True]], f.n, axis=1))
+    largest = max(exact.largest(amplitudes), exact.largest(ends))
+    return tolerance.slack(precision_of(f, amplitudes), largest, spread, tol)
+
+
+def _derivatives(values: Array, degree: int, first: int = 0) -> Iterator[Array]:
+    """Yield the derivative by each `degree` elements, as a table on the other elements."""
+    if degree == 0:
+        yield values
+        return
+    for element in range(first, len(values).bit_length() - 1):
+        pairs = values.reshape(-1, 2, 1 << element)
+        yield from _derivatives((pairs[:, 1] - pairs[:, 0]).ravel(), degree - 1, element)
+
+
+def _never_exceeds_zero(f: FunctionLike, degree: int, sign: int, tol: float | None) -> bool:
+    """Whether `sign` times every derivative of this degree is at most 0, within the tolerance."""
+    function, tol = as_function("f", f), _checked(tol)
+    terms = function._terms() if function.n > MOST_TABULATED else None
+    if terms is not None and terms.model >= Model.DELAY:
+        slack = _slack_of_terms(function, terms, tol)
+        return not derivatives.any_exceeds(terms, degree, sign, slack)
+    values, slack = _values_and_slack(function, tol)
+    return all(
+        (each.max() if sign > 0 else -each.min()) <= slack
+        for each in _derivatives(exact.widened(values, 4), degree)
+    )
+
+
+def is_monotone(f: FunctionLike, *, tol: float | None = None) -> bool:
+    """Return whether adding an element never lowers `f`.
+
+    By default integers are judged exactly, and floats within 1e-9 of the function's spread plus
+    the rounding of their own type. A `tol` is instead a share of the largest magnitude. A sparse
+    `Spectrum` in model 3 to 5, a `Coverage` or a `GraphCut` is judged from its terms, at any n.
+    """
+    return _never_exceeds_zero(f, 1, -1, tol)
+
+
+def is_submodular(f: FunctionLike, *, tol: float | None = None) -> bool:
+    """Return whether gains never grow as the set does. `f` and `tol` are as in `is_monotone`."""
+    return _never_exceeds_zero(f, 2, 1, tol)
+
+
+def is_supermodular(f: FunctionLike, *, tol: float | None = None) -> bool:
+    """Return whether gains never shrink as the set grows. `f` and `tol` are as in `is_monotone`."""
+    return _never_exceeds_zero(f, 2, -1, tol)
+
+
+def is_coverage(f: FunctionLike, *, tol: float | None = None) -> bool:
+    """Return whether `f` is a classical coverage function: 0 at ∅, with no negative weight.
+
+    `f` and `tol` are as in `is_monotone`. A weight that is found from 2^d values is also allowed
+    the rounding of them all.
+    """
+    function, tol = as_function("f", f), _checked(tol)
+    terms = function._terms()
+    if terms is not None and (terms.model == Model.ADVANCE or function.n > MOST_TABULATED):
+        slack = _slack_of_terms(function, terms, tol)
+        return bool(abs(function(())) <= slack) and _no_negative_weight(terms, slack)
+    values, slack = _values_and_slack(function, tol)
+    precision = precision_of(function, values) if tol != 0 else 0.0
+    of_one_value = tolerance.rounding(precision, exact.largest(values), steps=1)
+    allowed = slack + of_one_value * 2.0 ** np.arange(function.n + 1)
+    coefficients = exact.rounded(Model.ADVANCE.forward, values)
+    too_high = coefficients > allowed[table_sizes(function.n)]
+    return bool(abs(values[0].item()) <= slack and not too_high[1:].any())
+
+
+def _no_negative_weight(terms: Terms, slack: float) -> bool:
+    """The weights are minus the model 4 amplitudes, and the low orders often settle it."""
+
+    def holds_up_to(order: int | None) -> bool:
+        found = converted(terms, Model.ADVANCE, order)
+        return not (found.amplitudes[found.frequencies.sizes() > 0] > slack).any()
+
+    return (terms.model == Model.ADVANCE or holds_up_to(2)) and holds_up_to(None)

@@ -1,0 +1,105 @@
+"""pandas objects as input. Their labels are followed or refused, but never ignored."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import lists
+
+
+def _is_a(value: Any, kind: str) -> bool:
+    # Nobody can hold a pandas object before pandas is imported.
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, getattr(pandas, kind, ()))
+
+
+def is_series(value: Any) -> bool:
+    return _is_a(value, "Series")
+
+
+def is_frame(value: Any) -> bool:
+    return _is_a(value, "DataFrame")
+
+
+def columns_of(frame: Any) -> list[Any]:
+    """Return the columns of a data frame of any library, each in its own type."""
+    if is_frame(frame):
+        return [column for _, column in frame.items()]
+    return [frame[name] for name in frame.columns]
+
+
+def as_array(name: str, value: Any) -> NDArray[Any]:
+    """Return the values of a Series or data frame, whose columns may differ in type."""
+    if is_frame(value):
+        types = set(value.dtypes)
+        if len(types) <= 1 and all(isinstance(t, np.dtype) and t.kind != "O" for t in types):
+            return np.asarray(value)
+        return lists.as_array(name, [as_array(name, column) for column in columns_of(value)]).T
+    if not isinstance(value.dtype, np.dtype) and value.isna().any():
+        raise TypeError(f"{name} has missing values; fill them first, with .fillna(...)")
+    array = np.asarray(value)
+    return lists.as_array(name, array.tolist()) if array.dtype.kind == "O" else array
+
+
+def _is_counting(index: Any) -> bool:
+    return bool(index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index))))
+
+
+def only_numbers_rows(index: Any) -> bool:
+    """Whether the labels say no more than the positions do: they are ascending integers."""
+    return bool(index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique)
+
+
+def require_bitmask_order(name: str, value: Any, axis: int = -1) -> None:
+    """Refuse labels along the signal axis that may put the values in another order."""
+    if is_series(value):
+        index = value.index
+    elif is_frame(value):
+        index = value.index if axis == -2 else value.columns
+        # Headings such as x0, x1, ... only name a frame's columns.
+        if index.inferred_type == "string" and index.is_unique:
+            return
+    else:
+        if isinstance(value, list | tuple) and value and is_series(value[0]):
+            for row in value:
+                require_same_rows("the first row", value[0].index, f"each row of {name}", row)
+        return
+    if len(index) > 1 and not only_numbers_rows(index):
+        shown = ", ".join(map(repr, index[:4].tolist())) + ", ..." * (len(index) > 4)
+        raise ValueError(
+            f"{name} has the labels {shown}, which need not be in bitmask order. If they are "
+            "bitmasks, call .sort_index(); if they spell subsets, use Table.from_dict with tuples "
+            "of elements as keys; if the values are in order already, call .to_numpy()"
+        )
+
+
+def row_labels(value: Any) -> Any:
+    """Return the index of a Series or data frame, or None for anything else."""
+    return value.index if is_series(value) or is_frame(value) else None
+
+
+def require_same_rows(owner: str, rows: Any, name: str, value: Any) -> None:
+    """Refuse a Series whose index contradicts `rows`, the row labels of what it goes with.
+
+    Aligning would be a guess: a Series that was made from an array is in order by position.
+    """
+    own = row_labels(value)
+    if rows is None or own is None or len(own) != len(rows) or own.equals(rows):
+        return
+    if not (_is_counting(own) or _is_counting(rows)) or set(own) == set(rows):
+        raise ValueError(
+            f"{name} and {owner} have different row labels, or the same in another order; "
+            "pair them by label with .reindex(...), or by position with .to_numpy()"
+        )
+
+
+def as_mapping(keys: str, value: Any) -> Any:
+    """Return a Series as a dict, and anything else as it is. `keys` says what its labels are."""
+    if not is_series(value):
+        return value
+    if not value.index.is_unique:
+        repeated = value.index[value.index.duplicated()].tolist()[0]
+        raise ValueError(f"{keys} must be distinct, but {repeated!r} is repeated")
+    return dict(zip(value.index.tolist(), value.to_numpy(), strict=True))
