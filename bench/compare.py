@@ -8,7 +8,16 @@ import importlib
 
 import setfourier as sf
 
-GROUPS = ("transforms", "convolutions", "spectra", "explanation", "files", "scale", "accuracy")
+GROUPS = (
+    "transforms",
+    "convolutions",
+    "spectra",
+    "explanation",
+    "files",
+    "growth",
+    "scale",
+    "accuracy",
+)
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -79,12 +80,17 @@ def touched_zeros(shape: int | tuple[int, ...], dtype: Any) -> np.ndarray:
     return array
 
 
+def status_bytes(key: str) -> int:
+    """A size from this process's status, such as VmRSS (Linux)."""
+    return int(re.findall(key + r":\s+(\d+)", Path("/proc/self/status").read_text())[0]) * 1024
+
+
 def extra_memory(setup: str, statement: str) -> int:
     """The bytes by which `statement` raises the peak resident memory of a new process (Linux)."""
     code = f"""
-import re, numpy as np, setfourier as sf
-def status(key):
-    return int(re.search(key + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) * 1024
+import sys, numpy as np, setfourier as sf
+sys.path.append({str(Path(__file__).parent)!r})
+from measure import status_bytes as status
 {setup}
 with open("/proc/self/clear_refs", "w") as peak:
     peak.write("5")
