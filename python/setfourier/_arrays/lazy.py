@@ -61,7 +61,7 @@ def _checked(name: str, value: Any) -> Any:
     if np.isnan(value.shape).any():
         raise ValueError(f"{name} has chunks of unknown size; call {name}.compute_chunk_sizes()")
     meta = inputs.numeric(name, _unmasked(name, value._meta))
-    # What Dask believes of the chunks need not be true, and merging them can drop a mask.
+    # What Dask believes of the chunks need not be true, so each is looked at before any is merged.
     return value.map_blocks(partial(_unmasked, name), dtype=meta.dtype, meta=meta)
 
 
