@@ -24,7 +24,10 @@ inline constexpr std::array<std::string_view, 3> simd_names{"baseline", "avx2", 
 
 /// Checks every feature that the regions of targets.hpp enable.
 inline Simd supported_simd() {
-#ifdef SETFOURIER_DETAIL_X86
+#if defined(_WIN64) && !defined(__clang__) && !defined(SETFOURIER_UNALIGNED_VECTOR_MOVES)
+  // GCC aligns the stack to only 16 bytes on Windows, yet spills wider vectors with aligned moves,
+  // which crash (GCC bug 54412). Some builds are patched, but no macro tells which.
+#elif defined(SETFOURIER_DETAIL_X86)
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
       __builtin_cpu_supports("popcnt")) {
