@@ -176,8 +176,9 @@ def test_filters_of_few_taps(values, model, seed):
     else:
         values = values // 16
     dense = np.zeros(2**n, int)
-    dense[rng.integers(0, 2**n, 2)] = rng.integers(-3, 4, 2)
-    taps = {tuple(np.flatnonzero(all_sets(n)[q])): dense[q] for q in np.flatnonzero(dense)}
+    places = rng.integers(0, 2**n, 2)
+    dense[places] = rng.integers(-3, 4, 2)
+    taps = {tuple(np.flatnonzero(all_sets(n)[q])): dense[q] for q in places}
     exactly = np.array([Fraction(x) for x in values.tolist()])
     expected, scale = convolved(model, dense, exactly), convolved(model, abs(dense), abs(exactly))
     found = sf.Filter(taps, model, n)(values).values

@@ -151,3 +151,30 @@ def test_is_coverage_and_tolerances():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_entropy_of_large_sets_that_leave_out_a_near_twin(rng):
+    factor = rng.standard_normal((9, 30))
+    factor[8] = factor[7] + 1e-6 * factor[8]
+    covariance = factor @ factor.T
+    expected = scipy.stats.multivariate_normal(cov=covariance[:8, :8]).entropy()
+    assert sf.GaussianEntropy(covariance)(range(8)) == pytest.approx(expected, rel=1e-13)
+
+
+def test_integers_at_the_edge_are_exact_or_refused():
+    most, least = 2**63 - 1, -(2**63)
+    assert not sf.is_monotone([most, least])
+    assert not sf.is_submodular([most, least, least, most])
+    assert sf.shapley([least, most]).tolist() == [2.0**64]
+    assert sf.interactions([least, most], "BII", 1) == {(0,): 2.0**64}
+    assert sf.relative_error([most, 0], [least, 0]) == 2
+    assert sf.Samples([[1], [1]], [most, most]).table(missing=0, repeats="mean")([0]) == most
+    for call in (
+        lambda: sf.Samples([[1], [1]], [most, 1]).table(missing=0, repeats="sum"),
+        lambda: sf.transform(sf.GraphCut(2**62 * (1 - np.eye(30, dtype=int))), 3),
+        lambda: sf.bandlimit(sf.Oracle(lambda s: least if s else most, 1), 1, 3),
+        lambda: sf.reconstruct([[0], [1]], [most, least], 3),
+        lambda: sf.Filter({(): 2**62}, 3, 1)(sf.Oracle(lambda s: 2, 1))([]),
+    ):
+        with pytest.raises(OverflowError):
+            call()

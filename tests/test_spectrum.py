@@ -199,3 +199,8 @@ def test_any_byte_but_zero_is_true(model, rng):
     unusual = (sets * rng.integers(1, 256, sets.shape)).astype(np.uint8).view(bool)
     values = sf.Spectrum.from_amplitudes(support, amplitudes, model).evaluate(unusual)
     assert_array_equal(values, sparse_values(model, support, amplitudes, sets))
+
+
+def test_the_largest_of_large_integers():
+    spectrum = sf.Spectrum(None, [2**60, -(2**63), 2**60 + 1, 0], 3)
+    assert spectrum.top(3).coefficients.tolist() == [-(2**63), 2**60 + 1, 2**60]

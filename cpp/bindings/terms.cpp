@@ -1,6 +1,8 @@
 // Sums of terms, and the loops over the members of their frequencies.
 #include <algorithm>
+#include <bit>
 #include <setfourier/detail/products/term_sums.hpp>
+#include <span>
 
 #include "buffers.hpp"
 
@@ -62,6 +64,20 @@ Plain<T> sum_listed(const py::array& members, const Starts& starts, bool complem
   return values;
 }
 
+Plain<std::int64_t> count_members(const Plain<std::uint64_t>& words) {
+  Plain<std::int64_t> counts(words.shape(0));
+  const py::ssize_t width = words.shape(1);
+  const std::uint64_t* word = words.data();
+  for (std::int64_t& count :
+       std::span(counts.mutable_data(), static_cast<std::size_t>(counts.size()))) {
+    count = 0;
+    for (const std::uint64_t* end = word + width; word != end; ++word) {
+      if (*word != 0) count += std::popcount(*word);
+    }
+  }
+  return counts;
+}
+
 /// Fills `members`, which has room for every bit that is set.
 void list_members(const Plain<std::uint64_t>& words, const py::array& members) {
   const core::PackedElements rows{words.data(), static_cast<std::size_t>(words.shape(1))};
@@ -116,6 +132,7 @@ void bind_terms(py::module_& module) {
   module.def("sum_wrapping_terms", &sum_packed<std::uint64_t>);
   module.def("sum_listed_float_terms", &sum_listed<double>);
   module.def("sum_listed_wrapping_terms", &sum_listed<std::uint64_t>);
+  module.def("count_members", &count_members);
   module.def("list_members", &list_members);
   module.def("pack_members", &pack_members);
   module.def("gather_members", &gather_members);

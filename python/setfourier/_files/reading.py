@@ -12,7 +12,7 @@ import numpy as np
 from .._functions import bits
 from .._functions.ground import Elements, abridged
 from .._functions.samples import Samples
-from .._support import checks
+from .._support import checks, frames
 from .._support.inputs import Array
 from .._support.limits import TooLargeError
 from . import access, arrays, storage, workbook
@@ -79,6 +79,10 @@ def read_table(
         decimal: "." or ",".
         separator: Between the names in a list.
     """
+    if frames.is_frame(path):
+        raise TypeError(
+            "path must be a file; for a data frame use Samples(frame[elements], frame[value])"
+        )
     if count and value is not None:
         raise ValueError("give value= or count=True, not both")
     if decimal is not None:

@@ -7,13 +7,12 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._support.inputs import Array
 from .._support.limits import require_memory
 
 Sets = NDArray[np.bool_]
 Words = NDArray[np.uint64]
-
-_BITS_IN_BYTE = np.array([byte.bit_count() for byte in range(256)], dtype=np.uint8)
 
 
 def pack(sets: Sets) -> Words:
@@ -35,8 +34,7 @@ def complement(words: Words, n: int) -> Words:
 
 
 def sizes(words: Words) -> Array:
-    counts = _BITS_IN_BYTE[np.ascontiguousarray(words).view(np.uint8)]
-    return np.asarray(counts.sum(axis=1, dtype=np.int64))
+    return _core.count_members(words)
 
 
 def signs(counts: Array) -> Array:

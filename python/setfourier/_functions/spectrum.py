@@ -146,11 +146,16 @@ class Spectrum(SetFunction):
     def top(self, k: int) -> "Spectrum":
         """Return the k terms of greatest magnitude, greatest first. Ties go to the lower order."""
         k = min(checks.integer("k", k, 0), len(self))
-        # A NaN counts as large, so that selecting terms never hides one.
-        sizes = np.nan_to_num(magnitudes(self._store.values), copy=False, nan=np.inf, posinf=np.inf)
-        least = np.partition(sizes, -k)[-k] if k else np.inf
-        places = np.flatnonzero(sizes >= least)
-        order = np.lexsort((self._store.orders()[places], -sizes[places]))
+        values = self._store.values
+        if values.dtype.kind == "i":
+            # Unsigned, as the least int64 has no positive counterpart.
+            sizes = np.abs(values).view(np.uint64)
+        else:
+            # A NaN counts as large, so that selecting terms never hides one.
+            sizes = np.nan_to_num(magnitudes(values), copy=False, nan=np.inf, posinf=np.inf)
+        places = np.flatnonzero(sizes >= np.partition(sizes, -k)[-k]) if k else np.arange(0)
+        descending = ~sizes[places] if values.dtype.kind == "i" else -sizes[places]
+        order = np.lexsort((self._store.orders()[places], descending))
         return self._selected(places[order[:k]])
 
     def truncate(self, order: int) -> "Spectrum":

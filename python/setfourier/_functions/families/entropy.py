@@ -15,6 +15,8 @@ from ..ground import Elements
 
 # Submatrices are factored in stacks that fit the second-level cache.
 _STACK_ENTRIES = 2**16
+# Going through the inverse loses about this many roundings at most, whichever set is asked for.
+_WELL_CONDITIONED = 1e4
 
 
 class GaussianEntropy(SetFunction):
@@ -37,42 +39,69 @@ class GaussianEntropy(SetFunction):
         self._precision = tolerance.epsilon(given.dtype)
         matrix = given.astype(np.float64)
         self._covariance = (matrix + matrix.T) / 2 + checks.real("noise", noise, 0) * np.eye(self.n)
-        if self.n and not _is_positive_definite(self._covariance, self._precision):
+        condition = _condition(self._covariance, self._precision)
+        if condition == math.inf:
             raise ValueError(
                 f"covariance must be positive definite beyond the rounding of {given.dtype}, but "
                 f"its least eigenvalue is {np.linalg.eigvalsh(self._covariance)[0]:.3g} with "
                 f"noise={noise}; a larger noise adds that variance to every variable"
             )
+        self._of_all = _half_log_determinants(self._covariance, np.ones((1, self.n), dtype=bool))
+        self._inverse = _inverse_of(self._covariance) if condition < _WELL_CONDITIONED else None
 
     def _values(self, sets: Sets) -> Array:
         sizes = sets.sum(axis=1)
         values = sizes * (1 + math.log(2 * math.pi)) / 2
-        for size in np.unique(sizes[sizes > 0]).tolist():
-            rows = np.flatnonzero(sizes == size)
-            members = np.nonzero(sets[rows])[1].reshape(-1, size)
-            step = max(_STACK_ENTRIES // size**2, 1)
-            for start in range(0, len(rows), step):
-                some = members[start : start + step]
-                stack = self._covariance.take(some[:, :, None] * self.n + some[:, None, :])
-                pivots = np.diagonal(np.linalg.cholesky(stack), axis1=1, axis2=2)
-                values[rows[start : start + step]] += np.log(pivots).sum(axis=1)
+        # det K_A = det K · det (K^-1)_(N - A), so a large set needs only its complement.
+        is_large = (sizes > self.n // 2) & (self._inverse is not None)
+        values[~is_large] += _half_log_determinants(self._covariance, sets[~is_large])
+        if self._inverse is not None:
+            values[is_large] += self._of_all + _half_log_determinants(
+                self._inverse, ~sets[is_large]
+            )
         return np.asarray(values)
 
     def _cost(self) -> int:
         return self.n**3 // 64 + 4 * self.n**2
 
 
-def _is_positive_definite(matrix: Array, precision: float) -> bool:
-    variances = np.diag(matrix)
-    if (variances <= 0).any():
-        return False
-    # Correlations, so that the variables' units do not matter.
-    correlations = matrix / np.outer(np.sqrt(variances), np.sqrt(variances))
+def _half_log_determinants(matrix: Array, sets: Sets) -> Array:
+    sizes, values = sets.sum(axis=1), np.zeros(len(sets))
+    for size in np.unique(sizes[sizes > 0]).tolist():
+        rows = np.flatnonzero(sizes == size)
+        members = np.nonzero(sets[rows])[1].reshape(-1, size)
+        step = max(_STACK_ENTRIES // size**2, 1)
+        for start in range(0, len(rows), step):
+            some = members[start : start + step]
+            stack = matrix.take(some[:, :, None] * len(matrix) + some[:, None, :])
+            pivots = np.diagonal(np.linalg.cholesky(stack), axis1=1, axis2=2)
+            values[rows[start : start + step]] = np.log(pivots).sum(axis=1)
+    return values
+
+
+def _units(covariance: Array) -> Array:
+    """What to divide by for correlations, in which the variables' units do not matter."""
+    deviations = np.sqrt(np.diag(covariance))
+    return np.outer(deviations, deviations)
+
+
+def _inverse_of(covariance: Array) -> Array:
+    return np.asarray(np.linalg.inv(covariance / _units(covariance)) / _units(covariance))
+
+
+def _condition(covariance: Array, precision: float) -> float:
+    """The condition number of the correlations: infinite, unless surely positive definite."""
+    if not len(covariance):
+        return 1.0
+    if (np.diag(covariance) <= 0).any():
+        return math.inf
+    correlations = covariance / _units(covariance)
     eigenvalues = np.linalg.eigvalsh(correlations)
     # Rounding the entries moves an eigenvalue by at most that share of the largest row sum.
     of_entries = tolerance.rounding(precision, np.abs(correlations).sum(axis=1).max(), steps=2)
-    of_method = tolerance.rounding(tolerance.DOUBLE, eigenvalues[-1], steps=len(matrix))
-    return bool(eigenvalues[0] > max(of_entries, of_method))
+    of_method = tolerance.rounding(tolerance.DOUBLE, eigenvalues[-1], steps=len(covariance))
+    is_definite = eigenvalues[0] > max(of_entries, of_method)
+    return float(eigenvalues[-1] / eigenvalues[0]) if is_definite else math.inf
 
 
 def _variables(data: Any) -> tuple[list[Any], tuple[int, ...]]:
