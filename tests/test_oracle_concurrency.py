@@ -217,6 +217,22 @@ thread.join()
 """
 
 
+LIMIT_SCRIPT = """
+import pathlib, re, resource
+import setfourier as sf
+
+used = re.search(r"VmSize:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())
+resource.setrlimit(resource.RLIMIT_AS, (1024 * int(used[1]) + 230 * 2**20, resource.RLIM_INFINITY))
+for n in (21, 20):
+    oracle = sf.Oracle(lambda sets: sets.sum(axis=1) / 2, n, batched=True)
+    try:
+        oracle.table()
+    except MemoryError:
+        print("refused")
+    print(oracle.queries)
+"""
+
+
 def output_of(script, *arguments):
     if not hasattr(os, "fork"):
         pytest.skip("needs fork and process groups")
@@ -232,6 +248,12 @@ def output_of(script, *arguments):
 def test_an_oracle_outlasts_the_trouble_of_its_process_pool(fault, tmp_path):
     sizes = all_sets(4).sum(axis=1).tolist()
     assert output_of(SCRIPT, tmp_path / "flag", fault) == f"True\n{sizes} 16\n"
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_under_a_resource_limit_a_table_is_refused_at_once_or_not_at_all():
+    assert output_of(LIMIT_SCRIPT).split() == ["refused", "0", str(2**20)]
 
 
 def test_a_forked_child_does_not_wait_for_its_parents_calls():

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks, inputs
+from .._support import checks, inputs, memory
 from .._support.inputs import Array
 from .._support.limits import require_memory
 from . import bits
@@ -25,8 +25,12 @@ from .samples import Samples
 
 __all__ = ["BudgetExceeded", "Oracle"]
 
-# A dictionary's entry at its fullest, with the key and the number, for up to 64 elements.
-_CACHE_ENTRY_BYTES = 160
+# A dictionary's entry at its peak, with the key and the number, for up to 64 elements.
+_CACHE_ENTRY_BYTES = 176
+# The part of that which is taken only while the dictionary grows.
+_GROWTH_BYTES = 32
+# Asking the system about memory takes longer than a query.
+_ANSWERS_BETWEEN_CHECKS = 256
 # Without a cache, at most this many answers are held as Python objects at a time.
 _MOST_UNCACHED_ROWS = 2**16
 
@@ -183,15 +187,20 @@ class Oracle(SetFunction):
         return _CACHE_ENTRY_BYTES + self.n // 8 if self._cache else 0
 
     def _admit(self, count: int) -> None:
-        self._require_room(len(self._ledger.cache.answers) + count)
+        held = len(self._ledger.cache.answers)
+        if (held + count) // _ANSWERS_BETWEEN_CHECKS > held // _ANSWERS_BETWEEN_CHECKS:
+            self._require_room(held + count)
 
     def _require_room(self, answers: int, beside: int = 0) -> None:
-        if self._cache:
-            require_memory(
-                answers * self._bytes_per_answer() + beside,
-                f"remembering {answers:,} answers",
-                "make the Oracle with cache=False",
-            )
+        """Raise unless the cache can grow to this many answers."""
+        if not self._cache:
+            return
+        size = answers * self._bytes_per_answer() + beside
+        lasting = memory._lasting_allowance()
+        if size <= lasting.size and memory.tightest_allowance() != lasting:
+            # A resource limit is the tightest, and what it leaves is net of the answers held.
+            size -= len(self._ledger.cache.answers) * (self._bytes_per_answer() - _GROWTH_BYTES)
+        require_memory(size, f"remembering {answers:,} answers", "make the Oracle with cache=False")
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
