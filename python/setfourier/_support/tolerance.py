@@ -44,3 +44,18 @@ def slack(precision: float, largest: float, spread: float, tol: float | None = N
     if precision == 0:
         return 0.0
     return _SHARE_OF_SPREAD * spread + float(rounding(precision, largest))
+
+
+# The share of a function's least amplitude by which a proven optimum may miss the best value.
+_SHARE_OF_AMPLITUDE = 1e-6
+
+
+def optimality(rise: int, least_amplitude: int) -> int:
+    """Return how far a proven optimum of floating-point terms may fall short of the best value.
+
+    `rise` is its distance from the value of the empty set. Neither a constant nor a penalty that
+    both sets avoid adds to it. All three count in one unit, so fine that they are integers.
+    """
+    return max(
+        rise // round(1 / _SHARE_OF_SPREAD), least_amplitude // round(1 / _SHARE_OF_AMPLITUDE)
+    )

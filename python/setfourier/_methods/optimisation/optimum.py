@@ -1,30 +1,43 @@
 """`maximize` and `minimize`: choose a method, and say whether its answer is proven."""
 
 import dataclasses
+import warnings
 from typing import Any, Literal
 
 import numpy as np
 
-from ..._functions import bits
+from ..._arrays.model import Model
 from ..._functions.base import FunctionLike, SetFunction, Table, as_function
 from ..._functions.bits import Sets
+from ..._functions.families.games import GraphCut
 from ..._functions.oracle import Oracle
 from ..._functions.spectrum import Spectrum, is_full, terms_of
 from ..._functions.terms import Terms
 from ..._support import checks, inputs
-from ..._support.inputs import Array
-from . import programme
+from . import greedy_terms, proof
+from .deadline import Deadline
 from .greedy import greedy, lazy_greedy
+from .objective import in_integers
+from .scan import scan
+from .scores import Scorer
 
 Method = Literal["auto", "scan", "milp", "greedy"]
 
 # Up to here a scan of all the values is quicker than starting the solver.
 _MOST_SCANNED = 16
+_PROGRAMME_SECONDS = 60.0
+# The share of the time that "milp" gives to a greedy start that has to evaluate sets.
+_GREEDY_SHARE = 0.1
 
 
 @dataclasses.dataclass(frozen=True)
 class Optimum:
-    """The best `subset` found, its `value`, and whether it is proven optimal (`exact`)."""
+    """The best `subset` found, its `value`, and whether it is proven optimal (`exact`).
+
+    `exact` means that no set of an allowed size has a better value. There is one tolerance, for
+    "milp" on amplitudes that are not all whole numbers: no set is better by more than 1e-9 of
+    the distance from `value` to f(∅), or 1e-6 of the least amplitude if that is more.
+    """
 
     subset: frozenset[Any]
     value: Any
@@ -38,7 +51,7 @@ def maximize(
     max_size: int | None = None,
     method: Method = "auto",
     submodular: bool = False,
-    time_limit: float = 60.0,
+    time_limit: float | None = None,
 ) -> Optimum:
     """Return the subset with the greatest value, among those whose size is within the bounds.
 
@@ -50,8 +63,10 @@ def maximize(
             nothing. "auto" is greedy for an `Oracle`, scans tables and anything up to 16 elements,
             and otherwise takes "milp" where it applies.
         submodular: A promise that lets the greedy method skip most queries.
-        time_limit: Seconds for "milp". If they run out, the best set so far is returned, with
-            `exact` false.
+        time_limit: Seconds for the whole call; by default 60 for "milp", and no limit for the
+            other methods. If they run out, the best set so far is returned about a second later,
+            with `exact` false; "scan" and "greedy" also warn. One call to an oracle's function,
+            or one transform, is not cut short.
 
     >>> maximize([0, 1, 2, 5], max_size=1)
     Optimum(subset=frozenset({1}), value=2, exact=True)
@@ -66,7 +81,7 @@ def minimize(
     max_size: int | None = None,
     method: Method = "auto",
     supermodular: bool = False,
-    time_limit: float = 60.0,
+    time_limit: float | None = None,
 ) -> Optimum:
     """Return the subset with the least value. As `maximize`, but the promise is `supermodular`.
 
@@ -76,32 +91,52 @@ def minimize(
     return _optimise(as_function("f", f), -1, min_size, max_size, method, supermodular, time_limit)
 
 
-def _oriented(values: Array, sign: int) -> Array:
-    """Return scores whose greatest marks the best value."""
-    inputs.finite("f", values[:0], real=True)
-    if values.dtype.kind == "f" and np.isnan(values).any():
-        raise ValueError("f has a NaN among its values, so no set is the best")
-    # For integers, ~x reverses the order as -x does, and cannot overflow.
-    return values if sign > 0 else np.asarray(-values if values.dtype.kind == "f" else ~values)
-
-
-def _scan(table: Table, sign: int, least: int, most: int) -> Sets:
-    values, allowed = table.values, None
-    if least > 0 or most < table.n:
-        sizes = bits.table_sizes(table.n)
-        allowed = np.flatnonzero((sizes >= least) & (sizes <= most))
-        values = values[allowed]
-    best = int(np.argmax(_oriented(values, sign)))
-    mask = best if allowed is None else int(allowed[best])
-    return np.asarray(bits.table_rows(mask, mask + 1, table.n)[0])
-
-
-def _automatic(f: SetFunction, known: Terms | None) -> Method:
+def _automatic(f: SetFunction) -> Method:
     if isinstance(f, Oracle):
         return "greedy"
     if isinstance(f, Table) or f.n <= _MOST_SCANNED or (isinstance(f, Spectrum) and is_full(f)):
         return "scan"
-    return "greedy" if known is None else "milp"
+    return "milp" if isinstance(f, Spectrum | GraphCut) or f._terms() is not None else "greedy"
+
+
+def _terms(f: SetFunction) -> Terms | None:
+    """Return terms of f, or of a positive multiple of f plus a constant."""
+    terms = f._terms()
+    if isinstance(f, GraphCut) and terms is not None and terms.model == Model.DELAY:
+        # A vertex's term has lost its light edges beside a heavy one, but the edges' terms say all.
+        edges = terms[np.flatnonzero(terms.frequencies.sizes() == 2)]
+        return Terms(Model(5), edges.frequencies, edges.amplitudes)
+    return terms
+
+
+def _by_greedy(scorer: Scorer, least: int, most: int, lazy: bool) -> tuple[Sets, bool]:
+    terms = _terms(scorer.f)
+    if terms is not None and terms.model in greedy_terms.MODELS:
+        inputs.finite("f", terms.amplitudes, real=True)
+        terms = in_integers(terms, scorer.sign)
+        return greedy_terms.greedy_from_terms(terms, least, most, scorer.deadline)
+    return (lazy_greedy if lazy else greedy)(scorer, least, most)
+
+
+def _by_programme(
+    f: SetFunction, sign: int, least: int, most: int, lazy: bool, deadline: Deadline
+) -> tuple[Sets, bool]:
+    terms = terms_of(f) if isinstance(f, Spectrum) else _terms(f)
+    if terms is None:
+        raise TypeError(
+            f"method 'milp' needs a Spectrum, Coverage or GraphCut, got {type(f).__name__}; "
+            "get one from transform, bandlimit or sparse_transform"
+        )
+    inputs.finite("f", terms.amplitudes, real=True)
+    is_whole, terms = proof.are_whole(terms), in_integers(terms, sign)
+    if terms.model in greedy_terms.MODELS:
+        start, _ = greedy_terms.greedy_from_terms(terms, least, most, deadline.lenient())
+    else:
+        scorer = Scorer(f, sign, deadline.share(_GREEDY_SHARE).lenient())
+        start, _ = (lazy_greedy if lazy else greedy)(scorer, least, most)
+    if deadline.has_passed():
+        return start, False
+    return proof.maximise(terms, is_whole, least, most, start, deadline)
 
 
 def _optimise(
@@ -111,33 +146,31 @@ def _optimise(
     max_size: int | None,
     method: Method,
     lazy: bool,
-    time_limit: float,
+    time_limit: float | None,
 ) -> Optimum:
     checks.choice("method", method, ("auto", "scan", "milp", "greedy"))
     least = checks.integer("min_size", min_size, 0, f.n)
     most = f.n if max_size is None else min(checks.integer("max_size", max_size, least), f.n)
-    seconds = checks.real("time_limit", time_limit, 0)
-    known = f._terms()
+    seconds = None if time_limit is None else checks.real("time_limit", time_limit, 0)
+    deadline = Deadline(seconds)
     if method == "auto":
-        method = _automatic(f, known)
-
-    def score(sets: Sets) -> Array:
-        return _oriented(inputs.vector("f", f.evaluate(sets)), sign)
-
-    found, proven = [], method == "scan"
-    if method == "scan":
-        found = [_scan(f.table(), sign, least, most)]
-    elif method == "milp":
-        known = terms_of(f) if isinstance(f, Spectrum) else known
-        if known is None:
-            raise TypeError(
-                f"method 'milp' needs a Spectrum, Coverage or GraphCut, got {type(f).__name__}; "
-                "get one from transform, bandlimit or sparse_transform"
+        method = _automatic(f)
+    scorer = Scorer(f, sign, deadline.lenient())
+    if method == "milp":
+        deadline = Deadline(_PROGRAMME_SECONDS) if seconds is None else deadline
+        found, is_proven = _by_programme(f, sign, least, most, lazy, deadline)
+    else:
+        is_scan = method == "scan"
+        found, has_ended = (
+            scan(scorer, least, most) if is_scan else _by_greedy(scorer, least, most, lazy)
+        )
+        is_proven = is_scan and has_ended
+        if not has_ended:
+            warnings.warn(
+                f"the time_limit of {seconds:g} seconds cut the {method} search short; "
+                "leave it out to let the search end",
+                RuntimeWarning,
+                stacklevel=3,
             )
-        inputs.finite("f", known.amplitudes, real=True)
-        found, proven = programme.maximise(known, sign, least, most, seconds)
-    if not proven:
-        found.append((lazy_greedy if lazy else greedy)(score, f.n, least, most))
-    values = inputs.vector("f", f.evaluate(np.array(found)))
-    best = int(np.argmax(_oriented(values, sign)))
-    return Optimum(frozenset(f._ground.subset(found[best])), values[best].item(), bool(proven))
+    value = scorer.values(found[None]).item()
+    return Optimum(frozenset(f._ground.subset(found)), value, is_proven)

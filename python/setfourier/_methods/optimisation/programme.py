@@ -1,134 +1,149 @@
-"""Maximises a sparse spectrum as a mixed-integer linear programme."""
+"""Writes an objective as a mixed-integer linear programme.
 
-import math
-import time
+The first n variables say which elements are in the probe. Each further term has one that says
+whether it is on.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._arrays.model import Model
-from ..._functions import bits
 from ..._functions.bits import Sets
-from ..._functions.conversion import converted
-from ..._functions.terms import FORMS, Terms
-from ..._support import exact
+from ..._functions.subsets import Subsets
+from ..._support.inputs import Array
+from .objective import Objective
 
-# The solver's tolerances are absolute and about 1e-6, so the largest amplitude is scaled to this.
-_SCALE = 2.0**20
-# A result counts as proven when it is this near the solver's bound, relative to that amplitude.
-_PROOF_GAP = 1e-9
-# Up to this order, a parity expands into products, whose relaxation is tighter.
-_MOST_EXPANDED = 3
+FREE = -1
+# Presolve is where solvers go wrong. Large sparse programmes need it, but small ones gain nothing.
+_MOST_WITHOUT_PRESOLVE = 32
 
 
-class _Programme:
-    """The first n variables say which elements are in the probe."""
+class Sizes(NamedTuple):
+    """The sizes that a probe may have: from `least` to `most`, in steps of 1 or 2."""
+
+    least: int
+    most: int
+    step: int
+
+    def allow(self, probe: Sets) -> bool:
+        return int(probe.sum()) in range(self.least, self.most + 1, self.step)
+
+
+class Region(NamedTuple):
+    """Some of the probes.
+
+    `states` has for each term 0 or 1 if that is fixed, or FREE. The terms at the places `watched`
+    must not be in any of the combinations of states in `excluded`.
+    """
+
+    sizes: Sizes
+    states: Array
+    watched: Array
+    excluded: tuple[Array, ...] = ()
+
+    def holds(self, probe: Sets, objective: Objective) -> bool:
+        states = objective.states(probe)
+        return (
+            self.sizes.allow(probe)
+            and bool(((self.states == FREE) | (self.states == states)).all())
+            and not any((states[self.watched] == other).all() for other in self.excluded)
+        )
+
+
+class _Builder:
+    """Variables between 0 and 1, and constraints on them, added a block at a time."""
 
     def __init__(self, n: int) -> None:
-        self.n, self.constant = n, 0.0
-        self.gains, self._uppers, self._integral = [0.0] * n, [1] * n, [True] * n
-        self._entries: list[tuple[int, int, int]] = []
-        self._ranges: list[tuple[float, float]] = []
+        self.columns = n
+        self.entries: list[list[Array]] = []
+        self.lows: list[Array] = []
+        self.highs: list[Array] = []
 
-    def variable(self, gain: float = 0.0, upper: int = 1, *, integral: bool = True) -> int:
-        self.gains.append(gain)
-        self._uppers.append(upper)
-        self._integral.append(integral)
-        return len(self.gains) - 1
+    def variables(self, count: int) -> Array:
+        self.columns += count
+        return np.arange(self.columns - count, self.columns)
 
-    def constrain(self, factors: dict[int, int], low: float, high: float) -> None:
-        self._entries += [(len(self._ranges), column, factor) for column, factor in factors.items()]
-        self._ranges.append((low, high))
+    def constrain(self, count: int, low: Any, high: Any, *parts: tuple[Any, Any, Any]) -> None:
+        """Each part has rows within the block, columns and factors, which are broadcast."""
+        offset = sum(map(len, self.lows))
+        for rows, columns, factors in parts:
+            self.entries.append(list(np.broadcast_arrays(rows + offset, columns, factors)))
+        self.lows.append(np.full(count, low, float))
+        self.highs.append(np.full(count, high, float))
 
-    def add_product(self, members: list[int], gain: float) -> None:
-        """Bounds the product only on the side that the objective presses against."""
-        if not members:
-            self.constant += gain
-        elif len(members) == 1:
-            self.gains[members[0]] += gain
-        elif gain > 0:
-            product = self.variable(gain, integral=False)
-            for member in members:
-                self.constrain({product: 1, member: -1}, -math.inf, 0)
-        else:
-            product = self.variable(gain, integral=False)
-            self.constrain(dict.fromkeys(members, 1) | {product: -1}, -math.inf, len(members) - 1)
+    def bound_above(self, cores: Subsets, products: Array) -> None:
+        """A product is at most each of its factors."""
+        each = np.arange(len(cores.members))
+        parts = (each, products[cores.owners()], 1), (each, cores.members, -1)
+        self.constrain(len(each), -np.inf, 0, *parts)
 
-    def add_parity(self, members: list[int], gain: float) -> None:
-        self.constant += gain
-        odd, pairs = self.variable(-2 * gain), self.variable(upper=len(members) // 2)
-        self.constrain(dict.fromkeys(members, 1) | {odd: -1, pairs: -2}, 0, 0)
+    def bound_below(self, cores: Subsets, products: Array) -> None:
+        """A product is 1 if all its factors are."""
+        parts = (cores.owners(), cores.members, 1), (np.arange(len(cores)), products, -1)
+        self.constrain(len(cores), -np.inf, cores.sizes() - 1, *parts)
 
-    def solve(self, seconds: float) -> tuple[Sets | None, float]:
-        """Return the best probe found, and a proven upper bound on the objective."""
-        from scipy import optimize, sparse
+    def parities(self, cores: Subsets) -> Array:
+        """Return a variable for the parity of each core, by a chain of exclusive ors.
 
-        rows, columns, factors = np.array(self._entries, dtype=np.int32).T
-        matrix = sparse.csc_matrix((factors, (rows, columns)), (len(self._ranges), len(self.gains)))
-        lows, highs = np.array(self._ranges).T
-        result = optimize.milp(
-            -np.array(self.gains),
-            integrality=np.array(self._integral, dtype=int),
-            bounds=optimize.Bounds(0, np.array(self._uppers)),
-            constraints=optimize.LinearConstraint(matrix, lows, highs),
-            options={"time_limit": max(seconds, 1e-3), "mip_rel_gap": 0.0},
+        The shorter `sum = parity + 2 · integer` makes the presolve of SciPy 1.10.0 and 1.15.3 cut
+        off the optimum.
+        """
+        is_link = np.ones(len(cores.members), bool)
+        is_link[cores.starts[:-1]] = False
+        links = np.flatnonzero(is_link)
+        so_far = cores.members.astype(np.intp)
+        so_far[links] = self.variables(len(links))
+        each, triple = (
+            np.arange(len(links)),
+            (so_far[links - 1], cores.members[links], so_far[links]),
         )
-        if result.x is None:
-            return None, math.inf
-        proven = result.status == 0 and result.fun is not None
-        return result.x[: self.n] > 0.5, self.constant - float(
-            result.fun or 0
-        ) if proven else math.inf
+        # Each inequality rules out one of the four triples that have an odd sum.
+        for signs in ((1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)):
+            parts = [(each, columns, sign) for columns, sign in zip(triple, signs, strict=True)]
+            self.constrain(len(links), -np.inf, signs.count(1) - 1, *parts)
+        return np.asarray(so_far[cores.starts[1:] - 1])
 
 
-def _build(terms: Terms, least: int, most: int, parity: int | None) -> _Programme:
-    n = terms.n
-    programme = _Programme(n)
-    if terms.model not in FORMS:
-        high = terms.frequencies.sizes() > _MOST_EXPANDED
-        parities = terms[high]
-        for row, gain in zip(
-            parities.frequencies.matrix(), parities.amplitudes.tolist(), strict=True
-        ):
-            programme.add_parity(np.flatnonzero(row).tolist(), gain)
-        terms = converted(terms[~high], Model.DELAY)
-    form = FORMS[terms.model]
-    cores = form.cores(terms.frequencies.words(), n)
-    gains = form.weights(terms.amplitudes, cores) * (-1 if parity else 1)
-    for row, gain in zip(bits.unpack(cores, n), gains.tolist(), strict=True):
-        programme.add_product(np.flatnonzero(row).tolist(), gain)
-    # The set's size is this sum of the probe's variables, plus `offset`.
-    size = dict.fromkeys(range(n), -1 if form.complements_set else 1)
-    offset = n if form.complements_set else 0
-    programme.constrain(size, least - offset, most - offset)
-    if parity is not None:
-        programme.constrain(
-            size | {programme.variable(upper=n): -2}, parity - offset, parity - offset
-        )
-    return programme
+def programme(objective: Objective, gains: Array, region: Region) -> dict[str, Any]:
+    """Return the argument of `solver_process.solve`. `gains` stands in for the objective's own."""
+    cores, n = objective.cores, objective.cores.n
+    builder = _Builder(n)
+    # A term of one element needs no variable of its own.
+    column = cores.members[cores.starts[:-1]].astype(np.intp)
+    is_product = (cores.sizes() > 1) & ~objective.is_parity
+    column[is_product] = builder.variables(int(is_product.sum()))
+    column[objective.is_parity] = builder.parities(cores[np.flatnonzero(objective.is_parity)])
 
+    # A product is bounded only on the side that the objective presses against, unless it is held.
+    is_held = region.states != FREE
+    is_held[region.watched] = True
+    places = np.flatnonzero(is_product & (is_held | (gains > 0)))
+    builder.bound_above(cores[places], column[places])
+    places = np.flatnonzero(is_product & (is_held | (gains < 0)))
+    builder.bound_below(cores[places], column[places])
 
-def maximise(
-    terms: Terms, sign: int, least: int, most: int, seconds: float
-) -> tuple[list[Sets], bool]:
-    """Return good sets for sign · spectrum, and whether the best of them is proven optimal."""
-    amplitudes = terms.amplitudes.astype(np.float64)
-    form = FORMS.get(terms.model, FORMS[Model.DELAY])
-    # A constant does not move the optimum, and would swamp the other terms.
-    varies = (amplitudes != 0) & ((terms.frequencies.sizes() > 0) | form.signed_by_set)
-    if not varies.any() or terms.n == 0:
-        return [np.arange(terms.n) < least], True
-    gains = sign * _SCALE * (amplitudes[varies] / exact.largest(amplitudes[varies]))
-    scaled = Terms(terms.model, terms.frequencies[varies], gains)
-    # The sign (-1)^|A| of models 1 and 2 is constant among the even sets, and among the odd ones.
-    parities = sorted({least % 2, min(least + 1, most) % 2}) if form.signed_by_set else [None]
-    deadline = time.monotonic() + seconds
-    found, bound = [], -math.inf
-    for done, parity in enumerate(parities):
-        programme = _build(scaled, least, most, parity)
-        probe, own_bound = programme.solve((deadline - time.monotonic()) / (len(parities) - done))
-        bound = max(bound, own_bound)
-        if probe is not None:
-            found.append(form.probes(probe))
-    return found, bool(found) and scaled.evaluate(
-        np.array(found)
-    ).max() >= bound - _PROOF_GAP * _SCALE
+    for states in region.excluded:
+        changes = 0, column[region.watched], np.where(states, -1, 1)
+        builder.constrain(1, 1 - states.sum(), np.inf, changes)
+    least, most, step = region.sizes
+    if least > 0 or most < n:
+        builder.constrain(1, least, most, (0, np.arange(n), 1))
+    if step == 2:
+        is_odd = builder.parities(Subsets.from_rows(np.arange(n)[None], n))
+        builder.constrain(1, least % 2, least % 2, (0, is_odd, 1))
+
+    costs, lower = np.zeros((2, builder.columns))
+    upper, integrality = np.ones((2, builder.columns))
+    integrality[column[is_product]] = 0
+    costs[column] = -gains
+    lower[column[region.states == 1]], upper[column[region.states == 0]] = 1, 0
+    rows, columns, factors = (np.concatenate(each) for each in zip(*builder.entries, strict=True))
+    return {
+        "costs": costs,
+        "integrality": integrality,
+        "presolve": n > _MOST_WITHOUT_PRESOLVE,
+        "bounds": np.array([lower, upper]),
+        "places": np.array([rows, columns], np.int32),
+        "factors": factors.astype(np.int8),
+        "ranges": np.array([np.concatenate(builder.lows), np.concatenate(builder.highs)]),
+    }
