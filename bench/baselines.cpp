@@ -48,6 +48,16 @@ extern "C" {
 
 void textbook_float64(double* x, std::size_t length) { triple_loop(x, length); }
 
+/// The defining sum, by the usual walk down the submasks.
+void textbook_submasks(const double* f, const double* g, double* y, std::size_t length) {
+  for (std::size_t set = 0; set < length; ++set) {
+    double sum = f[0] * g[set];
+    for (std::size_t subset = set; subset != 0; subset = (subset - 1) & set)
+      sum += f[subset] * g[set ^ subset];
+    y[set] = sum;
+  }
+}
+
 /// The ranked method of Björklund, Husfeldt, Kaski and Koivisto, with an array for each rank.
 void textbook_subset(const double* f, const double* g, double* y, std::size_t length) {
   const auto size_of = [](std::size_t set) { return static_cast<std::size_t>(std::popcount(set)); };

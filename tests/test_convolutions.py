@@ -182,11 +182,19 @@ def test_single_precision_subset_convolution_is_rounded_once(rng):
 
 @each_product
 def test_an_infinity_leaves_no_wrong_finite_entry(product, rng):
+    sets = np.arange(64)
     for place, side in itertools.product((0, 5, 37, 63), (0, 1)):
-        operands = 9 + small_integers(rng, (2, 64))
-        operands[side, place] = np.inf
-        result, expected = multiply(product, *operands), convolved(product, *operands)
-        assert_array_equal(result[np.isfinite(result)], expected[np.isfinite(result)])
+        operands = 9 + small_integers(rng, (2, 2, 64))
+        operands[side, 0, place] = np.inf
+        result, neighbour = multiply(product, *operands)
+        expected, finite = convolved(product, *operands[:, 0]), np.isfinite(result)
+        assert_array_equal(result[finite], expected[finite])
+        assert_array_equal(neighbour, convolved(product, *operands[:, 1]))
+        # Where both transforms are triangular, an entry sees only its subsets, or its supersets.
+        if product in (1, "covering_product", "subset_convolve") or (product, side) == (3, 1):
+            assert_array_equal(finite, sets & place != place)
+        if product == "intersecting_product" or (product, side) in ((2, 1), (4, 1)):
+            assert finite[sets | place != place].all()
 
 
 def test_against_sympy(rng):

@@ -11,10 +11,10 @@ from ._arrays.convolutions import (
     deconvolve,
     intersecting_product,
     shift,
-    subset_convolve,
 )
 from ._arrays.installation import get_cmake_dir, get_include, info
 from ._arrays.model import Model
+from ._arrays.subset_convolution import subset_convolve
 from ._arrays.transforms import dsft, frequency_response, idsft, iwht, mobius, size_order, wht, zeta
 from ._core import version as _version
 from ._files.reading import read_table

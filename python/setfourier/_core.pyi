@@ -46,6 +46,7 @@ def convolve(
 ) -> None: ...
 def subset_convolve(
     report: Callable[[float], object],
+    method: int,
     f: NDArray[Any],
     f_rows: NDArray[np.int64] | None,
     g: NDArray[Any],
@@ -54,7 +55,7 @@ def subset_convolve(
     modulus: int,
     threads: int,
     /,
-) -> None: ...
+) -> int: ...
 def sum_float_terms(
     words: NDArray[np.uint64],
     test: int,

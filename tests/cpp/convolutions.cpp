@@ -1,4 +1,7 @@
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
 #include <span>
 
 #include "harness.hpp"
@@ -46,6 +49,11 @@ void definition() {
     }
     sf::subset_convolve(h, s, y);
     expect(y == direct_subset(h, s), "subset, length " + std::to_string(length));
+    for (const auto method : {sf::SubsetMethod::fast, sf::SubsetMethod::direct}) {
+      y = s;
+      expect(sf::subset_convolve(h, y, y, method) == sf::SubsetOutcome::vouched, "outcome");
+      expect(y == direct_subset(h, s), "subset by method, length " + std::to_string(length));
+    }
   }
 }
 
@@ -90,9 +98,51 @@ void long_subset_convolution() {
   auto y = g;
   sf::subset_convolve(f, y, y, {.threads = 3});
   expect(y == expected, "exact");
+  y = g;
+  static_cast<void>(sf::subset_convolve(f, y, y, sf::SubsetMethod::direct, {.threads = 3}));
+  expect(y == expected, "exact and direct");
   for (std::int64_t& value : expected) value = (value + modulus) % modulus;
   sf::subset_convolve(f, g, y, {.modulus = modulus});
   expect(y == expected, "modular");
+  static_cast<void>(sf::subset_convolve(f, g, y, sf::SubsetMethod::direct, {.modulus = modulus}));
+  expect(y == expected, "modular and direct");
+}
+
+/// If f is a product of weights, its subset convolution with itself is 2^|A| f[A].
+template <class T>
+void elements_of_different_scales() {
+  std::vector<T> f{1};
+  std::vector<T> expected{1};
+  for (T weight = 1; f.size() < 1U << 14U; weight *= 30) {
+    for (std::size_t set = 0, sets = f.size(); set < sets; ++set) {
+      f.push_back(f[set] * weight);
+      expected.push_back(2 * expected[set] * weight);
+    }
+  }
+  const auto is_right = [&](const std::vector<T>& y) {
+    return std::ranges::equal(y, expected, [](T a, T b) { return std::abs(a / b - 1) < 1e-7; });
+  };
+  auto y = f;
+  sf::subset_convolve(y, y, y, {});
+  expect(is_right(y), "automatic");
+  y = f;
+  const auto outcome = sf::subset_convolve(y, y, y, sf::SubsetMethod::fast, {.threads = 3});
+  expect(outcome == sf::SubsetOutcome::vouched && is_right(y), "fast");
+}
+
+void the_fast_method_tells() {
+  // The sets with two of three elements all overlap, and no weights level them.
+  std::vector<double> f(1 << 13);
+  for (std::size_t set = 0; set < f.size(); ++set)
+    f[set] = std::popcount(set & 0xe0U) >= 2 ? 1e30 : 1.1;
+  std::vector<double> y(f.size());
+  const auto outcome = [&](sf::SubsetMethod method) {
+    return sf::subset_convolve(f, f, y, method);
+  };
+  expect(outcome(sf::SubsetMethod::fast) == sf::SubsetOutcome::cancellation, "cancellation");
+  expect(outcome(sf::SubsetMethod::automatic) == sf::SubsetOutcome::vouched, "automatic");
+  f[9] = std::numeric_limits<double>::infinity();
+  expect(outcome(sf::SubsetMethod::fast) == sf::SubsetOutcome::not_finite, "infinity");
 }
 
 void one_filter_over_a_batch() {
@@ -128,6 +178,9 @@ std::vector<Test> convolution_tests() {
           {"covering and intersecting", covering_and_intersecting},
           {"long signals", long_signals},
           {"long subset convolution", long_subset_convolution},
+          {"scales in double", elements_of_different_scales<double>},
+          {"scales in long double", elements_of_different_scales<long double>},
+          {"the fast method tells", the_fast_method_tells},
           {"one filter over a batch", one_filter_over_a_batch},
           {"refusals", refusals}};
 }

@@ -11,6 +11,7 @@
 #include "shift.hpp"
 #include "size_order.hpp"
 #include "subset_convolution.hpp"
+#include "subset_method.hpp"
 #include "transforms.hpp"
 #include "walsh.hpp"
 

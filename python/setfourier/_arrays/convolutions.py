@@ -1,14 +1,11 @@
 """Shifts and convolutions of arrays."""
 
 from collections.abc import Iterable
-from functools import partial
 
 from numpy.typing import ArrayLike
 
-from .. import _core
 from .._support import checks, frames, inputs
 from .._support.inputs import Array
-from .._support.progress import Progress
 from .door import run
 from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, Kernel, encode
 from .operations import LENGTH, NO_DIVISOR, Convolver, Product, Shift, Transform
@@ -139,24 +136,3 @@ def intersecting_product(
     [13, 8]
     """
     return run(_INTERSECTING, (f, g), Options(axis, out, modulus, workers))
-
-
-def subset_convolve(
-    f: ArrayLike,
-    g: ArrayLike,
-    *,
-    axis: int = -1,
-    out: Array | None = None,
-    modulus: int | None = None,
-    workers: int | None = None,
-) -> Array:
-    """Return at A the sum of f[Q] g[A - Q] over Q ⊆ A, in O(n² 2^n). Options as in `convolve`.
-
-    The method cancels severely, so single precision is computed in double and rounded at the end.
-
-    >>> subset_convolve([1, 2], [3, 4]).tolist()
-    [3, 10]
-    """
-    with Progress("subset convolution", 1.0) as progress:
-        product = Product(("f", "g"), partial(_core.subset_convolve, progress.reach))
-        return run(product, (f, g), Options(axis, out, modulus, workers))

@@ -11,18 +11,15 @@
 #include <algorithm>
 #include <bit>
 #include <cstddef>
-#include <functional>
 #include <vector>
 
 #include "../simd/targets.hpp"
 #include "../support/buffer.hpp"
 #include "../support/parallel.hpp"
 #include "operand.hpp"
+#include "watcher.hpp"
 
 namespace setfourier::detail {
-
-/// Told now and then, on the calling thread, which fraction of the work is done. It may throw.
-using Watcher = std::function<void(double)>;
 
 template <class Ring>
 class RankedProduct {
@@ -59,26 +56,62 @@ class RankedProduct {
   void run(Operand<T> f, Operand<T> g, T* target, std::size_t batch, int requested_threads,
            const Watcher& watcher) const {
     const std::size_t length = std::size_t{1} << n_;
-    const int threads = threads_for(batch * length * sizeof(T) * (n_ + 1), requested_threads);
-    if (top_ == 0) return run_short(f, g, target, batch, threads, watcher);
+    for_each_row(batch, requested_threads, watcher, [&](std::size_t row, const Crew& crew) {
+      run_one(f.signal(row, length), g.signal(row, length), target + row * length, crew);
+    });
+  }
 
+  /// What one signal is computed with.
+  struct Crew {
+    /// Between runs, the first three operands' worth of scratch are free for any use.
+    T* scratch;
+    /// A place in the scratch, beyond those three, that can serve as a run's target.
+    T* spare_target;
+    int threads;
+    PartWatcher watcher;
+  };
+
+  /// Calls body(row, crew) for each row. Short signals are shared among the threads whole.
+  template <class Body>
+  void for_each_row(std::size_t batch, int requested_threads, const Watcher& watcher,
+                    const Body& body) const {
+    const std::size_t length = std::size_t{1} << n_;
+    const int threads = threads_for(batch * length * sizeof(T) * (n_ + 1), requested_threads);
+    if (top_ == 0) {
+      const std::size_t rows = ceil_div(scan_piece, length);
+      const std::size_t size = std::max(workspace_size_, 4 * length);
+      const Buffer<T> memory(static_cast<std::size_t>(threads) * size);
+      return parallel_for(
+          ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
+            if (thread == 0) PartWatcher{&watcher}(task * rows, batch);
+            T* const scratch = memory.data() + thread * size;
+            const Crew crew{scratch, scratch + size - length, 1, {}};
+            for (std::size_t row = task * rows; row < std::min(batch, (task + 1) * rows); ++row)
+              body(row, crew);
+          });
+    }
     const std::size_t budget = std::max(most_operands * length, unlimited_bytes / sizeof(T));
     const std::size_t teams = std::min(
         {static_cast<std::size_t>(threads), tasks(), (budget - kept_size_) / workspace_size_});
     const Buffer<T> memory(kept_size_ + teams * workspace_size_);
     for (std::size_t row = 0; row < batch; ++row) {
-      parallel_for(tasks(), static_cast<int>(teams), [&](std::size_t task, std::size_t thread) {
-        if (thread == 0 && watcher)
-          watcher(static_cast<double>(row * tasks() + task) / static_cast<double>(batch * tasks()));
-        // The larger sets take longer, so they go first.
-        run_task(f.signal(row, length), g.signal(row, length), tasks() - 1 - task, memory.data(),
-                 memory.data() + kept_size_ + thread * workspace_size_);
-      });
-      parallel_pieces(cells_, strip_cells, static_cast<int>(teams),
-                      [&](std::size_t first, std::size_t cells) {
-                        assemble(memory.data(), target + row * length, first, cells);
-                      });
+      body(row, Crew{memory.data(), memory.data() + kept_size_, static_cast<int>(teams),
+                     PartWatcher{&watcher, row, batch}});
     }
+  }
+
+  /// The target may be an operand. It changes only once the watcher can no longer throw.
+  void run_one(const T* f, const T* g, T* target, const Crew& crew) const {
+    if (top_ == 0) return run_short(f, g, target, crew.scratch);
+    parallel_for(tasks(), crew.threads, [&](std::size_t task, std::size_t thread) {
+      if (thread == 0) crew.watcher(task, tasks());
+      // The larger sets take longer, so they go first.
+      run_task(f, g, tasks() - 1 - task, crew.scratch,
+               crew.scratch + kept_size_ + thread * workspace_size_);
+    });
+    parallel_pieces(cells_, strip_cells, crew.threads, [&](std::size_t first, std::size_t cells) {
+      assemble(crew.scratch, target, first, cells);
+    });
   }
 
  private:
@@ -101,28 +134,18 @@ class RankedProduct {
   static unsigned size_of(std::size_t set) { return static_cast<unsigned>(std::popcount(set)); }
   [[nodiscard]] std::size_t tasks() const { return std::size_t{1} << top_; }
 
-  /// Short signals are shared among the threads whole.
-  void run_short(Operand<T> f, Operand<T> g, T* target, std::size_t batch, int threads,
-                 const Watcher& watcher) const {
+  void run_short(const T* f, const T* g, T* target, T* scratch) const {
     const std::size_t length = std::size_t{1} << n_;
-    const std::size_t rows = ceil_div(scan_piece, length);
-    const Buffer<T> memory(static_cast<std::size_t>(threads) * workspace_size_);
-    parallel_for(ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
-      if (thread == 0 && watcher)
-        watcher(static_cast<double>(task * rows) / static_cast<double>(batch));
-      T* const left = memory.data() + thread * workspace_size_;
-      T* const right = left + cells_ * cell_size;
-      T* const result = right + cells_ * cell_size;
-      const std::size_t stride = (levels_ + 1) * cell_size;
-      if (length < cell_size) std::fill(left, result, T{});
-      for (std::size_t row = task * rows; row < std::min(batch, (task + 1) * rows); ++row) {
-        std::copy_n(f.signal(row, length), length, left);
-        std::copy_n(g.signal(row, length), length, right);
-        loops_.node(ring_, {left, right, result, stride, result + cells_ * stride, 0, 0, levels_});
-        loops_.assign(ring_, result, stride, left, cell_size, cells_);
-        std::copy_n(left, length, target + row * length);
-      }
-    });
+    T* const left = scratch;
+    T* const right = left + cells_ * cell_size;
+    T* const result = right + cells_ * cell_size;
+    const std::size_t stride = (levels_ + 1) * cell_size;
+    if (length < cell_size) std::fill_n(left, 2 * cell_size, T{});
+    std::copy_n(f, length, left);
+    std::copy_n(g, length, right);
+    loops_.node(ring_, {left, right, result, stride, result + cells_ * stride, 0, 0, levels_});
+    loops_.assign(ring_, result, stride, left, cell_size, cells_);
+    std::copy_n(left, length, target);
   }
 
   /// For each cell, the polynomial of the top elements in `set`.

@@ -5,3 +5,6 @@
 #include "pointwise.inl"
 #include "ranked.inl"
 #include "terms.inl"
+// These build on the cells of ranked.inl.
+#include "direct.inl"
+#include "survey.inl"

@@ -62,6 +62,12 @@ struct Node {
   unsigned rank, depth, remaining;
 };
 
+/// For each lane of a cell, what is known of the entries in some cells.
+template <class T>
+struct CellSurvey {
+  std::array<T, cell_size> largest{}, squares{}, nonzero{};
+};
+
 /// A sparse spectrum is evaluated on 32 sets at a time.
 inline constexpr std::size_t term_chunk_sets = 32;
 

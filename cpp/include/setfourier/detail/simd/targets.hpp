@@ -3,15 +3,19 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <type_traits>
 #include <utility>
 
 #include "../engine/kernels.hpp"
 #include "../support/rings.hpp"
 #include "cpu.hpp"
+#include "pair_layout.hpp"
 #include "routines.hpp"
 
 #ifdef SETFOURIER_DETAIL_X86

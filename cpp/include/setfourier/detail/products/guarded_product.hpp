@@ -1,0 +1,201 @@
+// The floating-point subset convolution: right, or told.
+//
+// Each signal gets the ranked product, and a check that is nearly free. Entries that stay in doubt
+// are given ever dearer evidence, until it is cheaper to take their defining sums. Every choice
+// follows from the signal's own values, never from a clock, a thread count or an instruction set.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+
+#include "../../subset_method.hpp"
+#include "direct_product.hpp"
+#include "guard/attempt.hpp"
+#include "guard/balance.hpp"
+#include "guard/partial_sums.hpp"
+#include "guard/profile.hpp"
+#include "ranked_product.hpp"
+
+namespace setfourier::detail {
+
+/// Times, in terms of a plain loop over a defining sum. Fitted at n = 12 to 24 with AVX-512.
+struct SubsetCosts {
+  SubsetCosts(unsigned n, SubsetMethod method)
+      : scans(std::ldexp(4.0, static_cast<int>(n))),
+        ranked(std::ldexp(n * n / 6.0, static_cast<int>(n))),
+        direct(method == SubsetMethod::fast ? std::numeric_limits<double>::infinity()
+                                            : direct_at(n)),
+        affordable(method == SubsetMethod::fast
+                       ? ranked
+                       : std::max(4 * ranked, direct_at(largest_automatic_direct))) {}
+
+  static double direct_at(unsigned n) { return std::pow(3.0, n) / 10; }
+
+  /// A few passes over the operands, and the two whole products.
+  double scans, ranked, direct;
+  /// The most that may be spent on defining sums.
+  double affordable;
+};
+
+template <class T>
+class GuardedSignal {
+ public:
+  using Ranked = RankedProduct<Plain<T>>;
+
+  GuardedSignal(const Ranked& ranked, const typename Ranked::Crew& crew, const SubsetCosts& costs,
+                const T* f, const T* g, T* target, unsigned n)
+      : ranked_(ranked),
+        crew_(crew),
+        costs_(costs),
+        n_(n),
+        f_(f, n, crew.threads),
+        g_(g, n, crew.threads),
+        f_terms_(terms_with_nonzero(f_, n)),
+        g_terms_(terms_with_nonzero(g_, n)),
+        target_(target),
+        result_(target == f || target == g ? crew.spare_target : target) {}
+
+  [[nodiscard]] SubsetOutcome run() const {
+    if (!f_.is_finite() || !g_.is_finite()) {
+      if (costs_.direct <= costs_.affordable) return by_direct_sum();
+      ranked_.run_one(f_.data, g_.data, target_, crew_);
+      return SubsetOutcome::not_finite;
+    }
+    if (sparse_cost() <= expected_ranked_cost()) return by_sparse_sum();
+
+    Attempt<T> plain(ranked_, crew_, f_, g_, n_, result_);
+    if (is_worth(costs_.scans / 4, plain) && plain.has_mixed_signs()) bound_sizes_cheaply(plain);
+    if (is_worth(2 * costs_.scans, plain)) {
+      Balance<T> balance(f_, g_, n_, crew_.threads);
+      if (balance.changes_anything() && is_worth(2 * costs_.ranked, plain))
+        return balanced(balance);
+      gather_evidence(plain);
+    }
+    return finish(plain);
+  }
+
+ private:
+  [[nodiscard]] double sparse_cost() const { return std::min(f_terms_, g_terms_); }
+
+  /// Among many zeros, a second product is likely to be needed, unless the first is exact.
+  [[nodiscard]] double expected_ranked_cost() const {
+    const T zeros = std::ldexp(T{2}, static_cast<int>(n_)) - f_.nonzero - g_.nonzero;
+    const bool mostly_zeros = zeros > 4 * (f_.nonzero + g_.nonzero);
+    return costs_.ranked * (mostly_zeros && !(f_.is_whole && g_.is_whole) ? 2 : 1);
+  }
+
+  /// Of two ways, density is the cheaper for many doubts, but shows nothing among many zeros.
+  void bound_sizes_cheaply(Attempt<T>& attempt) const {
+    double first_terms = attempt.first_terms_needed();
+    if (first_terms > costs_.scans) {
+      attempt.bound_sizes_by_density();
+      first_terms = attempt.first_terms_needed();
+    }
+    if (first_terms < std::min(costs_.ranked, cost_to_finish(attempt)) / 2)
+      attempt.bound_sizes_by_first_terms();
+  }
+
+  [[nodiscard]] double cost_to_finish(const Attempt<T>& attempt) const {
+    return std::min({attempt.doubts().terms(), sparse_cost(), costs_.direct});
+  }
+
+  [[nodiscard]] bool is_worth(double cost, const Attempt<T>& attempt) const {
+    return cost_to_finish(attempt) > std::min(cost, costs_.affordable);
+  }
+
+  [[nodiscard]] SubsetOutcome balanced(Balance<T>& balance) const {
+    const Buffer<T> left = balance.apply(f_.data);
+    const Buffer<T> right = balance.apply(g_.data);
+    const Profile<T> f(left.data(), n_, crew_.threads);
+    const Profile<T> g(right.data(), n_, crew_.threads);
+    Attempt<T> attempt(ranked_, crew_, f, g, n_, result_);
+    gather_evidence(attempt);
+    balance.undo(attempt.result());
+    return finish(attempt);
+  }
+
+  void gather_evidence(Attempt<T>& attempt) const {
+    if (is_worth(2 * costs_.scans, attempt)) attempt.bound_rounding_by_entry();
+    if (is_worth(costs_.ranked, attempt) && attempt.terms_of_possible_zeros() > costs_.ranked / 2)
+      attempt.find_zeros();
+    if (is_worth(costs_.ranked, attempt) && attempt.has_mixed_signs()) attempt.measure_sizes();
+  }
+
+  [[nodiscard]] SubsetOutcome finish(const Attempt<T>& attempt) const {
+    const double cost = cost_to_finish(attempt);
+    if (cost > costs_.affordable) return deliver(attempt.result(), SubsetOutcome::cancellation);
+    if (cost == costs_.direct) return by_direct_sum();
+    if (cost == sparse_cost()) return by_sparse_sum();
+    if (cost > 0)
+      recompute(attempt.doubts(), f_.data, g_.data, attempt.result(), crew_.threads, crew_.watcher);
+    return deliver(attempt.result(), SubsetOutcome::vouched);
+  }
+
+  [[nodiscard]] SubsetOutcome by_direct_sum() const {
+    DirectProduct<Plain<T>>({}, n_).run_one(f_.data, g_.data, result_, crew_.threads,
+                                            crew_.watcher);
+    return deliver(result_, SubsetOutcome::vouched);
+  }
+
+  [[nodiscard]] SubsetOutcome by_sparse_sum() const {
+    const bool f_leads = f_terms_ <= g_terms_;
+    sparse_product(f_leads ? f_.data : g_.data, f_leads ? g_.data : f_.data, result_, n_,
+                   crew_.threads, crew_.watcher);
+    return deliver(result_, SubsetOutcome::vouched);
+  }
+
+  [[nodiscard]] SubsetOutcome deliver(const T* result, SubsetOutcome outcome) const {
+    if (result == target_) return outcome;
+    parallel_pieces(std::size_t{1} << n_, scan_piece, crew_.threads,
+                    [&](std::size_t begin, std::size_t count) {
+                      std::copy_n(result + begin, count, target_ + begin);
+                    });
+    return outcome;
+  }
+
+  const Ranked& ranked_;
+  const typename Ranked::Crew& crew_;
+  const SubsetCosts& costs_;
+  unsigned n_;
+  Profile<T> f_, g_;
+  double f_terms_, g_terms_;
+  T* target_;
+  /// Apart from the operands, which are needed to the end.
+  T* result_;
+};
+
+/// Up to here the direct sum is quicker than the guarded product with AVX2 or AVX-512. With SSE2
+/// it is a sixth slower at the last n, but the choice must not depend on the instruction set.
+inline constexpr unsigned largest_quick_direct = 12;
+
+/// The target may be an operand with a row for each signal. Returns the worst signal's outcome.
+template <class T>
+SubsetOutcome guarded_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
+                              SubsetMethod method, int threads, const Watcher& watcher) {
+  // Within one cell, the ranked product is the direct sum too.
+  const unsigned always_direct =
+      method == SubsetMethod::fast ? cell_elements : largest_quick_direct;
+  if (method == SubsetMethod::direct || shape.n <= always_direct) {
+    DirectProduct<Plain<T>>({}, shape.n).run(f, g, target, shape.batch, threads, watcher);
+    return SubsetOutcome::vouched;
+  }
+  const std::size_t length = shape.signal_size();
+  const RankedProduct<Plain<T>> ranked({}, shape.n);
+  const SubsetCosts costs(shape.n, method);
+  std::atomic<bool> cancellation{false};
+  std::atomic<bool> not_finite{false};
+  ranked.for_each_row(shape.batch, threads, watcher, [&](std::size_t row, const auto& crew) {
+    const GuardedSignal<T> signal(ranked, crew, costs, f.signal(row, length), g.signal(row, length),
+                                  target + row * length, shape.n);
+    const SubsetOutcome outcome = signal.run();
+    if (outcome == SubsetOutcome::cancellation) cancellation = true;
+    if (outcome == SubsetOutcome::not_finite) not_finite = true;
+  });
+  if (not_finite) return SubsetOutcome::not_finite;
+  return cancellation ? SubsetOutcome::cancellation : SubsetOutcome::vouched;
+}
+
+}  // namespace setfourier::detail

@@ -1,0 +1,110 @@
+// What each element type needs for a subset convolution.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+#include <utility>
+
+#include "../../options.hpp"
+#include "../../subset_method.hpp"
+#include "../engine/engine.hpp"
+#include "../support/elements.hpp"
+#include "direct_product.hpp"
+#include "guarded_product.hpp"
+#include "ranked_product.hpp"
+
+namespace setfourier::detail {
+
+/// The product in one ring. Only floating point needs a guard.
+template <class Ring, class T>
+SubsetOutcome subset_product_in(const Ring& ring, Operand<T> f, Operand<T> g, T* target,
+                                Shape shape, SubsetMethod method, int threads,
+                                const Watcher& watcher) {
+  if constexpr (std::is_floating_point_v<T>) {
+    return guarded_product(f, g, target, shape, method, threads, watcher);
+  } else {
+    // Untouched, and so free, unless an operand needs reducing.
+    const Buffer<T> left(is_modular<Ring> ? f.rows << shape.n : 0);
+    const Buffer<T> right(is_modular<Ring> ? g.rows << shape.n : 0);
+    f.data = as_residues(ring, f.data, left.data(), f.rows << shape.n);
+    g.data = as_residues(ring, g.data, right.data(), g.rows << shape.n);
+    if (method == SubsetMethod::direct) {
+      DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+    } else {
+      RankedProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+    }
+    return SubsetOutcome::vouched;
+  }
+}
+
+/// One part of each element, as `Wide`.
+template <class Wide, class T>
+Buffer<Wide> widened_part(Operand<T> operand, unsigned n, std::size_t part) {
+  Buffer<Wide> values(operand.rows << n);
+  for (std::size_t i = 0; i < operand.rows << n; ++i) {
+    values.data()[i] = scalars(operand.data)[i * Element<T>::parts + part];
+  }
+  return values;
+}
+
+/// Floats are widened, as the ranked product cancels severely. A complex product is four real ones.
+template <class T>
+SubsetOutcome subset_product_by_parts(Operand<T> f, Operand<T> g, T* target, Shape shape,
+                                      SubsetMethod method, int threads, const Watcher& watcher) {
+  using Scalar = typename Element<T>::Scalar;
+  using Wide = std::conditional_t<std::is_same_v<Scalar, float>, double, Scalar>;
+  SubsetOutcome worst = SubsetOutcome::vouched;
+  const auto product = [&](std::size_t f_part, std::size_t g_part) {
+    Buffer<Wide> left = widened_part<Wide>(f, shape.n, f_part);
+    const Buffer<Wide> right = widened_part<Wide>(g, shape.n, g_part);
+    const Operand<Wide> first = f.at(left.data());
+    Buffer<Wide> result = f.rows == shape.batch ? std::move(left) : Buffer<Wide>(shape.size());
+    worst = std::max(worst, subset_product_in(Plain<Wide>{}, first, g.at(right.data()),
+                                              result.data(), shape, method, threads, watcher));
+    return result;
+  };
+  const Buffer<Wide> real = product(0, 0);
+  if constexpr (Element<T>::parts == 1) {
+    for (std::size_t i = 0; i < shape.size(); ++i) target[i] = static_cast<T>(real.data()[i]);
+  } else {
+    const Buffer<Wide> square = product(1, 1);
+    const Buffer<Wide> first = product(0, 1);
+    const Buffer<Wide> second = product(1, 0);
+    for (std::size_t i = 0; i < shape.size(); ++i) {
+      target[i] = {static_cast<Scalar>(real.data()[i] - square.data()[i]),
+                   static_cast<Scalar>(first.data()[i] + second.data()[i])};
+    }
+  }
+  return worst;
+}
+
+template <class T>
+SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
+                             SubsetMethod method, const Options& options,
+                             const Watcher& watcher = {}) {
+  check_modulus_applies<T>(options.modulus);
+  if (shape.batch == 0) return SubsetOutcome::vouched;
+  if constexpr (std::is_integral_v<T>) {
+    const auto left = f.at(scalars(f.data));
+    const auto right = g.at(scalars(g.data));
+    const auto compute = [&](const auto& ring, std::uint64_t* result) {
+      subset_product_in(ring, left, right, result, shape, method, options.threads, watcher);
+    };
+    if (options.modulus != 0) {
+      compute(Modular(options.modulus), scalars(target));
+    } else {
+      compute_exactly(scalars(target), shape.size(),
+                      product_bits(left, right, shape.n, false, 0, options.threads), 0,
+                      options.threads, compute);
+    }
+    return SubsetOutcome::vouched;
+  } else if constexpr (std::is_same_v<T, float> || Element<T>::parts == 2) {
+    return subset_product_by_parts(f, g, target, shape, method, options.threads, watcher);
+  } else {
+    return subset_product_in(Plain<T>{}, f, g, target, shape, method, options.threads, watcher);
+  }
+}
+
+}  // namespace setfourier::detail

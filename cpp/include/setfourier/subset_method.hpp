@@ -1,0 +1,35 @@
+// How a subset convolution is computed, and what can be said of its result.
+#pragma once
+
+#include "detail/support/hide_macros.inl"
+// The other includes come after that one.
+
+namespace setfourier {
+
+enum class SubsetMethod {
+  /// The fast method, and the direct sum where that is quicker, or needed and affordable.
+  automatic,
+  /// Ranked transforms, in O(n^2 2^n) time. In floating point they can cancel severely.
+  fast,
+  /// The defining sum, in 3^n steps.
+  direct,
+};
+
+/// The automatic method affords a signal as much work as the direct sum takes at this n.
+inline constexpr unsigned largest_automatic_direct = 22;
+
+enum class SubsetOutcome {
+  /// Each entry is within 1e-7 of the sum of the magnitudes of its own terms, before it is rounded
+  /// to the element type. So an entry with no non-zero term is 0. Integers are exact.
+  vouched,
+  /// Rounding may have spoilt some entries. The direct method gets them right.
+  cancellation,
+  /// An operand holds an infinity or NaN. Entries may be NaN where the direct method gives an
+  /// infinity, and the finite ones are unchecked.
+  not_finite,
+};
+
+}  // namespace setfourier
+
+// Keep this last.
+#include "detail/support/restore_macros.inl"
