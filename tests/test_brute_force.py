@@ -160,6 +160,13 @@ def test_classes_are_judged_at_the_precision_of_the_input(dtype, scale, rng):
     assert not sf.is_monotone(values)
 
 
+def test_a_weight_of_high_order_is_allowed_the_rounding_of_all_its_values():
+    # Each pair of 14 elements shares one item. Equal sizes round alike, so the errors add up.
+    sizes = size(np.arange(2**14))
+    values = 0.1 * (math.comb(14, 2) - (14 - sizes) * (13 - sizes) / 2)
+    assert sf.is_coverage(values.astype("f4"))
+
+
 def test_a_constant_buys_no_tolerance():
     for constant in (10**10, 1e10):
         assert not sf.is_submodular(constant + np.array([0, 0, 0, 9]))

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import setfourier as sf
 from definitions import all_sets, random_sets, small_integers, sparse_values, transformed
+from setfourier._methods.properties import derivatives
 
 N = 50_000
 
@@ -142,3 +143,14 @@ def test_an_oracles_cache_counts_against_the_memory():
     f = sf.Oracle(pytest.fail, 100)
     with pytest.raises(MemoryError, match="cache=False"):
         sf.relative_error(f, f, samples=10**13)
+
+
+def test_an_unproven_bound_does_not_settle_a_class(monkeypatch):
+    # The gain of element 0 is x1 + x2 - x1 x2, whose sign only an optimiser can vouch for.
+    support = [np.isin(np.arange(30), each) for each in ([0, 1], [0, 2], [0, 1, 2], [1], [2])]
+    spectrum = sf.Spectrum(support, [1, 1, 1, -9, -9], 3)
+    assert sf.is_monotone(spectrum)
+    unproven = sf.Optimum(frozenset(), 0, exact=False)
+    monkeypatch.setattr(derivatives, "maximize", lambda f: unproven)
+    with pytest.raises(ValueError, match="do not settle"):
+        sf.is_monotone(spectrum)

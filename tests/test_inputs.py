@@ -46,6 +46,8 @@ def test_a_frame_of_frequencies_brings_its_labels():
         (lambda: sf.WeightedVoting(pd.Series([3, 2, 1], list("xyx")), 4), "'x' is repeated"),
         (lambda: sf.Coverage({"a": [1]}, pd.Series([3, 2], [1, 1])), "1 is repeated"),
         (lambda: sf.Samples(ROWS, SWAPPED), "row labels"),
+        (lambda: sf.Samples(ROWS.set_axis([1, 0]), pd.Series([1, 2])), "row labels"),
+        (lambda: sf.Samples(ROWS, pd.Series([1, 2], [7, 4])), "row labels"),
         (lambda: sf.Spectrum(ROWS, SWAPPED, 3), "row labels"),
         (lambda: sf.reconstruct(ROWS, SWAPPED, 3), "row labels"),
         (lambda: sf.fit(sf.Samples(ROWS, [1, 2]), 3, order=0, weights=SWAPPED), "row labels"),

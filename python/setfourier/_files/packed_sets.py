@@ -58,6 +58,4 @@ def read(archive: zipfile.ZipFile, n: int) -> Subsets:
                 (rows, width), order="F" if by_columns else "C"
             )
             parts.append(Subsets.from_words(words & everything, n))
-        # Reaching the end checks the CRC.
-        member.read()
     return Subsets.joined(parts)
