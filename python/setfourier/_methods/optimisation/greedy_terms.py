@@ -61,6 +61,8 @@ def greedy_from_terms(terms: Terms, least: int, most: int, deadline: Deadline) -
     gains, chosen = _Gains(terms), np.zeros(terms.n, dtype=bool)
     queue = [(-gain, element) for element, gain in enumerate(gains.of)]
     heapq.heapify(queue)
+    # The preparation may have taken all the time, and would be wasted without a few steps.
+    deadline = deadline.lenient()
     for size in range(most):
         if deadline.has_passed():
             by_gain = sorted(range(terms.n), key=gains.of.__getitem__, reverse=True)

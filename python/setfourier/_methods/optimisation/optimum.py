@@ -110,7 +110,8 @@ def _terms(f: SetFunction) -> Terms | None:
 
 
 def _by_greedy(scorer: Scorer, least: int, most: int, lazy: bool) -> tuple[Sets, bool]:
-    terms = _terms(scorer.f)
+    # A subclass with values of its own still inherits the terms.
+    terms = _terms(scorer.f) if type(scorer.f).evaluate is SetFunction.evaluate else None
     if terms is not None and terms.model in greedy_terms.MODELS:
         inputs.finite("f", terms.amplitudes, real=True)
         terms = in_integers(terms, scorer.sign)
@@ -130,7 +131,7 @@ def _by_programme(
     inputs.finite("f", terms.amplitudes, real=True)
     is_whole, terms = proof.are_whole(terms), in_integers(terms, sign)
     if terms.model in greedy_terms.MODELS:
-        start, _ = greedy_terms.greedy_from_terms(terms, least, most, deadline.lenient())
+        start, _ = greedy_terms.greedy_from_terms(terms, least, most, deadline)
     else:
         scorer = Scorer(f, sign, deadline.share(_GREEDY_SHARE).lenient())
         start, _ = (lazy_greedy if lazy else greedy)(scorer, least, most)

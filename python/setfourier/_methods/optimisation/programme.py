@@ -15,7 +15,7 @@ from .objective import Objective
 
 FREE = -1
 # Presolve is where solvers go wrong. Large sparse programmes need it, but small ones gain nothing.
-_MOST_WITHOUT_PRESOLVE = 32
+_MOST_WITHOUT_PRESOLVE = 64
 
 
 class Sizes(NamedTuple):
@@ -51,16 +51,18 @@ class Region(NamedTuple):
 
 
 class _Builder:
-    """Variables between 0 and 1, and constraints on them, added a block at a time."""
+    """Variables from 0 up, and constraints on them, added a block at a time."""
 
     def __init__(self, n: int) -> None:
         self.columns = n
+        self.uppers: list[Array] = [np.ones(n)]
         self.entries: list[list[Array]] = []
         self.lows: list[Array] = []
         self.highs: list[Array] = []
 
-    def variables(self, count: int) -> Array:
+    def variables(self, count: int, upper: Any = 1) -> Array:
         self.columns += count
+        self.uppers.append(np.full(count, upper, float))
         return np.arange(self.columns - count, self.columns)
 
     def constrain(self, count: int, low: Any, high: Any, *parts: tuple[Any, Any, Any]) -> None:
@@ -82,11 +84,18 @@ class _Builder:
         parts = (cores.owners(), cores.members, 1), (np.arange(len(cores)), products, -1)
         self.constrain(len(cores), -np.inf, cores.sizes() - 1, *parts)
 
-    def parities(self, cores: Subsets) -> Array:
-        """Return a variable for the parity of each core, by a chain of exclusive ors.
+    def parities_by_sum(self, cores: Subsets) -> Array:
+        """Return a variable for the parity of each core: its sum, less twice an integer."""
+        each = np.arange(len(cores))
+        odd, halves = self.variables(len(cores)), self.variables(len(cores), cores.sizes() // 2)
+        parts = (cores.owners(), cores.members, 1), (each, odd, -1), (each, halves, -2)
+        self.constrain(len(cores), 0, 0, *parts)
+        return odd
 
-        The shorter `sum = parity + 2 · integer` makes the presolve of SciPy 1.10.0 and 1.15.3 cut
-        off the optimum.
+    def parities_by_chain(self, cores: Subsets) -> Array:
+        """The same by exclusive ors, which is slower.
+
+        Given the sums, the presolve of SciPy 1.10.0 and 1.15.3 sometimes cuts off the optimum.
         """
         is_link = np.ones(len(cores.members), bool)
         is_link[cores.starts[:-1]] = False
@@ -107,12 +116,13 @@ class _Builder:
 def programme(objective: Objective, gains: Array, region: Region) -> dict[str, Any]:
     """Return the argument of `solver_process.solve`. `gains` stands in for the objective's own."""
     cores, n = objective.cores, objective.cores.n
-    builder = _Builder(n)
+    builder, presolve = _Builder(n), n > _MOST_WITHOUT_PRESOLVE
+    parities = builder.parities_by_chain if presolve else builder.parities_by_sum
     # A term of one element needs no variable of its own.
     column = cores.members[cores.starts[:-1]].astype(np.intp)
     is_product = (cores.sizes() > 1) & ~objective.is_parity
     column[is_product] = builder.variables(int(is_product.sum()))
-    column[objective.is_parity] = builder.parities(cores[np.flatnonzero(objective.is_parity)])
+    column[objective.is_parity] = parities(cores[np.flatnonzero(objective.is_parity)])
 
     # A product is bounded only on the side that the objective presses against, unless it is held.
     is_held = region.states != FREE
@@ -129,11 +139,11 @@ def programme(objective: Objective, gains: Array, region: Region) -> dict[str, A
     if least > 0 or most < n:
         builder.constrain(1, least, most, (0, np.arange(n), 1))
     if step == 2:
-        is_odd = builder.parities(Subsets.from_rows(np.arange(n)[None], n))
+        is_odd = parities(Subsets.from_rows(np.arange(n)[None], n))
         builder.constrain(1, least % 2, least % 2, (0, is_odd, 1))
 
     costs, lower = np.zeros((2, builder.columns))
-    upper, integrality = np.ones((2, builder.columns))
+    upper, integrality = np.concatenate(builder.uppers), np.ones(builder.columns)
     integrality[column[is_product]] = 0
     costs[column] = -gains
     lower[column[region.states == 1]], upper[column[region.states == 0]] = 1, 0
@@ -141,7 +151,7 @@ def programme(objective: Objective, gains: Array, region: Region) -> dict[str, A
     return {
         "costs": costs,
         "integrality": integrality,
-        "presolve": n > _MOST_WITHOUT_PRESOLVE,
+        "presolve": presolve,
         "bounds": np.array([lower, upper]),
         "places": np.array([rows, columns], np.int32),
         "factors": factors.astype(np.int8),

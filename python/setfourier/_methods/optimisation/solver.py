@@ -7,7 +7,6 @@ process can be ended, and has its own output. One is kept for a while, as it is 
 import atexit
 import contextlib
 import math
-import os
 import pickle
 import subprocess
 import sys
@@ -61,19 +60,17 @@ class _Worker:
         self.last_used = time.monotonic()
 
     def is_usable(self) -> bool:
+        # To a forked child its parent's worker looks ended, so it is neither used nor killed.
         is_fresh = time.monotonic() - self.last_used < solver_process.IDLE_SECONDS / 2
         return is_fresh and self.process.poll() is None
-
-    def close_pipes(self) -> None:
-        for pipe in (self.process.stdin, self.process.stdout):
-            with contextlib.suppress(OSError):
-                assert pipe is not None
-                pipe.close()
 
     def end(self) -> None:
         self.process.kill()
         self.process.wait()
-        self.close_pipes()
+        for pipe in (self.process.stdin, self.process.stdout):
+            with contextlib.suppress(OSError):
+                assert pipe is not None
+                pipe.close()
 
 
 _idle: list[_Worker] = []
@@ -131,15 +128,3 @@ def solve(programme: dict[str, Any], deadline: Deadline) -> Reply:
 def _end_idle_workers() -> None:
     while _idle:
         _idle.pop().end()
-
-
-def _disown_idle_workers() -> None:
-    """In a forked child, they are still the parent's."""
-    while _idle:
-        worker = _idle.pop()
-        worker.process.poll()
-        worker.close_pipes()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_disown_idle_workers)
