@@ -22,10 +22,26 @@ def _support(rng: np.random.Generator, n: int, k: int, low_order: bool) -> np.nd
     return np.array([np.isin(np.arange(n), list(members)) for members in chosen])
 
 
+def _cost(truth: sf.Spectrum, checks: int | None, seed: int) -> tuple[int, int]:
+    """Return the queries that recover the spectrum, and the number of batches they came in."""
+    batches = []
+
+    def fn(sets: np.ndarray) -> np.ndarray:
+        batches.append(len(sets))
+        return truth.evaluate(sets)
+
+    oracle = sf.Oracle(fn, truth.n, batched=True)
+    found = sf.sparse_transform(oracle, truth.model, checks=checks, seed=seed)
+    assert dict(found.items()).keys() == dict(truth.items()).keys()
+    return oracle.queries, len(batches)
+
+
 def queries() -> None:
     header(
-        f"sparse_transform, checking included, over {TRIALS} random functions",
-        *("model", "n", "k", "orders", "amplitudes", "median", "most", "most / nk", "calls"),
+        f"Queries of sparse_transform over {TRIALS} random functions. The search includes the "
+        "checks at other densities",
+        *("model", "n", "k", "orders", "amplitudes"),
+        *("search, median", "search, most", "most / nk", "calls", "uniform checks, median"),
     )
     rng = np.random.default_rng(0)
     cases = [
@@ -38,31 +54,19 @@ def queries() -> None:
         (5, 1000, 200, True, False)
     ]
     for model, n, k, low_order, signs in cases:
-        counts, calls = [], []
+        trials = []
         for _ in range(TRIALS):
             amplitudes = rng.choice([-1, 1], k) if signs else rng.standard_normal(k)
             truth = sf.Spectrum.from_amplitudes(_support(rng, n, k, low_order), amplitudes, model)
-
-            def fn(
-                sets: np.ndarray, truth: sf.Spectrum = truth, calls: list[int] = calls
-            ) -> np.ndarray:
-                calls.append(len(sets))
-                return truth.evaluate(sets)
-
-            oracle = sf.Oracle(fn, n, batched=True)
-            found = sf.sparse_transform(oracle, model, seed=rng)
-            assert dict(found.items()).keys() == dict(truth.items()).keys()
-            counts.append(oracle.queries)
-        kinds = "1 to 3" if low_order else "any", "±1" if signs else "normal"
+            seed = int(rng.integers(2**32))
+            search, calls = _cost(truth, checks=0, seed=seed)
+            total, _ = _cost(truth, checks=None, seed=seed)
+            trials.append((search, calls, total - search))
+        searches, calls_made, checks = np.array(trials).T
         row(
-            model,
-            n,
-            k,
-            *kinds,
-            int(np.median(counts)),
-            max(counts),
-            max(counts) / n / k,
-            len(calls) // TRIALS,
+            *(model, n, k, "1 to 3" if low_order else "any", "±1" if signs else "normal"),
+            *(int(np.median(searches)), int(searches.max()), searches.max() / n / k),
+            *(int(calls_made.mean()), int(np.median(checks))),
         )
 
 

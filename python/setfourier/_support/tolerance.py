@@ -59,3 +59,11 @@ def optimality(rise: int, least_amplitude: int) -> int:
     return max(
         rise // round(1 / _SHARE_OF_SPREAD), least_amplitude // round(1 / _SHARE_OF_AMPLITUDE)
     )
+
+
+def slack_of_sums(precision: float, largest: float, spread: float, count: int) -> float:
+    """Return `slack` for values that may each be a running sum of `count` numbers.
+
+    Every step rounds, up or down at random, so the error grows with the square root of `count`.
+    """
+    return slack(precision, largest, spread) + float(rounding(precision, spread, count**0.5))

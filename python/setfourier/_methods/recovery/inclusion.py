@@ -1,245 +1,184 @@
-"""The search for models 1 to 4, where a query sums the weights of the cores inside a set.
+"""The search for models 1 to 4, where an answer is the total weight of the cores inside a set.
 
-Take the known terms from a query, and a residual is left. If that is zero on a prefix of the
-elements but not on a longer one, an unknown core has its highest element in between. Bisection
-finds that element, and with it held fixed, the next highest, until the core is whole. Sets are
-Python integers here.
+A witness holds a core that is missing or has the wrong weight, and a sweep inside it finds at least
+one. Small witnesses go first, as they are cheap and leave little room for weights to cancel.
 """
 
+import heapq
 import itertools
-import math
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..._arrays.model import Model
-from ..._functions import bits, terms
-from ..._functions.bits import Sets, Words
-from ..._functions.spectrum import Spectrum, sparse_spectrum
-from ..._functions.subsets import Subsets
-from ..._functions.terms import Terms
 from ..._support.inputs import Array
-from ..sampling import substitute
-from .probe import CHECK_SETS, GiveUp, Probe
+from . import masks, subcube, suspects
+from .answers import Answers, GiveUp
+from .cores import Cores
+from .refit import Fitter
+from .sweep import Sweep
 
-# Yields a set, and is sent its residual.
-_Search = Generator[int, Any, None]
-
-# After this many elements of one core, their spacing predicts the next better than bisection does.
-_GALLOP_AFTER = 4
-# Trying every prefix is worth it while it costs about as much as the searches that follow.
-_SCANNED_PER_CHANGE = 64
-# Smaller cores that cancel show on many of the random sets.
-_LARGE_CORE = 8
-_MOST_NEARLY_FULL = 5000
-_RESIDUAL_STEP = 2**14
+# How many witnesses are looked at together, to drop those that are explained by now.
+_WITNESSES_AT_ONCE = 64
+# Trying all that lies below so small a witness costs no more than a sweep.
+_TINY_WITNESS = 3
+# A step of the search takes about as long as asking this many more sets of a quick function.
+_QUERIES_PER_STEP = 20
+# After this many steps in a row that find nothing, the witnesses are put down to noise.
+_MOST_IDLE_STEPS = 4
+_MOST_REFITS = 12
 
 
 class InclusionSearch:
-    """Holds the answers and the terms found so far."""
+    """Holds the terms found so far. `on_growth` is told the number of terms, and may raise."""
 
-    def __init__(self, probe: Probe, model: int, most_terms: int) -> None:
-        self._probe, self._model, self._most_terms = probe, model, most_terms
-        self._form, self._n = terms.FORMS[model], probe.n
-        self._sums: dict[int, Any] = {}
-        self._rows: dict[int, int] = {}
-        self._cores: Words = bits.from_integers([0] * 64, self._n)
-        self._weights: Array = np.zeros(64)
+    def __init__(
+        self,
+        answers: Answers,
+        most_terms: int,
+        rng: np.random.Generator,
+        on_growth: Callable[[int], None] = lambda count: None,
+    ) -> None:
+        self._answers, self._most_terms, self._rng = answers, most_terms, rng
+        self._on_growth = on_growth
+        self._cores = Cores(answers.n, answers.dtype)
+        self._families = suspects.Families()
+        self._fitter = Fitter(answers, rng)
+        self._steps = self._refits = 0
+        # The number of cores after the last refit.
+        self._fitted = 0
+        # Doubts begin once the search has cost about as much as a proof of too many terms would.
+        self._next_doubt = float(most_terms)
 
-    def spectrum(self) -> Spectrum:
-        """The terms so far, without those that came to nothing."""
-        kept = np.flatnonzero(np.abs(self._weights) > self._probe.threshold)
-        cores, weights = self._cores[kept], self._weights[kept]
-        if self._probe.is_integer:
-            weights = np.rint(weights).astype(np.int64)
-        frequencies, amplitudes = (
-            self._form.cores(cores, self._n),
-            self._form.weights(weights, cores),
-        )
-        found = Terms(Model(self._model), Subsets.from_words(frequencies, self._n), amplitudes)
-        return sparse_spectrum(found, self._probe.function._ground)
+    def terms(self) -> dict[int, Any]:
+        """Return the weight of each core."""
+        return self._cores.terms()
 
-    def run(self) -> None:
-        """Search until the terms explain every answer, and a fresh check too."""
-        everything = (1 << self._n) - 1
-        self._remember(*self._probe.draw(8))
-        self._sweep(everything)
+    def predict(self, sets: Sequence[int]) -> Array:
+        return self._cores.predict(sets)
+
+    def suspects(self) -> list[int]:
+        return suspects.nearly_full(self._answers, self.terms())
+
+    def neighbours(self) -> list[int]:
+        return suspects.neighbours(self._answers, self.terms(), self._rng)
+
+    def explain(self) -> None:
+        """Change the terms until they explain every answer."""
+        if not self._steps:
+            # The largest set comes first, because the terms inside it share most of their queries.
+            self._sweep((1 << self._answers.n) - 1)
         while True:
-            # Terms that cancel hide from a sweep, but not from every set.
-            while (start := self._smallest_unexplained()) is not None:
-                self._sweep(start)
-            self._remember(*self._probe.draw(CHECK_SETS))
-            self._ask_nearly_full_sets()
-            if self._smallest_unexplained() is None:
+            if witnesses := self._witnesses(self._answers.known):
+                if not self._follow(witnesses):
+                    self._refit()
+            elif self._is_blurred():
+                self._refit()
+            else:
                 return
 
-    def _ask_nearly_full_sets(self) -> None:
-        """Large cores that cancel show only on a few sets, which random ones would miss."""
-        n, count = self._n, len(self._rows)
-        sizes, magnitudes = bits.sizes(self._cores[:count]), np.abs(self._weights[:count])
-        gaps = [1] * (
-            self._form.complements_frequency or n <= CHECK_SETS or bool((sizes > _LARGE_CORE).any())
-        )
-        if self._has_ties(magnitudes[(sizes >= n - 3) & (magnitudes > self._probe.threshold)]):
-            allowance = max(_MOST_NEARLY_FULL, 2 * len(self._sums))
-            gaps += [gap for gap in (2, 3) if math.comb(n, gap) <= allowance]
-        for gap in gaps:
-            self._ask(
-                bits.to_integers(bits.complement(bits.from_members(bits.members(n, gap), n), n))
-            )
+    def _witnesses(self, sets: Iterable[int]) -> list[int]:
+        return self._answers.witnesses(self.predict, sets)
 
-    def _has_ties(self, magnitudes: Array | list[float]) -> bool:
-        """Equal magnitudes are a sign that others may have cancelled."""
-        return bool((np.diff(np.sort(magnitudes)) <= self._probe.threshold).any())
+    def _follow(self, witnesses: list[int]) -> bool:
+        """Work through the witnesses, the smallest first. Return whether that explains them."""
+        queue = sorted((each.bit_count(), each) for each in witnesses)
+        idle = 0
+        while queue and idle < _MOST_IDLE_STEPS:
+            count = min(len(queue), _WITNESSES_AT_ONCE)
+            waiting = self._witnesses({heapq.heappop(queue)[1]: None for _ in range(count)})
+            if not waiting:
+                continue
+            cores_before = len(self._cores)
+            smallest = [each for each in waiting if each.bit_count() == waiting[0].bit_count()]
+            if likely := [each for each in smallest if self._is_likely_core(each)]:
+                smaller = self._try_as_cores(likely)
+            else:
+                smaller = self._sweep(waiting[0])
+            idle = 0 if smaller or len(self._cores) > cores_before else idle + 1
+            guesses = self._families.guesses(self._cores.sets[cores_before:], self._cores)
+            for each in waiting + smaller + self._witnesses(guesses):
+                heapq.heappush(queue, (each.bit_count(), each))
+            self._doubt()
+        return idle == 0
 
-    def _matrix(self, masks: list[int]) -> Sets:
-        return bits.unpack(bits.from_integers(masks, self._n), self._n)
+    def _is_likely_core(self, witness: int) -> bool:
+        """Rules and trees have many cores that are one element more than another."""
+        if witness.bit_count() <= _TINY_WITNESS:
+            return True
+        return any(below in self._cores for below in masks.just_below(witness))
 
-    def _remember(self, sets: Sets, values: Array) -> None:
-        masks = bits.to_integers(bits.pack(self._form.probes(sets)))
-        self._sums.update(zip(masks, self._form.sums(values, sets).tolist(), strict=True))
-        self._weights = self._weights.astype(np.result_type(self._weights, values), copy=False)
+    def _try_as_cores(self, witnesses: list[int]) -> list[int]:
+        """Add the sets that have no witness just below them, and return the witnesses that are."""
+        below = {each: masks.just_below(each) for each in witnesses}
+        smaller = set(self._witnesses(itertools.chain.from_iterable(below.values())))
+        cores = [each for each in witnesses if smaller.isdisjoint(below[each])]
+        self._add(self._corrections(cores))
+        return list(smaller)
 
-    def _ask(self, masks: Iterable[int]) -> None:
-        if new := [mask for mask in dict.fromkeys(masks) if mask not in self._sums]:
-            sets = self._form.probes(self._matrix(new))
-            self._remember(sets, self._probe.ask(sets))
+    def _sweep(self, inside: int) -> list[int]:
+        """Add the cores inside a set, and return the witnesses just below them."""
+        sweep = Sweep(self._answers, self._cores, inside, self._require_few)
+        try:
+            sweep.run()
+        finally:
+            self._add(sweep.found)
+        return sweep.witnesses
 
-    def _residuals(self, masks: list[int]) -> Array:
-        count = len(self._rows)
-        cores, weights = self._cores[:count], self._weights[:count]
-        known = terms.sum_terms(cores, terms.INSIDE, weights, None, self._matrix(masks))
-        return np.asarray([self._sums[mask] for mask in masks] - known)
+    def _add(self, weights: dict[int, Any]) -> None:
+        self._steps += 1
+        # A core that was found before a core inside it has had the weight of both.
+        affected = self._cores.holding_any(list(weights))
+        self._cores.add(weights)
+        for _, group in itertools.groupby(sorted(affected, key=int.bit_count), int.bit_count):
+            corrections = self._corrections(self._witnesses(group))
+            self._cores.add(corrections)
+            self._cores.zero_small(corrections, self._answers.threshold)
 
-    def _smallest_unexplained(self) -> int | None:
-        masks = sorted(self._sums, key=int.bit_count)
-        for start in range(0, len(masks), _RESIDUAL_STEP):
-            wrong = (
-                np.abs(self._residuals(masks[start : start + _RESIDUAL_STEP]))
-                > self._probe.threshold
-            )
-            if wrong.any():
-                return masks[start + int(np.argmax(wrong))]
-        return None
+    def _corrections(self, cores: list[int]) -> dict[int, Any]:
+        """Return the weight that each core lacks for the terms to explain its own answer."""
+        return dict(zip(cores, self._answers.residuals(self.predict, cores).tolist(), strict=True))
 
-    def _add(self, core: int, weight: Any) -> None:
-        row = self._rows.setdefault(core, len(self._rows))
-        if row == len(self._weights):
-            self._cores = np.concatenate([self._cores, self._cores])
-            self._weights = np.concatenate([self._weights, np.zeros_like(self._weights)])
-        self._cores[row] = bits.from_integers([core], self._n)[0]
-        self._weights[row] += weight
-        # Cancellation adds some false cores, which end with no weight.
-        if len(self._rows) > 1.25 * self._most_terms + 64:
+    def _require_few(self, more: int) -> None:
+        count = len(self._cores) + more
+        self._on_growth(count)
+        # Where weights cancel, some of these are false, and would end with no weight.
+        if count > 2 * self._most_terms + 256:
             raise GiveUp.beyond(self._most_terms)
 
-    def _sweep(self, inside: int) -> None:
-        """Find the cores within a set; at least one if its residual is not zero."""
-        elements = [1 << i for i in range(inside.bit_length()) if inside >> i & 1]
-        prefixes = [0, *itertools.accumulate(elements)]
-        self._ask([0, inside])
-        if not self._is_zero(constant := self._residuals([0])[0]):
-            self._add(0, constant)
-        known = len(self._rows)
-        tops = self._highest_elements(prefixes)
-        self._interleave({elements[top]: self._below(prefixes, elements[top], top) for top in tops})
-        # Residuals just under the threshold can add up to one just over it.
-        if len(self._rows) == known:
-            self._interleave({0: self._add_minimal(inside)})
-        # A core found late may lie inside earlier ones, and change their weights.
-        count = len(self._rows)
-        sums = np.array([self._sums[core] for core in self._rows], self._weights.dtype)
-        self._weights[:count] = substitute(self._cores[:count], sums, self._n)
+    def _doubt(self) -> None:
+        """Give up early on terms that come a few at a time, and would take long to be too many."""
+        self._require_few(0)
+        work = self._answers.count + _QUERIES_PER_STEP * self._steps
+        if work >= self._next_doubt:
+            self._next_doubt = 1.5 * work
+            if subcube.has_more_terms(self._answers, self._cores.sets, self._most_terms, self._rng):
+                raise GiveUp.beyond(self._most_terms)
 
-    def _highest_elements(self, prefixes: list[int]) -> list[int]:
-        """The places where the residual changes from one prefix to the next."""
-        last = len(prefixes) - 1
-        found = self._changes(prefixes, [(0, last)])
-        if self._has_ties(list(found.values())) and last <= _SCANNED_PER_CHANGE * len(found):
-            found = self._changes(prefixes, [(low, low + 1) for low in range(last)])
-        return sorted(found)
+    def _is_blurred(self) -> bool:
+        """Whether rounding in the answers shows in the terms, though within the tolerance."""
+        if self._answers.resolution == self._answers.threshold or len(self._cores) == self._fitted:
+            return False
+        residuals = self._answers.residuals(self.predict, list(self._answers.known))
+        return bool(np.abs(residuals).max() > self._answers.resolution)
 
-    def _changes(self, prefixes: list[int], spans: list[tuple[int, int]]) -> dict[int, float]:
-        """Bisect the spans, with one batch for each level."""
-        found: dict[int, float] = {}
-        while spans:
-            ends = [prefixes[end] for span in spans for end in span]
-            self._ask(ends)
-            sizes = np.abs(np.diff(self._residuals(ends))[::2])
-            live = [
-                (*span, size)
-                for span, size in zip(spans, sizes, strict=True)
-                if not self._is_zero(size)
-            ]
-            found |= {low: size for low, high, size in live if high - low == 1}
-            wide = [(low, (low + high) // 2, high) for low, high, _ in live if high - low > 1]
-            spans = [span for low, mid, high in wide for span in ((low, mid), (mid, high))]
-        return found
+    def _refit(self) -> None:
+        self._fitter.ask(len(self.terms()))
+        # A missing term would spoil the fit. Unlike noise, it shows when the worst set is swept.
+        cores_before = len(self._cores)
+        while self._sweep_worst():
+            self._doubt()
+        if len(self._cores) > cores_before:
+            return
+        self._refits += 1
+        if self._refits > _MOST_REFITS:
+            raise GiveUp.too_faint(self._answers)
+        self._cores = self._fitter.fitted(self.terms())
+        self._fitted = len(self._cores)
 
-    def _is_zero(self, residual: Any) -> bool:
-        return bool(abs(residual) <= self._probe.threshold)
-
-    def _below(self, prefixes: list[int], top: int, place: int) -> _Search:
-        """Find the cores whose highest element is `top`, lowest first.
-
-        In a span (fixed, low, high), `fixed` is explained with the first `low` elements, but
-        perhaps not with the first `high`. low = -1 means that not even `fixed` alone is.
-        """
-        spans, known_unexplained = [(top, -1, place)], True
-        while spans:
-            fixed, low, high = spans.pop()
-            if not known_unexplained and self._is_zero((yield fixed | prefixes[high])):
-                continue
-            known_unexplained, step = False, 0
-            while high > 0:
-                count = fixed.bit_count()
-                if high - low == 1:
-                    fixed, low, high = fixed | prefixes[high] ^ prefixes[low], -1, low
-                    spacing = (place - high) * 2 // (3 * count + 3)
-                    step = max(spacing, 1) if count + 1 >= _GALLOP_AFTER else 0
-                    continue
-                middle = (low + high) // 2
-                if step:
-                    middle = max(middle, high - step)
-                elif low < 0 and count > 1:
-                    middle = 0
-                if self._is_zero((yield fixed | prefixes[middle])):
-                    low, step = middle, 0
-                else:
-                    spans.append((fixed, middle, high))
-                    high = middle
-                    # The step grows only once the gap is far longer than the spacing so far.
-                    step *= 2 if place - high > 4 * step * count else 1
-            yield from self._add_minimal(fixed)
-
-    def _add_minimal(self, core: int) -> _Search:
-        """Where terms cancel, bisection can end on a set that only holds a core. Shrink it."""
-        residual = yield core
-        previous = None
-        while core != previous and not self._is_zero(residual):
-            previous = core
-            smaller = [core ^ 1 << i for i in range(core.bit_length()) if core >> i & 1]
-            self._ask(smaller)
-            for removed in (previous ^ each for each in reversed(smaller)):
-                if not self._is_zero(rest := (yield core ^ removed)):
-                    core, residual = core ^ removed, rest
-        if not self._is_zero(residual):
-            self._add(core, residual)
-
-    def _interleave(self, searches: dict[int, _Search]) -> None:
-        """Run the searches side by side, so that their queries go out in batches.
-
-        An answer can be read only when the searches for the set's other elements have finished.
-        """
-        wanted = {top: next(search) for top, search in searches.items()}
-        unfinished = sum(wanted)
-        while wanted:
-            self._ask(wanted.values())
-            for top, mask in list(wanted.items()):
-                try:
-                    while not mask & unfinished & ~top and mask in self._sums:
-                        mask = wanted[top] = searches[top].send(self._residuals([mask])[0])
-                except StopIteration:
-                    del wanted[top]
-                    unfinished ^= top
+    def _sweep_worst(self) -> bool:
+        """Sweep the witness with the largest residual. Return whether that finds a new core."""
+        cores_before = len(self._cores)
+        if (worst := self._answers.worst_witness(self.predict)) is not None:
+            self._sweep(worst)
+        return len(self._cores) > cores_before

@@ -1,0 +1,48 @@
+"""A proof that a function of models 1 to 4 has too many terms, from few queries.
+
+Hold all but a few elements fixed. That merges terms and drops terms, but never makes more. So the
+terms of the small table that is left are a lower bound for those of the function.
+"""
+
+import functools
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._arrays.transforms import mobius
+from . import masks
+from .answers import Answers
+from .integers import linearly
+
+# An element stays free if the terms grow by this factor; in a dense function they double.
+_LEAST_GROWTH = 1.5
+
+
+def has_more_terms(
+    answers: Answers, cores: Sequence[int], most_terms: int, rng: np.random.Generator
+) -> bool:
+    """Look around the last core for more than `most_terms` terms. False proves nothing."""
+    if not (core := cores[-1] if cores else 0):
+        return False
+    # Just below a core, adding an element is known to change the answer. Elements of other cores
+    # are the likeliest to do the same, and the core's own matter once those are free.
+    first, *own = rng.permutation(masks.members(core)).tolist()
+    others = rng.permutation(masks.members(functools.reduce(operator.or_, cores) ^ core)).tolist()
+    free, count = [1 << first], 1
+    # Elements that lead nowhere may cost only a small share of the queries so far.
+    allowance = answers.count // 16
+    for element in others + own:
+        tried = [*free, 1 << element]
+        base = core & ~sum(tried)
+        table = answers.at([base | each for each in masks.span(tried)])
+        weights = linearly(mobius, table)
+        # A weight is a sum of up to that many answers, each with its own rounding.
+        grown = np.count_nonzero(np.abs(weights) > answers.threshold * len(table) ** 0.5)
+        if grown > most_terms:
+            return True
+        if grown >= _LEAST_GROWTH * count:
+            free, count = tried, int(grown)
+        elif (allowance := allowance - len(table) // 2) < 0:
+            break
+    return False

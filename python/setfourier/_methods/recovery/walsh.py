@@ -1,0 +1,118 @@
+"""The search for model 5: by way of model 3 where that is short, else by hashing.
+
+Hashing takes over n queries for each term. A term of order d is at most 2^d terms of model 3, which
+take about log n queries each. So low orders, rules and trees are far cheaper to find there.
+"""
+
+import collections
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..._functions.oracle import BudgetExceeded
+from ..._support.inputs import Array
+from . import masks
+from .answers import Answers, GiveUp
+from .hashing import Census, HashSearch, Parities, queries_per_term
+from .inclusion import InclusionSearch
+
+# This many terms of model 3 cost too little to ask whether hashing would be cheaper.
+_FEW_TERMS = 32
+# Beyond that, each term of model 5 justifies one of model 3 for this many elements, and at least
+# two. A vain try then costs about a tenth of the hashing; fitted to terms of any order at n = 100.
+_ELEMENTS_PER_TERM = 25
+# The most pieces that the conversion may add up.
+_MOST_PIECES = 2**22
+
+
+class WalshSearch:
+    """Holds the terms found so far."""
+
+    def __init__(self, answers: Answers, most_terms: int, rng: np.random.Generator) -> None:
+        self._answers, self._most_terms, self._rng = answers, most_terms, rng
+        # A term of order 3 is 8 terms of model 3.
+        self._detour: InclusionSearch | None = InclusionSearch(
+            answers, 8 * most_terms, rng, self._require_cheaper_than_hashing
+        )
+        self._hashing = HashSearch(answers, most_terms, rng)
+        self._census: Census | None = None
+        self._found = Parities(answers)
+
+    def terms(self) -> dict[int, Any]:
+        unit, amplitudes = self._found.unit, self._found.amplitudes
+        if unit == 1:
+            return amplitudes
+        return {frequency: Fraction(each, unit) for frequency, each in amplitudes.items()}
+
+    def predict(self, sets: Sequence[int]) -> Array:
+        return self._found.predict(sets)
+
+    def suspects(self) -> list[int]:
+        return []
+
+    def neighbours(self) -> list[int]:
+        return self._detour.neighbours() if self._detour else []
+
+    def explain(self) -> None:
+        if self._detour and self._explains_by(self._detour):
+            return
+        self._detour, self._found = None, self._hashing.found
+        census, self._census = self._census, None
+        self._hashing.explain(census)
+
+    def _explains_by(self, detour: InclusionSearch) -> bool:
+        try:
+            detour.explain()
+        except GiveUp:
+            return False
+        except BudgetExceeded:
+            self._take_over(detour)  # The error hands the user what has been found.
+            raise
+        self._take_over(detour)
+        return not self._answers.witnesses(self.predict, self._answers.known)
+
+    def _take_over(self, detour: InclusionSearch) -> None:
+        terms = detour.terms()
+        if sum(1 << core.bit_count() for core in terms) <= _MOST_PIECES:
+            self._found = _converted(self._answers, terms)
+
+    def _require_cheaper_than_hashing(self, count: int) -> None:
+        if count <= _FEW_TERMS:
+            return
+        answers = self._answers
+        if self._census is None:
+            self._census = Census(answers, self._hashing.found, self._most_unusual_set(), self._rng)
+        terms = self._census.count_up_to(self._most_terms)
+        is_longer = count > terms * max(answers.n / _ELEMENTS_PER_TERM, 2)
+        # A budget that is about enough for hashing must not be risked on a detour that may be vain.
+        cost = terms * queries_per_term(answers.n)
+        is_risky = cost / 2 <= answers.budget_left() <= 2 * cost
+        # Hashing is also the quicker way to learn that there are too many terms.
+        if is_longer or is_risky or math.isinf(terms):
+            raise GiveUp("hashing is the better way")
+
+    def _most_unusual_set(self) -> int:
+        sets = list(self._answers.known)
+        values = self._answers.at(sets).astype(complex)
+        return sets[int(np.argmax(np.abs(values - values.mean())))]
+
+
+def _converted(answers: Answers, terms: Mapping[int, Any]) -> Parities:
+    """[T ⊆ A] is the sum, over all B ⊆ T, of (-1)^|B| / 2^|T| times the pattern of B."""
+    found = Parities(answers)
+    totals: dict[int, Any] = collections.defaultdict(int)
+    gross: dict[int, Any] = collections.defaultdict(int)
+    for core, weight in terms.items():
+        subsets = masks.span([1 << element for element in masks.members(core)])
+        piece = weight / len(subsets) if found.unit == 1 else weight * (found.unit // len(subsets))
+        for frequency in subsets:
+            totals[frequency] += piece
+            gross[frequency] += abs(piece)
+    for frequency, total in totals.items():
+        # A small amplitude is real, unless it is what rounding leaves of pieces that cancel.
+        if abs(total) > min(answers.threshold * found.unit, gross[frequency] / 4):
+            found.amplitudes[frequency] = -total if frequency.bit_count() & 1 else total
+    return found
