@@ -154,3 +154,19 @@ def test_an_unproven_bound_does_not_settle_a_class(monkeypatch):
     monkeypatch.setattr(derivatives, "maximize", lambda f: unproven)
     with pytest.raises(ValueError, match="do not settle"):
         sf.is_monotone(spectrum)
+
+
+@pytest.mark.parametrize("model", [1, 2])
+def test_low_orders_in_models_1_and_2_need_no_table(model):
+    # The empty frequency is 1 at the full set in model 1, and at the empty set in model 2.
+    spectrum = sf.Spectrum(np.zeros((1, 50)), [100], model)
+    assert sf.shapley(spectrum).tolist() == [2 if model == 1 else -2] * 50
+    assert (sf.is_monotone(spectrum), sf.is_supermodular(spectrum)) == (model == 1, True)
+
+
+def test_a_budget_is_checked_before_the_first_strip():
+    oracle = sf.Oracle(lambda sets: sets.sum(axis=1), 3000, batched=True, budget=3001)
+    oracle([1, 2])
+    with pytest.raises(sf.BudgetExceeded):
+        sf.bandlimit(oracle, 1, 3)
+    assert oracle.queries == 1

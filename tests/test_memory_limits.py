@@ -40,9 +40,9 @@ def system(tmp_path, monkeypatch):
             (tmp_path / name).write_text(f"{text}\n".replace("@", str(tmp_path)))
 
     monkeypatch.setattr(memory, "_PROCESS", tmp_path)
-    memory._lasting_allowance.cache_clear()
+    memory.lasting_allowance.cache_clear()
     yield write
-    memory._lasting_allowance.cache_clear()
+    memory.lasting_allowance.cache_clear()
 
 
 UNIFIED = "30 23 0:26 / @/v2 rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate"

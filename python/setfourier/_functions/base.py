@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._support import frames, inputs, tolerance
 from .._support.inputs import Array
-from .._support.limits import require_table
+from .._support.limits import require_memory, require_table
 from .._support.progress import Progress
 from . import bits, keyed
 from .bits import Sets
@@ -213,5 +213,13 @@ def precision_of(f: SetFunction, values: Array) -> float:
 def table_for(f: SetFunction, instead: str, entry_bytes: int = 8) -> Table:
     """Return `f.table()`. If it cannot fit, `instead` says how else to answer the question."""
     if not isinstance(f, Table) or entry_bytes > 8:
-        f._require_table(entry_bytes + f._bytes_per_answer(), instead)
+        f._require_table(entry_bytes, instead)
+    require_room_for_answers(f, 1 << f.n, entry_bytes)
     return f.table()
+
+
+def require_room_for_answers(f: SetFunction, count: int, bytes_beside: int = 0) -> None:
+    """Refuse to evaluate this many sets if an oracle behind `f` could not remember them."""
+    if each := f._bytes_per_answer():
+        what, instead = f"remembering {count:,} answers", "make the Oracle with cache=False"
+        require_memory(count * (each + bytes_beside), what, instead)

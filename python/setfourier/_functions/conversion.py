@@ -16,6 +16,8 @@ from .subsets import Subsets
 from .terms import Terms
 
 MOST_TERMS = 2**24
+# Up to this many elements a table is cheap, and more accurate than a long conversion.
+MOST_TABULATED = 20
 
 
 def _kernel(source: Model, target: Model) -> Array:
@@ -54,6 +56,22 @@ def converted(terms: Terms, target: Model, order: int | None = None) -> Terms:
         found = _element_by_element(own, kernel, target, order)
     frequencies = Subsets(used[found.frequencies.members], found.frequencies.starts, terms.n)
     return Terms(target, frequencies, found.amplitudes).by_size()
+
+
+def on_own_elements(terms: Terms | None) -> Terms | None:
+    """Return the terms in model 3, 4 or 5, where each depends only on its own elements.
+
+    A term of order d in model 1 or 2 is 2^d terms in model 3 or 4. If those are too many, or if a
+    table would do as well, return None.
+    """
+    if terms is None or terms.model >= Model.DELAY:
+        return terms
+    if terms.n <= MOST_TABULATED:
+        return None
+    try:
+        return converted(terms, Model(terms.model + 2))
+    except (TooLargeError, OverflowError):
+        return None
 
 
 def _count_parts(frequencies: Subsets, order: int) -> int:

@@ -4,7 +4,7 @@ import copy
 import os
 import pickle
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import Any
 
@@ -118,7 +118,9 @@ class Oracle(SetFunction):
             answers = self._ledger.cache.answers
             packed, values = b"".join(answers), list(answers.values())
         words = np.frombuffer(packed, np.uint64).reshape(len(values), (self.n + 63) // 64)
-        return Samples(bits.unpack(words, self.n), self._told(np.array(values)), self.elements)
+        samples = Samples(bits.unpack(words, self.n), self._told(np.array(values)), self._ground)
+        samples._precision = max(samples._precision, self._precision)
+        return samples
 
     def evaluate(self, sets: ArrayLike) -> Array:
         matrix = self._matrix(sets)
@@ -182,6 +184,15 @@ class Oracle(SetFunction):
                         return row
         return len(sets)
 
+    def _require_queries(self, strips: Iterable[Sets]) -> None:
+        ledger, cache = self._ledger, self._ledger.cache
+        if ledger.budget is not None:
+            keys = (key for sets in strips for key in _keys(sets))
+            with ledger.lock:
+                ledger.require_budget(
+                    sum(k not in cache.answers and k not in cache.claims for k in keys)
+                )
+
     def _bytes_per_answer(self) -> int:
         """The memory that stays taken for each new set that is evaluated."""
         return _CACHE_ENTRY_BYTES + self.n // 8 if self._cache else 0
@@ -196,7 +207,7 @@ class Oracle(SetFunction):
         if not self._cache:
             return
         size = answers * self._bytes_per_answer() + beside
-        lasting = memory._lasting_allowance()
+        lasting = memory.lasting_allowance()
         if size <= lasting.size and memory.tightest_allowance() != lasting:
             # A resource limit is the tightest, and what it leaves is net of the answers held.
             size -= len(self._ledger.cache.answers) * (self._bytes_per_answer() - _GROWTH_BYTES)

@@ -283,16 +283,12 @@ def in_size_order(spectrum: Spectrum) -> Spectrum:
     return spectrum._selected(frequencies_of(spectrum).by_size())
 
 
-# Up to here a table is cheap, and more accurate than a long conversion.
-MOST_TABULATED = 20
-
-
 def spectrum_of(f: SetFunction, model: Model) -> Spectrum:
     """Return the whole spectrum: sparse where `f` knows its terms, else from its table."""
     if isinstance(f, Spectrum):
         return f.convert(model)
     terms = f._terms()
-    if terms is not None and (terms.model == model or f.n > MOST_TABULATED):
+    if terms is not None and (terms.model == model or f.n > conversion.MOST_TABULATED):
         return sparse_spectrum(terms, f._ground, f._precision).convert(model)
     instead = "if the function has few terms, sparse_transform finds them"
     return full_spectrum(table_for(f, instead), model)

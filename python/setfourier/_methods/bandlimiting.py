@@ -7,12 +7,18 @@ import numpy as np
 
 from .._arrays.model import Model
 from .._functions import bits
-from .._functions.base import FunctionLike, SetFunction, Table, as_function, precision_of
+from .._functions.base import (
+    FunctionLike,
+    SetFunction,
+    Table,
+    as_function,
+    precision_of,
+    require_room_for_answers,
+)
 from .._functions.bits import Sets
-from .._functions.conversion import converted
+from .._functions.conversion import MOST_TABULATED, converted
 from .._functions.ground import Labels
 from .._functions.spectrum import (
-    MOST_TABULATED,
     Spectrum,
     in_size_order,
     is_full,
@@ -69,13 +75,14 @@ def _from_values(f: SetFunction, order: int, model: Model) -> Spectrum:
     if model in (Model.DELAY, Model.ADVANCE) and not is_whole:
         return _from_small_sets(f, order, model)
     what = f"band-limiting in model {model.value} needs all 2^{f.n} values, which"
-    require_table(f.n, what, "use model 3 or 4, or fit", 8 + f._bytes_per_answer())
+    require_table(f.n, what, "use model 3 or 4, or fit")
     return in_size_order(spectrum_of(f, model).truncate(order))
 
 
 def _from_small_sets(f: SetFunction, order: int, model: Model) -> Spectrum:
-    # Room for the sets, the links between them, and the answers that an oracle keeps.
-    bits.count_up_to(f.n, order, 96 * order + 64 + f._bytes_per_answer())
+    # Room for the sets, and for the links between them.
+    each = 96 * order + 64
+    require_room_for_answers(f, bits.count_up_to(f.n, order, each), each)
     subsets = Subsets.up_to(f.n, order)
     values = inputs.finite("f", _values_at(f, subsets, FORMS[model].complements_set))
     weights = _mobius_up_to(exact.doubled(values), f.n, order)

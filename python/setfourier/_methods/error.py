@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._functions import bits
-from .._functions.base import FunctionLike, SetFunction, as_function
+from .._functions.base import FunctionLike, SetFunction, as_function, require_room_for_answers
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
-from .._support.limits import require_memory, require_table
+from .._support.limits import require_table
 from .._support.progress import Progress
 
 _STEP_ENTRIES = 2**22
@@ -30,9 +30,8 @@ def _on_random_sets(
     f: SetFunction, g: SetFunction, count: int, seed: Any
 ) -> Iterator[tuple[Array, Array]]:
     rng = np.random.default_rng(seed)
-    kept = min(count, 1 << min(f.n, 64)) * (f._bytes_per_answer() + g._bytes_per_answer())
-    instead = "take fewer samples, or give the oracle cache=False"
-    require_memory(kept, f"an oracle's answers on {count:,} sets", instead)
+    for each in (f, g):
+        require_room_for_answers(each, min(count, 1 << min(f.n, 64)))
     step = max(_STEP_ENTRIES // (f.n + 1), 1)
     with Progress("comparing", count) as progress:
         for start in range(0, count, step):
@@ -42,10 +41,7 @@ def _on_random_sets(
 
 
 def _on_all_sets(f: SetFunction, g: SetFunction) -> Iterator[tuple[Array, Array]]:
-    each = 16 + f._bytes_per_answer() + g._bytes_per_answer()
-    require_table(
-        f.n, f"comparing all 2^{f.n} values", "give samples= a number of random sets", each
-    )
+    require_table(f.n, f"comparing all 2^{f.n} values", "give samples= a number of random sets", 16)
     first, second = f.table().values, g.table().values
     for start in range(0, len(first), 2**16):
         yield first[start : start + 2**16], second[start : start + 2**16]

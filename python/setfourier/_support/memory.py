@@ -25,11 +25,11 @@ class Allowance(NamedTuple):
 
 
 def tightest_allowance() -> Allowance:
-    return min([_lasting_allowance(), *_left_by_resource_limits()])
+    return min([lasting_allowance(), *_left_by_resource_limits()])
 
 
 @functools.cache
-def _lasting_allowance() -> Allowance:
+def lasting_allowance() -> Allowance:
     machine = Allowance(_physical_memory() or _ASSUMED_MEMORY, "this machine has")
     groups = (Allowance(size, "this job or container may use") for size in _cgroup_limits())
     return min([machine, *groups])

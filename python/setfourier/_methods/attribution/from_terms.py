@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..._functions.base import SetFunction
+from ..._functions.conversion import on_own_elements
 from ..._functions.subsets import Subsets
 from ..._functions.terms import Terms
 from ..._support import inputs, tolerance
@@ -21,10 +22,9 @@ _CANCELLED = 1e-3
 
 def sparse_terms(f: SetFunction) -> Terms | None:
     """Return the function's terms, if it knows them and they have closed-form indices."""
-    terms = f._terms()
-    if terms is None or terms.model < 3:
-        return None
-    inputs.finite("f", terms.amplitudes, real=True)
+    terms = on_own_elements(f._terms())
+    if terms is not None:
+        inputs.finite("f", terms.amplitudes, real=True)
     return terms
 
 

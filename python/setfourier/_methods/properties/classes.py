@@ -18,8 +18,7 @@ from ..._functions.base import (
     table_for,
 )
 from ..._functions.bits import table_sizes
-from ..._functions.conversion import converted
-from ..._functions.spectrum import MOST_TABULATED
+from ..._functions.conversion import MOST_TABULATED, converted, on_own_elements
 from ..._functions.terms import Terms
 from ..._support import checks, exact, inputs, tolerance
 from ..._support.inputs import Array
@@ -60,8 +59,8 @@ def _derivatives(values: Array, degree: int, first: int = 0) -> Iterator[Array]:
 def _never_exceeds_zero(f: FunctionLike, degree: int, sign: int, tol: float | None) -> bool:
     """Whether `sign` times every derivative of this degree is at most 0, within the tolerance."""
     function, tol = as_function("f", f), _checked(tol)
-    terms = function._terms() if function.n > MOST_TABULATED else None
-    if terms is not None and terms.model >= Model.DELAY:
+    terms = on_own_elements(function._terms()) if function.n > MOST_TABULATED else None
+    if terms is not None:
         slack = _slack_of_terms(function, terms, tol)
         return not derivatives.any_exceeds(terms, degree, sign, slack)
     values, slack = _values_and_slack(function, tol)
@@ -76,7 +75,7 @@ def is_monotone(f: FunctionLike, *, tol: float | None = None) -> bool:
 
     By default integers are judged exactly, and floats within 1e-9 of the function's spread plus
     the rounding of their own type. A `tol` is instead a share of the largest magnitude. A sparse
-    `Spectrum` in model 3 to 5, a `Coverage` or a `GraphCut` is judged from its terms, at any n.
+    `Spectrum`, a `Coverage` or a `GraphCut` is judged from its terms, at any n.
     """
     return _never_exceeds_zero(f, 1, -1, tol)
 
@@ -98,7 +97,7 @@ def is_coverage(f: FunctionLike, *, tol: float | None = None) -> bool:
     the rounding of them all.
     """
     function, tol = as_function("f", f), _checked(tol)
-    terms = function._terms()
+    terms = on_own_elements(function._terms())
     if terms is not None and (terms.model == Model.ADVANCE or function.n > MOST_TABULATED):
         slack = _slack_of_terms(function, terms, tol)
         return bool(abs(function(())) <= slack) and _no_negative_weight(terms, slack)
