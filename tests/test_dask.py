@@ -146,7 +146,8 @@ def test_all_this_under_query_planning():
     if importlib.util.find_spec("dask.array._array_expr") is None:
         pytest.skip("this Dask has no query planning for arrays")
     others = ("-k", "not query_planning and not oracle", "-p", "no:cacheprovider")
-    run(sys.executable, "-m", "pytest", __file__, *others, DASK_ARRAY__QUERY_PLANNING="True")
+    config = {"DASK_ARRAY__QUERY_PLANNING": "True", "DASK_ARRAY__RECHUNK__METHOD": "p2p"}
+    run(sys.executable, "-m", "pytest", __file__, *others, **config)
 
 
 @pytest.fixture
