@@ -39,7 +39,8 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> An
     plan = _plan_for(operation, arrays, options)
     arrays = [_moved(array, axis, len(shape) - 1) for array in arrays]
     width = _chunk_length(arrays)
-    arrays = [_rechunked(array, {-1: width}) for array in arrays]
+    batch = _common_batch_chunks(arrays)
+    arrays = [_rechunked(array, {**batch, -1: width}) for array in arrays]
     if width == shape[axis]:
         result = plan.apply(operation, -1, *arrays, last=True)
     elif plan.dtype.kind != "i" or plan.options.modulus:
@@ -81,7 +82,17 @@ def _moved(array: Any, axis: int, place: int) -> Any:
     return array if axis == place else array.transpose(order)
 
 
-def _rechunked(array: Any, chunks: dict[int, int]) -> Any:
+def _common_batch_chunks(arrays: list[Any]) -> dict[int, tuple[int, ...]]:
+    """Cut a batch axis wherever either operand is cut. Dask would, but not by `_rechunked`."""
+    first, last, common = arrays[0], arrays[-1], {}
+    for axis in range(first.ndim - 1):
+        if first.shape[axis] == last.shape[axis] > 0 and first.chunks[axis] != last.chunks[axis]:
+            cuts = np.union1d(np.cumsum((0, *first.chunks[axis])), np.cumsum(last.chunks[axis]))
+            common[axis] = tuple(np.diff(cuts).tolist())
+    return common
+
+
+def _rechunked(array: Any, chunks: dict[int, Any]) -> Any:
     if not hasattr(array, "expr"):
         return array.rechunk(chunks)
     # Under query planning (Dask 2026.11), the peer-to-peer exchange is missing, and an exchange in
