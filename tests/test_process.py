@@ -96,6 +96,7 @@ def test_the_least_stack_that_gets_threads_is_enough():
                 x, options = np.ones((2 ** (18 - n), 2**n), dtype), dict(modulus=modulus)
                 sf.wht(x, ordering="sequency", **options), sf.zeta(x.T.copy(), axis=0, **options)
                 sf.convolve(x, x, 3, **options), sf.subset_convolve(x, x, **options)
+                n > 10 or sf.subset_convolve(x, x, method="direct", **options)
         sets = np.random.default_rng(0).integers(0, 2, (9999, 70), dtype=bool)
         sf.Spectrum(sets[:999], np.ones(999), 5).evaluate(sets)
     """

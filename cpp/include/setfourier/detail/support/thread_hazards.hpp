@@ -73,7 +73,7 @@ struct StackSizes {
 };
 
 /// The runtimes differ in which variable wins, so all count.
-inline StackSizes read_stack_sizes() {
+inline StackSizes read_stack_sizes() noexcept {
   StackSizes sizes;
   for (const char* name : {"OMP_STACKSIZE", "OMP_STACKSIZE_ALL", "GOMP_STACKSIZE"}) {
     const std::size_t size = parse_stack_size(std::getenv(name));
