@@ -85,7 +85,7 @@ WEIGHTS = {
 @pytest.mark.parametrize(("n", "method"), [(16, "auto"), (16, "fast"), (20, "fast")])
 def test_products_are_right_in_every_entry(n, weights, method, rng):
     p = WEIGHTS[weights](n)
-    for q in (p, p * 1e-3, p * rng.uniform(0.1, 10, n), np.copysign(p[::-1], p)):
+    for q in (p, p * 1e-3, p * 10 ** rng.uniform(-6, 6, n), np.copysign(p[::-1], p)):
         result = sf.subset_convolve(1e20 * products(p), 1e-7 * products(q), method=method)
         assert_allclose(result, 1e13 * products(p + q), rtol=1e-7)
 
@@ -100,7 +100,7 @@ def test_products_without_the_smallest_sets(smallest, method):
         sum(math.comb(size, part) for part in range(smallest, size - smallest + 1))
         for size in range(n + 1)
     ]
-    result = sf.subset_convolve(f, f, method=method, out=f)
+    result = sf.subset_convolve(f.copy(), f, method=method, out=f)
     assert_allclose(result, whole * np.array(splits)[sizes], rtol=1e-7)
 
 
@@ -127,6 +127,12 @@ def test_sums_that_overflow_on_the_way():
     f = np.full(2**14, 1e308)
     result = sf.subset_convolve(f, np.full(2**14, 1e-100), method="fast")
     assert_allclose(result, 1e208 * 2.0 ** set_sizes(14), rtol=1e-7)
+
+
+def test_one_entry_that_overflows_on_the_way(rng):
+    f, g = 1e-100 * (1 + rng.random(2**14)), rng.standard_normal(2**14)
+    g[[2**14 - 16, 2**14 - 24]] = 1e308
+    assert_vouched(sf.subset_convolve(f, g, method="fast"), f, g)
 
 
 def test_a_value_that_balancing_would_lose():
@@ -172,10 +178,25 @@ def test_entries_without_terms_are_zero(rng):
     result = sf.subset_convolve(f, g, method="fast", out=f.copy())
     assert_array_equal(result != 0, sets & (2**9 + 2**12) == 2**9 + 2**12)
     assert_vouched(result, f, g)
+    # Now a few of those entries have one term, far below the rounding of the others.
+    f[2**9 - 1] = 1e-30
+    assert_vouched(sf.subset_convolve(f, g, method="fast"), f, g)
 
 
-def test_terms_that_cancel_are_no_cause_for_a_warning():
-    f, g = products([0.7] * 16), products([-0.7] * 16)
+def test_whole_numbers_are_exact_only_while_they_are_small(rng):
+    f = np.floor(majorities(rng, 13) ** 0.5)
+    assert_vouched(sf.subset_convolve(f, f), f, f)
+
+
+def test_signed_products_of_unrelated_weights(rng):
+    weights = np.resize([1, 1e-3], 18)
+    f, g = (products(w) * rng.choice([-1, 1], 2**18) for w in (weights, weights[::-1]))
+    assert_some_entries_vouched(sf.subset_convolve(f, g, method="fast"), f, g, rng)
+
+
+@pytest.mark.parametrize("weights", [np.full(16, 0.7), 3.0 ** np.arange(16)])
+def test_terms_that_cancel_are_no_cause_for_a_warning(weights):
+    f, g = products(weights), products(-weights)
     assert_vouched(sf.subset_convolve(f, g, method="fast"), f, g)
 
 
@@ -203,7 +224,7 @@ def test_auto_takes_the_direct_sum_where_fast_warns(rng):
     assert_some_entries_vouched(sf.subset_convolve(f, f), f, f, rng)
 
 
-@pytest.mark.parametrize("unit", [1, 1j])
+@pytest.mark.parametrize("unit", [1, 1 + 0j, 1j])
 def test_one_bad_row_is_told(unit, rng):
     rows = np.array([rng.random(2**13), majorities(rng, 13), rng.random(2**13)])
     with pytest.warns(RuntimeWarning, match="cancels"):
@@ -224,9 +245,10 @@ def test_infinities_and_nan_reach_only_their_supersets(value, rng):
     f[40], expected[np.arange(2**13) & 40 == 40] = value, value
     assert_array_equal(sf.subset_convolve(f, g), expected)
     assert_array_equal(sf.subset_convolve(g, f), expected)
-    with pytest.warns(RuntimeWarning, match='infinity or NaN.*method="direct"'):
-        result = sf.subset_convolve(f, g, method="fast")
-    assert_array_equal(np.isfinite(result), np.isfinite(expected))
+    for operands in ((f, g), (g, f)):
+        with pytest.warns(RuntimeWarning, match='infinity or NaN.*method="direct"'):
+            result = sf.subset_convolve(*operands, method="fast")
+        assert_array_equal(np.isfinite(result), np.isfinite(expected))
 
 
 @pytest.mark.parametrize(
