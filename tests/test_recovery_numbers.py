@@ -66,6 +66,15 @@ def test_a_float32_linear_model(model, n, rng):
     assert amplitudes_of(found) == pytest.approx(expected, rel=1e-6, abs=rounding)
 
 
+def test_many_faint_weights_do_not_multiply_the_queries(rng):
+    # Each second weight is under the tolerance, and together they are far over it.
+    weights = (rng.uniform(1, 2, 200) * np.tile([1, 1e-4], 100)).astype(np.float32)
+    f = oracle(lambda sets: sets.astype(np.float32) @ weights, 200)
+    found = sf.sparse_transform(f, 3, checks=0, seed=0)
+    assert amplitudes_of(found) == pytest.approx(as_dict(np.eye(200), -weights), abs=1e-5)
+    assert f.queries <= 10 * 200
+
+
 def test_float32_terms_of_order_3(model, rng):
     support, amplitudes = low_order_support(rng, 100, 30), rng.uniform(0.1, 1, 100)
     fn = by_definition(model, support, amplitudes)
@@ -132,3 +141,19 @@ def test_noise_just_above_the_tolerance_ends_the_hashing(noise, budget, rng):
     f = oracle(lambda s: s @ weights + noise * rng.standard_normal(len(s)), 100, budget=budget)
     with pytest.raises(sf.RecoveryError, match="not sparse: noise"):
         sf.sparse_transform(f, 5, seed=0)
+
+
+def test_the_bins_of_a_hash_may_pass_int64(rng):
+    support, amplitudes = rng.random((30, 40)) < 0.5, np.array([2**62 + 1, *range(1, 30)])
+    found = sf.sparse_transform(oracle(by_definition(5, support, amplitudes), 40), 5, seed=0)
+    assert amplitudes_of(found) == as_dict(support, amplitudes)
+
+
+def test_a_long_sum_may_round_more_than_a_short_one(rng):
+    # Two terms, and an error of up to 16 roundings: a sum of 1000 numbers can have that.
+    def fn(sets):
+        error = 16 * np.finfo(np.float32).eps * rng.uniform(-1, 1, len(sets))
+        return (sets[:, 3] * 0.5 + sets[:, 9] * 0.5 + error).astype(np.float32)
+
+    found = sf.sparse_transform(oracle(fn, 1000), 3, seed=0)
+    assert amplitudes_of(found) == pytest.approx({(3,): -0.5, (9,): -0.5}, abs=1e-5)

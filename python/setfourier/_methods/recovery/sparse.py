@@ -67,7 +67,7 @@ def sparse_transform(
             well above the function's own noise. By default integers are exact, and floats are
             judged at the precision in which `f` answers.
         max_terms: Give up beyond this many terms; by default 10,000.
-        checks: How many uniform sets verify the result. The default is 1,942, and a few hundred
+        checks: How many uniform sets verify the result. The default is 1,943, and a few hundred
             more after a check that failed. If that is 2^n or more, every set is checked once.
         seed: Anything that `numpy.random.default_rng` takes.
 

@@ -17,6 +17,7 @@ a set is told from a true core by a witness just below it. The sweep then stops,
 weights would mislead it further, and `inclusion.py` goes on from that witness.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -83,7 +84,10 @@ class Sweep:
     def run(self) -> None:
         (unexplained,) = self._answers.residuals(self._whole.predict, [self._inside])
         self._set_stubs({_Stub(0, len(self._elements)): unexplained})
-        self._lengthen(self._first_elements())
+        spans = self._first_elements()
+        faint = self._faint_weights(spans)
+        self._lengthen(spans)
+        self._whole.add(faint)
         while self._stubs and not self.witnesses:
             self._lengthen(self._bisect())
 
@@ -95,6 +99,21 @@ class Sweep:
                 count_before = len(spans)
                 spans = self._bisect(len(self._elements) / (_PREFIXES_PER_STUB * len(spans)))
         return spans
+
+    def _faint_weights(self, spans: list[_Span]) -> dict[int, Any]:
+        """Return the weight between the first elements, each gap's at its lowest element.
+
+        Where rounding sets the threshold, real terms can lie under it. They are left to `refit.py`,
+        but together they would mislead the later steps.
+        """
+        if self._answers.resolution == self._answers.threshold:
+            return {}
+        pairs = itertools.pairwise(sorted(spans, key=lambda span: span.low))
+        return {
+            1 << self._elements[lower.high]: upper.before - lower.after
+            for lower, upper in pairs
+            if lower.high < upper.low
+        }
 
     def _bisect(self, widest_empty: float = math.inf) -> list[_Span]:
         """Cut the stubs' spans down to single places, with one batch of queries for each level.
