@@ -127,10 +127,10 @@ TESTS = [sf.is_monotone, sf.is_submodular, sf.is_supermodular, sf.is_coverage]
     st.sampled_from([3, 4, 5]),
     st.sampled_from(OFFSETS[:1] * 4 + OFFSETS),
     st.sampled_from([1, 10**12]),
-    st.sampled_from([5, 300]),
+    st.sampled_from([5, 40, 300]),
 )
 def test_classes_of_integer_functions(seed, model, offset, scale, n):
-    # Mostly of one class, with a term or two that may spoil it. Only five elements matter.
+    # Mostly of one class, with a term or two that may spoil it.
     rng = np.random.default_rng(seed)
     weights = rng.integers(0, 4, 32) * (rng.random(32) < rng.choice([0.1, 0.9])) * scale
     weights[rng.choice(32, rng.integers(0, 3))] -= 1
@@ -139,8 +139,12 @@ def test_classes_of_integer_functions(seed, model, offset, scale, n):
     amplitudes = transformed(("dsft", model), values) // (32 if model == 5 else 1)
     amplitudes[0] += offset
     expected = classes((values + offset).tolist(), 5)
-    support = np.zeros((32, n), bool)
-    support[:, rng.choice(n, 5, replace=False)] = all_sets(5)
+    # On 300 elements there are six copies of it, so that no table will do.
+    copies = 1 if n < 300 else 6
+    support = np.zeros((1 + 31 * copies, n), bool)
+    support[1:, rng.choice(n, 5 * copies, replace=False)] = np.kron(np.eye(copies), all_sets(5)[1:])
+    constant = offset + copies * (int(amplitudes[0]) - offset)
+    amplitudes = [constant, *np.tile(amplitudes[1:], copies)]
     spectrum = sf.Spectrum.from_amplitudes(support, amplitudes, model).prune()
     assert [test(spectrum) for test in TESTS] == expected
     assert [test(values + offset) for test in TESTS] == expected
@@ -165,6 +169,22 @@ def test_a_weight_of_high_order_is_allowed_the_rounding_of_all_its_values():
     sizes = size(np.arange(2**14))
     values = 0.1 * (math.comb(14, 2) - (14 - sizes) * (13 - sizes) / 2)
     assert sf.is_coverage(values.astype("f4"))
+
+
+def test_classes_of_spectra_whose_terms_dwarf_their_values(model, rng):
+    spectrum = sf.transform(1e9 + all_sets(12) @ rng.random(12), model)
+    assert (sf.is_submodular(spectrum), sf.is_supermodular(spectrum)) == (True, True)
+
+
+def test_narrow_floats_get_only_their_own_rounding():
+    assert not sf.is_monotone(np.float32([2**23, 2**23 - 7]))
+    assert not sf.is_monotone(np.float16([100, 99.5]))
+
+
+def test_whole_numbers_in_floats_get_no_tolerance():
+    f = sf.Coverage({"a": [1, 2], "b": [2]}, {1: 10**14, 2: -1})
+    assert f.table().values.dtype == np.float64
+    assert not sf.is_submodular(f)
 
 
 def test_a_constant_buys_no_tolerance():
@@ -274,6 +294,7 @@ def test_coverage_tables_keep_small_items(seed, count, kind):
     assert sf.is_coverage(f, tol=0)
 
 
+@pytest.mark.filterwarnings("ignore:a mean needs floating point")
 @given(tables(), SEEDS)
 def test_means_of_repeats(values, seed):
     masks = np.random.default_rng(seed).integers(0, 2, len(values))
@@ -300,10 +321,25 @@ def test_large_integers_stay_integers_in_tables():
         2**60 + 1,
     ]
     assert sf.relative_error([2**60, 0], [2**60 + 1, 0]) == 2.0**-60
-    with pytest.warns(RuntimeWarning, match="rounds"):
-        sf.Samples([[1]], [2**60 + 1]).table(missing=0.5)
-    with pytest.warns(RuntimeWarning, match="rounds"):
-        sf.Coverage({"a": [1]}, {1: 2**60 + 1}, offset=0.5)
+    assert sf.shapley([Fraction(2**60 + k) for k in (0, 1, 2, 5)]).tolist() == [2, 3]
+    assert sf.shapley(sf.Oracle(lambda s: Fraction(2**60 + 1 + len(s)), 2)).tolist() == [1, 1]
+    assert len(sf.Spectrum([[0], [1]], [2**53 + 1, 2**53], 3).prune(2**53)) == 1
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: sf.Samples([[1]], [2**60 + 1]).table(missing=0.5),
+        lambda: sf.Samples([[1], [1]], [2**60 + 1, 2**60]).table(missing=0, repeats="mean"),
+        lambda: sf.Coverage({"a": [1]}, {1: 2**60 + 1}, offset=0.5),
+        lambda: sf.Spectrum(np.eye(2), [-(10**17), -1], 3).convert(5),
+        lambda: sf.Filter({(): 0.5}, 3, 1)([2**60, 1]),
+        lambda: sf.Filter({(): 0.5}, 3, 1)(sf.Oracle(lambda s: 2**60, 1))([]),
+    ],
+)
+def test_integers_that_must_be_rounded_are_reported(call):
+    with pytest.warns(RuntimeWarning, match="rounds integers"):
+        call()
 
 
 @given(SEEDS, st.sampled_from(["f4", "f8"]), st.sampled_from([1, 10, 1000]))
@@ -319,4 +355,5 @@ def test_votes_with_decimal_weights(seed, dtype, divisor):
 def test_one_vote_short_loses(dtype):
     game = sf.WeightedVoting(np.full(5000, 10**4, dtype), 2500 * 10**4 + 1)
     assert (game(range(2500)), game(range(2501))) == (0, 1)
+    assert sf.WeightedVoting([55.0, 45.0], 0.55 * 100)([0]) == 1
     assert sf.WeightedVoting([2**60 - 1, 1], 2.0**60).table().values.tolist() == [0, 0, 0, 1]

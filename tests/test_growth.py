@@ -148,7 +148,7 @@ def test_an_oracles_cache_counts_against_the_memory():
 def test_an_unproven_bound_does_not_settle_a_class(monkeypatch):
     # The gain of element 0 is x1 + x2 - x1 x2, whose sign only an optimiser can vouch for.
     support = [np.isin(np.arange(30), each) for each in ([0, 1], [0, 2], [0, 1, 2], [1], [2])]
-    spectrum = sf.Spectrum(support, [1, 1, 1, -9, -9], 3)
+    spectrum = sf.Spectrum([*support, *np.eye(30)[3:]], [1, 1, 1] + [-9] * 29, 3)
     assert sf.is_monotone(spectrum)
     unproven = sf.Optimum(frozenset(), 0, exact=False)
     monkeypatch.setattr(derivatives, "maximize", lambda f: unproven)
@@ -170,3 +170,8 @@ def test_a_budget_is_checked_before_the_first_strip():
     with pytest.raises(sf.BudgetExceeded):
         sf.bandlimit(oracle, 1, 3)
     assert oracle.queries == 1
+
+
+def test_a_short_result_keeps_its_zeros():
+    low = sf.bandlimit(sf.Coverage({i: [i % 5] for i in range(20)} | {20: []}), 1, 3)
+    assert low.coefficients.tolist() == [0] + [-1] * 20 + [0]

@@ -61,6 +61,16 @@ def test_a_frame_of_frequencies_brings_its_labels():
         (lambda: sf.Spectrum(None, SHUFFLED, 3), "sort_index"),
         (lambda: sf.shapley(pd.Series([0, 1, 2, 5], ["", "B", "A", "A+B"])), "from_dict"),
         (lambda: sf.shapley(pd.Series([0, 1], pd.Index([True, True]))), r"\{0\} is repeated"),
+        (lambda: sf.zeta(pd.DataFrame([[1, 2]], columns=["a", ""])), "from_dict"),
+        (lambda: sf.zeta(pd.DataFrame([range(4)], columns=["00", "01", "10", "11"])), "from_dict"),
+        (lambda: sf.zeta(pd.DataFrame([[1, 2]], columns=["x1", "x0"])), "sort_index"),
+        (lambda: sf.zeta(B_FIRST.groupby(["a", "b"]).size()), r"Table\(series\).values"),
+        (
+            lambda: sf.convolve(
+                ROWS.assign(b=1).set_axis([0, 1], axis=1), pd.DataFrame(np.eye(2), [3, 7]), 3
+            ),
+            "row labels",
+        ),
         (lambda: sf.shapley([10, 20, 60]), "empty set"),
         (lambda: sf.shapley(np.ones((2, 4))), "one call for each row"),
     ],
@@ -74,7 +84,8 @@ def test_the_advice_on_labels_works():
     assert sf.zeta(SHUFFLED.sort_index()).tolist() == [1, 3, 5, 15]
     assert sf.Samples(ROWS, SWAPPED.reindex(ROWS.index)).table().values.tolist() == [2, 1]
     assert sf.Samples(ROWS, pd.Series([1, 2])).table().values.tolist() == [1, 2]
-    assert sf.zeta(pd.DataFrame({"y": [1, 2], "x": [3, 4]}, [5, 1])).tolist() == [[1, 4], [2, 6]]
+    assert sf.zeta(pd.DataFrame({"x9": [1, 2], "x10": [3, 4]}, [5, 1])).tolist() == [[1, 4], [2, 6]]
+    assert sf.zeta(pd.Series([1, 2], [0.0, 0.1])).tolist() == [1, 3]
     with pytest.warns(UserWarning, match="taken by position"):
         assert TABLE.evaluate(pd.DataFrame({"p": [0], "q": [1]})).tolist() == [5]
     with pytest.raises(TypeError, match=r"Samples\(frame"):

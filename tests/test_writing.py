@@ -179,3 +179,11 @@ def test_what_cannot_be_written_is_refused(tmp_path):
     with pytest.raises(ValueError, match="use save"):
         sf.write_table(tmp_path / "t", sf.Table([1, 2], [(1, 2)]))
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_precision_of_an_oracles_answers_is_saved(tmp_path, rng):
+    weights = rng.random(8, "f4")
+    oracle = sf.Oracle(lambda sets: sets.astype("f4") @ weights, 8, batched=True)
+    assert not sf.is_submodular(oracle.table().values)
+    sf.save(tmp_path / "saved", oracle.samples())
+    assert sf.is_submodular(sf.load(tmp_path / "saved").table())

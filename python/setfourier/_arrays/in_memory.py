@@ -24,6 +24,7 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Ar
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
     for name, operand in zip(operation.names, operands, strict=True):
         frames.require_bitmask_order(name, operand, axis - len(shape))
+    frames.require_same_batch(operation.names, operands, axis - len(shape))
     modulus = options.core_modulus()
     dtype = inputs.result_dtype(arrays, modulus=modulus, divides=operation.divides)
     layout.check_out(options.out, shape, dtype)

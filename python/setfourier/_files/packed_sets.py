@@ -11,6 +11,7 @@ from .._functions import bits
 from .._functions.bits import Sets
 from .._functions.subsets import Subsets
 from .._support.limits import require_memory
+from .._support.progress import Progress
 
 _NAME = "sets.npy"
 _STRIP_BYTES = 2**22
@@ -25,12 +26,16 @@ def write(archive: zipfile.ZipFile, sets: Sets | Subsets) -> None:
         info.compress_type = zipfile.ZIP_DEFLATED
     header = {"descr": "|u1", "fortran_order": False, "shape": (len(sets), width)}
     step = max(_STRIP_BYTES // (width + 8), 1)
-    with archive.open(info, "w", force_zip64=True) as member:
+    with (
+        archive.open(info, "w", force_zip64=True) as member,
+        Progress("saving", len(sets)) as progress,
+    ):
         np.lib.format.write_array_header_1_0(member, header)
         for start in range(0, len(sets), step):
             strip = sets[start : start + step]
             words = strip.words() if isinstance(strip, Subsets) else bits.pack(strip)
             member.write(words.view(np.uint8)[:, :width].tobytes())
+            progress.advance(len(strip))
 
 
 def read(archive: zipfile.ZipFile, n: int) -> Subsets:

@@ -15,7 +15,7 @@ from .._functions.ground import Ground
 from .._functions.samples import Samples
 from .._functions.spectrum import Contents, Spectrum, contents_of, from_contents
 from .._functions.subsets import Subsets
-from .._support import checks, inputs
+from .._support import checks, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import TooLargeError, machine_memory
 from . import access, packed_sets
@@ -83,6 +83,8 @@ def save(path: PathLike, obj: Stored | Array) -> None:
         "sparse": sets is not None,
         "elements": labels,
     }
+    if stored._precision > tolerance.epsilon(values.dtype):
+        header["precision"] = stored._precision
     with access.replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header))
         with archive.open(zipfile.ZipInfo("values.npy"), "w", force_zip64=True) as member:
@@ -115,7 +117,11 @@ def load(path: PathLike) -> Any:
             with zipfile.ZipFile(file) as archive:
                 ours = ours or HEADER in archive.namelist()
                 access.require_unpacked(archive, machine_memory())
-                return _restored(archive)
+                header = json.loads(archive.read(HEADER))
+                restored = _restored(archive, header)
+                precision = checks.real("precision", header.get("precision", 0), 0)
+                restored._precision = max(restored._precision, precision)
+                return restored
         except (_NewerFormat, TooLargeError) as error:
             raise type(error)(f"{path}: {error}") from None
         except (*access.DAMAGE, ValueError, TypeError, OSError, tokenize.TokenError) as error:
@@ -135,8 +141,7 @@ def _array(archive: zipfile.ZipFile, name: str) -> Array:
         return np.asarray(np.lib.format.read_array(member, allow_pickle=False))
 
 
-def _restored(archive: zipfile.ZipFile) -> Stored:
-    header = json.loads(archive.read(HEADER))
+def _restored(archive: zipfile.ZipFile, header: Any) -> Stored:
     checks.choice("format", header["format"], [FORMAT])
     if checks.integer("version", header["version"], 1) > VERSION:
         raise _NewerFormat(

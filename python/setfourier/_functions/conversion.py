@@ -44,6 +44,8 @@ def converted(terms: Terms, target: Model, order: int | None = None) -> Terms:
     if terms.model == target:
         return terms[terms.frequencies.sizes() <= order].by_size()
     kernel, terms = _kernel(terms.model, target), terms[terms.amplitudes != 0]
+    if MODELS[target].halves:
+        exact.warn_if_rounded("a sparse spectrum in model 5", terms.amplitudes)
     if kernel[:, 0].tolist() != [1, 0]:
         return _element_by_element(terms, kernel, target, order).by_size()
 

@@ -80,9 +80,8 @@ class Filter:
 
     def response(self, sets: ArrayLike) -> Array:
         """Return the factor by which the filter multiplies the coefficient at each frequency."""
-        # A shift's response has the pattern of a model 4 term, or in model 5 of a model 5 term.
         matrix = sets_over("sets", sets, self._ground)
-        return Terms(max(self._model, Model.ADVANCE), self._shifts, self._weights).evaluate(matrix)
+        return self._response_terms(self._shifts).evaluate(matrix)
 
     def __call__(self, f: FunctionLike) -> Any:
         function = as_function("f", f)
@@ -97,7 +96,7 @@ class Filter:
             if contents.frequencies is None:
                 response = self._model.frequency_response(self._dense(len(spectrum)))
             else:
-                response = np.concatenate([*map(self.response, contents.frequencies.strips())])
+                response = self._response_at(contents.frequencies)
             values = exact.product(contents.values, response)
             if contents.frequencies is None:
                 values = values.astype(self._result_dtype(contents.values), copy=False)
@@ -108,6 +107,16 @@ class Filter:
                 f"{type(function).__name__}; filter f.table(), or use model 3, 4 or 5"
             )
         return _Filtered(self, function, ground)
+
+    def _response_terms(self, shifts: Subsets) -> Terms:
+        # A shift's response has the pattern of a model 4 term, or in model 5 of a model 5 term.
+        return Terms(max(self._model, Model.ADVANCE), shifts, self._weights)
+
+    def _response_at(self, frequencies: Subsets) -> Array:
+        """Only the elements of the taps matter, and those are usually few."""
+        shifts, used = self._shifts.renumbered()
+        strips = frequencies.restricted(used).strips()
+        return np.concatenate([*map(self._response_terms(shifts).evaluate, strips)])
 
     def _result_dtype(self, values: Array) -> np.dtype[Any]:
         keeps_type = np.can_cast(self._weights.dtype, values.dtype, "same_kind")
@@ -122,6 +131,7 @@ class Filter:
         dtype, count = self._result_dtype(values), len(self._weights)
         if dtype.kind == "i":
             return self._model.convolve(self._dense(len(values)).astype(dtype), values)
+        exact.warn_if_rounded("a filter whose weights are not integers", values)
         wide = exact.doubled(values.astype(dtype, copy=False))
         if count > _MOST_DIRECT_TAPS * self._ground.n and count * len(values) > _MOST_DIRECT_STEPS:
             return self._model.convolve(self._dense(len(values)), wide).astype(dtype, copy=False)
@@ -160,6 +170,8 @@ class _Filtered(SetFunction):
         self._precision = precision_of(self._inner, values)
         if h._weights.dtype.kind == "i":
             values = exact.widened(values, exact.largest(h._weights) * len(taps))
+        else:
+            exact.warn_if_rounded("a filter whose weights are not integers", values)
         return exact.narrowed(values @ h._weights[taps])
 
     def _cost(self) -> int:

@@ -88,7 +88,7 @@ def _refuse_another_order(own: tuple[Any, ...], ground: Ground) -> None:
     if conflicts:
         raise ValueError(
             f"the columns are in the order {abridged(own)}, but the elements in the order "
-            f"{abridged(ground.labels)}; reorder the columns"
+            f"{abridged(ground.labels)}; reorder the columns, or the levels of an index"
         )
 
 
@@ -132,5 +132,5 @@ def require_symmetric(name: str, matrix: Any, units: Array | None = None) -> Non
         i, j = rows[at], columns[at]
         raise ValueError(
             f"{name} must be symmetric, got {entries[at]} at ({i}, {j}) "
-            f"and {mirrored[at]} at ({j}, {i})"
+            f"and {mirrored[at]} at ({j}, {i}); if that is rounding, pass (M + M.T) / 2"
         )

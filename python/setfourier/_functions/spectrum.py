@@ -166,7 +166,11 @@ class Spectrum(SetFunction):
 
     def prune(self, tol: float = 0.0) -> "Spectrum":
         """Return the terms whose amplitude exceeds `tol` in magnitude."""
-        small = magnitudes(self.amplitudes) <= checks.real("tol", tol, 0)
+        limit, amplitudes = checks.real("tol", tol, 0), self.amplitudes
+        if amplitudes.dtype.kind == "i" and limit < 2**63:
+            small = (amplitudes >= -int(tol)) & (amplitudes <= int(tol))
+        else:
+            small = magnitudes(amplitudes) <= limit
         return self._selected(np.flatnonzero(~small))
 
     def energy(self) -> Array:

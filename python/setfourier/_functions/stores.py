@@ -79,8 +79,11 @@ class Store(abc.ABC):
             return wht(full, out=out)
         if full.dtype.kind != "i":
             return self.model.inverse(full, out=out)
-        values = self.model.inverse(full)
-        return values if exact.is_small(exact.largest(values)) else _inverse_hadamard(full)
+        return (
+            self.model.inverse(full)
+            if exact.is_small(exact.largest(full))
+            else _inverse_hadamard(full)
+        )
 
     def selected(self, places: Array) -> "SparseStore":
         frequencies = self.frequencies(places)

@@ -176,6 +176,12 @@ class Subsets:
             sources.append(np.repeat(places, len(choices)))
         return Subsets.from_rows(np.concatenate(parts), self.n), np.concatenate(sources)
 
+    def restricted(self, elements: Array) -> "Subsets":
+        """Return the subsets' parts among these ascending elements, which are numbered anew."""
+        kept = np.isin(self.members, elements)
+        members = np.searchsorted(elements, self.members[kept])
+        return Subsets(members, _starts(kept)[self.starts], len(elements))
+
     def renumbered(self) -> tuple["Subsets", Array]:
         """Return the subsets on just the elements that occur, and those elements' old numbers."""
         used = np.unique(self.members)

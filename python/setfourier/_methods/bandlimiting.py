@@ -1,5 +1,6 @@
 """Whole and band-limited spectra of set functions."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -32,6 +33,8 @@ from .._support.inputs import Array
 from .._support.limits import require_table
 from .._support.progress import Progress
 
+_MOST_PADDED = 2**15
+
 
 def transform(f: FunctionLike, model: int) -> Spectrum:
     """Return the spectrum of `f`.
@@ -50,8 +53,9 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
 
     Models 3 and 4 ask only for C(n, 0) + ... + C(n, order) values, at any n: the small sets, or
     their complements. The other models need all 2^n. A sparse `Spectrum`, `Coverage` or `GraphCut`
-    of more than 20 elements needs none, and terms that are zero are then left out. Only in model 5
-    is the result also the best approximation of its order; `fit` gives that in any model.
+    of more than 20 elements needs none. Terms that are zero are then left out, except in a change
+    to model 3 or 4 with at most 2^15 frequencies. Only in model 5 is the result also the best
+    approximation of its order; `fit` gives that in any model.
 
     >>> bandlimit([1, 2, 4, 8], 1, 4).coefficients.tolist()
     [8, -4, -6]
@@ -63,10 +67,23 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
     if terms is not None and (terms.model == model or n > MOST_TABULATED):
         if isinstance(function, Spectrum) and terms.model == model:
             return in_size_order(function.truncate(order))
-        return sparse_spectrum(
-            converted(terms, model, order), function._ground, function._precision
-        )
+        low = converted(terms, model, order)
+        if terms.model != model and model in (Model.DELAY, Model.ADVANCE):
+            low = _with_zeros(low, order)
+        return sparse_spectrum(low, function._ground, function._precision)
     return _from_values(function, order, model)
+
+
+def _with_zeros(terms: Terms, order: int) -> Terms:
+    """Return a term for every frequency up to `order`, as values would give, if those are few."""
+    counts = itertools.accumulate(math.comb(terms.n, size) for size in range(order + 1))
+    if any(count > _MOST_PADDED for count in counts):
+        return terms
+    everything = Subsets.up_to(terms.n, order)
+    first, which = Subsets.joined([everything, terms.frequencies]).distinct()
+    amplitudes = np.zeros(len(everything), terms.amplitudes.dtype)
+    amplitudes[first[which[len(everything) :]]] = terms.amplitudes
+    return Terms(terms.model, everything, amplitudes)
 
 
 def _from_values(f: SetFunction, order: int, model: Model) -> Spectrum:

@@ -74,7 +74,10 @@ def fit(
         )
 
     # Three real problems: the real part, the imaginary part, and the constant that was taken out.
-    targets = np.column_stack([values.real, values.imag, np.ones(count)]) * roots[:, None]
+    with np.errstate(over="ignore"):
+        targets = np.column_stack([values.real, values.imag, np.ones(count)]) * roots[:, None]
+    if not np.isfinite(targets).all():
+        raise OverflowError("the values times the weights overflow; scale one of them down")
     solve = _solve_tall if count >= k else _solve_wide
     solution, rank = solve(design, targets, k, ridge, samples.n)
     real, imaginary, of_one = solution.T

@@ -1,5 +1,6 @@
 """Keeps NumPy's arithmetic on int64 from wrapping: by Python integers, where it might."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -80,19 +81,29 @@ def means_by_group(values: Array, groups: Array, count: int) -> Array:
     sums, counts = _wide_sums(values, groups, count), np.bincount(groups, minlength=count)
     if values.dtype.kind == "i" and not (sums % counts).any():
         return floats_if_small(narrowed(sums // counts))
+    warn_if_rounded("a mean", values)
     return np.asarray(sums / counts, np.result_type(values, np.float64))
 
 
 def floats_if_small(values: Array) -> Array:
-    """Return whole numbers in float64, the usual type of a quotient, unless they are large.
-
-    Below 2^24, their sums over a table stay exact and no tolerance reaches 1.
-    """
+    """Return whole numbers in float64, the usual type of a quotient, unless they are large."""
     return values.astype(np.float64) if is_small(largest(values)) else values
 
 
 def is_small(magnitude: float) -> bool:
-    return magnitude < 2**24
+    """Whether float64 holds such whole numbers, and the sums of a few, exactly."""
+    return magnitude < 2**50
+
+
+def warn_if_rounded(what: str, values: Array) -> None:
+    """Say so if integers that must become floats are too large to keep their last digits."""
+    if values.dtype.kind == "i" and largest(values) > 2**53:
+        warnings.warn(
+            f"{what} needs floating point, which rounds integers beyond 2^53; "
+            "subtract a constant first if their last digits matter",
+            RuntimeWarning,
+            stacklevel=3,
+        )
 
 
 def in_halves(transform: Callable[[Array], Array], values: Array) -> tuple[Array, Array]:

@@ -1,6 +1,9 @@
 """pandas objects as input. Their labels are followed or refused, but never ignored."""
 
+import itertools
+import re
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -47,32 +50,49 @@ def _is_counting(index: Any) -> bool:
     return bool(index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index))))
 
 
-def only_numbers_rows(index: Any) -> bool:
-    """Whether the labels say no more than the positions do: they are ascending integers."""
-    return bool(index.dtype.kind in "iu" and index.is_monotonic_increasing and index.is_unique)
+def _only_count_up(index: Any) -> bool:
+    """Whether the labels say no more than the positions do: 3, 5, 9, or x0, x1, x2, or times."""
+    if index.nlevels > 1:
+        return False
+    if index.inferred_type == "string":
+        parts = [re.fullmatch(r"(\D*)(\d{1,18})", label) for label in index]
+        found = [part.groups() for part in parts if part]
+        # Bit strings count up too, but with the first element as their highest bit.
+        are_bits = len(index) > 2 and all(set(number) <= {"0", "1"} for _, number in found)
+        if len(found) < len(index) or len({prefix for prefix, _ in found}) > 1 or are_bits:
+            return False
+        return all(int(a[1]) < int(b[1]) for a, b in itertools.pairwise(found))
+    return bool(index.dtype.kind in "iufmM" and index.is_monotonic_increasing and index.is_unique)
 
 
 def require_bitmask_order(name: str, value: Any, axis: int = -1) -> None:
     """Refuse labels along the signal axis that may put the values in another order."""
-    if is_series(value):
-        index = value.index
-    elif is_frame(value):
-        index = value.index if axis == -2 else value.columns
-        # Headings such as x0, x1, ... only name a frame's columns.
-        if index.inferred_type == "string" and index.is_unique:
-            return
-    else:
-        if isinstance(value, list | tuple) and value and is_series(value[0]):
-            for row in value:
-                require_same_rows("the first row", value[0].index, f"each row of {name}", row)
+    if isinstance(value, list | tuple) and value and is_series(value[0]):
+        for row in value:
+            require_same_rows("the first row", value[0].index, f"each row of {name}", row)
+    if not (is_series(value) or is_frame(value)):
         return
-    if len(index) > 1 and not only_numbers_rows(index):
-        shown = ", ".join(map(repr, index[:4].tolist())) + ", ..." * (len(index) > 4)
-        raise ValueError(
-            f"{name} has the labels {shown}, which need not be in bitmask order. If they are "
-            "bitmasks, call .sort_index(); if they spell subsets, use Table.from_dict with tuples "
-            "of elements as keys; if the values are in order already, call .to_numpy()"
+    index = value.columns if is_frame(value) and axis == -1 else value.index
+    if len(index) < 2 or _only_count_up(index):
+        return
+    shown = ", ".join(map(repr, index[:4].tolist())) + ", ..." * (len(index) > 4)
+    if index.nlevels > 1 or index.inferred_type == "boolean":
+        ways = (
+            "With a level of flags for each element, Table(series).values puts them in that order"
         )
+    else:
+        ways = (
+            "If they are bitmasks, call .sort_index(); if they spell subsets, use Table.from_dict "
+            "with tuples of elements as keys; if the values are in order already, call .to_numpy()"
+        )
+    raise ValueError(f"{name} has the labels {shown}, which need not be in bitmask order. {ways}")
+
+
+def require_same_batch(names: Sequence[str], operands: Sequence[Any], axis: int) -> None:
+    """Refuse two data frames whose signals would be paired against their labels."""
+    if len(operands) == 2 and all(map(is_frame, operands)):
+        first, second = (frame if axis == -1 else frame.T for frame in operands)
+        require_same_rows(names[0], first.index, names[1], second)
 
 
 def row_labels(value: Any) -> Any:

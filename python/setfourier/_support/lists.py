@@ -51,8 +51,18 @@ def _as_integers(name: str, items: list[Any]) -> NDArray[Any]:
     )
 
 
+def _is_whole(item: Any) -> bool:
+    return isinstance(item, _INTEGERS) or (item == item and abs(item) < 1e300 and item == int(item))
+
+
+def is_whole_beyond_floats(item: Any) -> bool:
+    """Whether this is a fraction or a decimal that int64 holds exactly, and float64 does not."""
+    is_other = isinstance(item, numbers.Rational | decimal.Decimal)
+    return is_other and bool(_rounded_by_floats([item])) and abs(item) < 2**63
+
+
 def _rounded_by_floats(items: list[Any]) -> list[Any]:
-    return [item for item in items if isinstance(item, _INTEGERS) and int(item) != float(item)]
+    return [item for item in items if _is_whole(item) and int(item) != float(item)]
 
 
 def warn_of_rounding(name: str, items: list[Any]) -> None:

@@ -7,6 +7,7 @@ its input really had, which is not that of the wider type in which it may be hel
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 # The precision of float64, in which all sums are taken.
 DOUBLE = float(np.finfo(np.float64).eps)
@@ -32,7 +33,21 @@ def half_the_digits(precision: float, magnitude: Any) -> Any:
     return precision**0.5 * magnitude
 
 
-def slack(precision: float, largest: float, spread: float, tol: float | None = None) -> float:
+def are_exact(precision: float, values: NDArray[Any]) -> bool:
+    """Whether these are whole numbers, too small to have become so by rounding."""
+    if values.dtype.kind != "f":
+        return values.dtype.kind != "c"
+    is_small = float(np.abs(values).max(initial=0)) * precision < 1 / 4
+    return is_small and bool((values == np.rint(values)).all())
+
+
+def slack(
+    precision: float,
+    largest: float,
+    spread: float,
+    tol: float | None = None,
+    steps: float = _ROUNDINGS,
+) -> float:
     """Return the difference between a function's values that still counts as none.
 
     `largest` is their greatest magnitude, and `spread` the distance from the least to the greatest.
@@ -40,10 +55,10 @@ def slack(precision: float, largest: float, spread: float, tol: float | None = N
     A `tol` from the user is a share of `largest` instead, and 0 asks for no tolerance at all.
     """
     if tol is not None:
-        return max(tol * largest, float(rounding(precision, largest))) if tol else 0.0
+        return max(tol * largest, float(rounding(precision, largest, steps))) if tol else 0.0
     if precision == 0:
         return 0.0
-    return _SHARE_OF_SPREAD * spread + float(rounding(precision, largest))
+    return _SHARE_OF_SPREAD * spread + float(rounding(precision, largest, steps))
 
 
 # The share of a function's least amplitude by which a proven optimum may miss the best value.

@@ -37,7 +37,7 @@ class Coverage(SetFunction):
         weights: `{item: weight}`, of any sign. By default every item weighs 1.
         offset: The value of the empty set.
 
-    Values are float64, but exact int64 where whole numbers add up to 2^24 or more.
+    Values are float64, but exact int64 where whole numbers add up to 2^50 or more.
 
     >>> Coverage({"a": [1, 2], "b": [2, 3]})(["a", "b"])
     3.0

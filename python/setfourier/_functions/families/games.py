@@ -111,8 +111,8 @@ class WeightedVoting(SetFunction):
         if doubt.any() or sizes.sum() > 2**53:
             doubt += tolerance.rounding(tolerance.DOUBLE, sizes, steps=self.n)
         self._votes = votes.astype(np.float64) + doubt
-        if isinstance(quota, np.floating):
-            self._needed -= float(_uncertainty(np.array(quota)))
+        if isinstance(quota, float | np.floating) and (own := float(_uncertainty(np.array(quota)))):
+            self._needed -= own + tolerance.rounding(tolerance.DOUBLE, abs(self._needed), self.n)
 
     def _values(self, sets: Sets) -> Array:
         totals = terms.sum_terms(self._voters, terms.INSIDE, self._votes, None, sets)

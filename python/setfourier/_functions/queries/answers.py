@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._support import tolerance
+from ..._support import lists, tolerance
 from ..._support.inputs import Array
 from ..bits import Sets
 from ..ground import Ground
@@ -121,7 +121,7 @@ def _number(item: Any) -> tuple[Any, float]:
     """Return one answer as an int, float or complex, and its precision."""
     if isinstance(item, float):
         value, precision = float(item), tolerance.DOUBLE
-    elif isinstance(item, int | numbers.Integral):
+    elif isinstance(item, int | numbers.Integral) or lists.is_whole_beyond_floats(item):
         value, precision = int(item), 0.0
         if not -(2**63) <= value < 2**63:
             raise _Unusable(

@@ -6,12 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._functions import bits
-from ..._functions.base import SetFunction, Table
+from ..._functions.base import SetFunction, Table, table_for
 from ..._functions.bits import Sets
 from ..._functions.spectrum import Spectrum
 from ..._support import exact, tolerance
 from ..._support.inputs import Array
 from .scores import Scorer, comparable, place_of_best
+
+_INSTEAD_OF_A_SCAN = 'use method="greedy", or method="milp" on a sparse spectrum'
 
 
 def scan(scorer: Scorer, least: int, most: int) -> tuple[Sets, bool]:
@@ -20,8 +22,8 @@ def scan(scorer: Scorer, least: int, most: int) -> tuple[Sets, bool]:
     # Any other table may take long, and cannot be cut short.
     is_tabulated = isinstance(f, Table | Spectrum) or scorer.deadline.left() == math.inf
     if not is_tabulated:
-        f._require_table()
-    values = f.table().values if is_tabulated else None
+        f._require_table(instead=_INSTEAD_OF_A_SCAN)
+    values = table_for(f, _INSTEAD_OF_A_SCAN).values if is_tabulated else None
     masks = None
     if least > 0 or most < f.n:
         sizes = bits.table_sizes(f.n)

@@ -19,20 +19,36 @@ from ..._functions.base import (
 )
 from ..._functions.bits import table_sizes
 from ..._functions.conversion import MOST_TABULATED, converted, on_own_elements
+from ..._functions.ground import Ground
+from ..._functions.spectrum import Spectrum, sparse_spectrum
 from ..._functions.terms import Terms
 from ..._support import checks, exact, inputs, tolerance
 from ..._support.inputs import Array
+from ..error import norm
 from . import derivatives
+
+# One comparison takes in up to four values.
+_COMPARED = 4
+# Up to here a table is quicker than optimising the derivatives that bounds leave open.
+_MOST_TABULATED_IN_DOUBT = 26
 
 
 def _checked(tol: float | None) -> float | None:
     return None if tol is None else checks.real("tol", tol, 0)
 
 
+def _precision(f: SetFunction, values: Array) -> float:
+    precision = precision_of(f, values)
+    return 0.0 if tolerance.are_exact(precision, values) else precision
+
+
 def _values_and_slack(f: SetFunction, tol: float | None) -> tuple[Array, float]:
     values = inputs.finite("f", table_for(f, PASS_ITS_TERMS, 24).values, real=True)
-    spread = float(values.max()) - float(values.min())
-    slack = tolerance.slack(precision_of(f, values), exact.largest(values), spread, tol)
+    precision, spread = _precision(f, values), float(values.max()) - float(values.min())
+    slack = tolerance.slack(precision, exact.largest(values), spread, tol, _COMPARED)
+    if isinstance(f, Spectrum) and precision and tol != 0:
+        # The values are sums of terms that may be far larger, above all in models 1 and 2.
+        slack += tolerance.rounding(tolerance.DOUBLE, norm(f.amplitudes))
     return exact.doubled(values), slack
 
 
@@ -41,9 +57,9 @@ def _slack_of_terms(f: SetFunction, terms: Terms, tol: float | None) -> float:
     amplitudes = inputs.finite("f", terms.amplitudes, real=True)
     spread = exact.largest(amplitudes[terms.frequencies.sizes() > 0])
     in_floats = Terms(terms.model, terms.frequencies, amplitudes * 1.0)
-    ends = in_floats.evaluate(np.repeat([[False], [True]], f.n, axis=1))
+    ends = in_floats.evaluate(np.repeat([[False], [True]], terms.n, axis=1))
     largest = max(exact.largest(amplitudes), exact.largest(ends))
-    return tolerance.slack(precision_of(f, amplitudes), largest, spread, tol)
+    return tolerance.slack(_precision(f, amplitudes), largest, spread, tol, _COMPARED)
 
 
 def _derivatives(values: Array, degree: int, first: int = 0) -> Iterator[Array]:
@@ -61,8 +77,14 @@ def _never_exceeds_zero(f: FunctionLike, degree: int, sign: int, tol: float | No
     function, tol = as_function("f", f), _checked(tol)
     terms = on_own_elements(function._terms()) if function.n > MOST_TABULATED else None
     if terms is not None:
+        # Elements that occur in no term change no derivative.
+        terms = Terms(terms.model, terms.frequencies.renumbered()[0], terms.amplitudes)
         slack = _slack_of_terms(function, terms, tol)
-        return not derivatives.any_exceeds(terms, degree, sign, slack)
+        optimises = terms.n > _MOST_TABULATED_IN_DOUBT
+        if (exceeds := derivatives.any_exceeds(terms, degree, sign, slack, optimises)) is not None:
+            return not exceeds
+        if terms.n < function.n:
+            function = sparse_spectrum(terms, Ground(terms.n), function._precision)
     values, slack = _values_and_slack(function, tol)
     return all(
         (each.max() if sign > 0 else -each.min()) <= slack
@@ -73,9 +95,9 @@ def _never_exceeds_zero(f: FunctionLike, degree: int, sign: int, tol: float | No
 def is_monotone(f: FunctionLike, *, tol: float | None = None) -> bool:
     """Return whether adding an element never lowers `f`.
 
-    By default integers are judged exactly, and floats within 1e-9 of the function's spread plus
-    the rounding of their own type. A `tol` is instead a share of the largest magnitude. A sparse
-    `Spectrum`, a `Coverage` or a `GraphCut` is judged from its terms, at any n.
+    By default whole numbers are judged exactly, and others within 1e-9 of the function's spread
+    plus the rounding of their own type. A `tol` is instead a share of the largest magnitude. A
+    sparse `Spectrum`, a `Coverage` or a `GraphCut` is judged from its terms, at any n.
     """
     return _never_exceeds_zero(f, 1, -1, tol)
 
@@ -102,7 +124,7 @@ def is_coverage(f: FunctionLike, *, tol: float | None = None) -> bool:
         slack = _slack_of_terms(function, terms, tol)
         return bool(abs(function(())) <= slack) and _no_negative_weight(terms, slack)
     values, slack = _values_and_slack(function, tol)
-    precision = precision_of(function, values) if tol != 0 else 0.0
+    precision = _precision(function, values) if tol != 0 else 0.0
     of_one_value = tolerance.rounding(precision, exact.largest(values), steps=1)
     allowed = slack + of_one_value * 2.0 ** np.arange(function.n + 1)
     coefficients = exact.rounded(Model.ADVANCE.forward, values)

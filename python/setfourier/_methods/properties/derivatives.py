@@ -33,8 +33,11 @@ def _extremes(model: Model, amplitudes: Array, orders: Array) -> tuple[Array, Ar
     return at_empty, at_full, np.where(is_constant, amplitudes, greatest)
 
 
-def any_exceeds(terms: Terms, degree: int, sign: int, slack: float) -> bool:
-    """Whether `sign` times some derivative by `degree` elements is above `slack` at some set."""
+def any_exceeds(terms: Terms, degree: int, sign: int, slack: float, optimises: bool) -> bool | None:
+    """Whether `sign` times some derivative by `degree` elements is above `slack` at some set.
+
+    Unless it `optimises`, the answer is None where bounds do not give it.
+    """
     terms = terms[terms.frequencies.sizes() >= degree]
     wide = exact.widened(exact.doubled(terms.amplitudes), 4 * len(terms))
     amplitudes = wide * (sign * _SLOPES[terms.model] ** degree)
@@ -45,6 +48,8 @@ def any_exceeds(terms: Terms, degree: int, sign: int, slack: float) -> bool:
         return True
 
     count = terms.frequencies.count_parts(degree)
+    if not optimises and count > 1 << terms.n:
+        return None
     require_memory(96 * count, f"the {count:,} parts of the derivatives", _UNDECIDED)
     parts, sources = terms.frequencies.parts(degree)
     first, which = parts.distinct()
@@ -56,6 +61,8 @@ def any_exceeds(terms: Terms, degree: int, sign: int, slack: float) -> bool:
 
     by_derivative = Subsets.from_sizes(sources[np.argsort(which)], np.bincount(which), len(terms))
     undecided = np.flatnonzero(bound > slack)
+    if len(undecided) and not optimises:
+        return None
     with Progress("testing derivatives", len(undecided)) as progress:
         for number in undecided.tolist():
             own = by_derivative[number : number + 1].members
