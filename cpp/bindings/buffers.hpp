@@ -24,7 +24,6 @@ namespace core = setfourier::detail;
 
 void bind_transforms(py::module_& module);
 void bind_products(py::module_& module);
-void bind_subset_convolution(py::module_& module);
 void bind_residues(py::module_& module);
 void bind_terms(py::module_& module);
 void bind_columns(py::module_& module);

@@ -28,7 +28,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("cap_simd", &bindings::cap_simd);
   bindings::bind_transforms(module);
   bindings::bind_products(module);
-  bindings::bind_subset_convolution(module);
   bindings::bind_residues(module);
   bindings::bind_terms(module);
   bindings::bind_columns(module);

@@ -1,11 +1,43 @@
+#include <pybind11/stl.h>
+
 #include <array>
 #include <setfourier/detail/products/typed_convolution.hpp>
+#include <setfourier/subset_convolution.hpp>
+#include <utility>
 
+#include "buffers.hpp"
 #include "instances.hpp"
-#include "pairs.hpp"
 
 namespace bindings {
 namespace {
+
+using RowNumbers = std::optional<py::array_t<std::int64_t, py::array::c_style>>;
+
+template <class T>
+core::Operand<T> operand_of(const py::array& values, const RowNumbers& row_of, const py::array& out,
+                            core::Shape shape) {
+  const core::Shape own = shape_along(values, -1).value_or(core::Shape{0, 0, 0});
+  require(own.unit == 1 && own.n == shape.n && is_plain(values) &&
+          values.dtype().equal(out.dtype()) && same_or_apart(values, out));
+  require(row_of ? std::cmp_equal(row_of->size(), shape.batch)
+                 : own.batch == shape.batch || own.batch == 1);
+  return {static_cast<const T*>(values.data()), own.batch, row_of ? row_of->data() : nullptr};
+}
+
+/// Calls body(left, right, target, shape) without the GIL.
+template <class Body>
+void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g,
+                const RowNumbers& g_rows, py::array& out, const Body& body) {
+  const auto shape = shape_along(out, -1);
+  require(shape && is_plain(out));
+  require(visit_type(out, [&]<class T>(T /*type*/) {
+    const auto left = operand_of<T>(f, f_rows, out, *shape);
+    const auto right = operand_of<T>(g, g_rows, out, *shape);
+    auto* target = static_cast<T*>(out.mutable_data());
+    const Unlocked unlocked(shape->size());
+    body(left, right, target, *shape);
+  }));
+}
 
 void convolve(const std::array<int, 3>& kernels, bool undo, const py::array& f,
               const RowNumbers& f_rows, const py::array& g, const RowNumbers& g_rows,
@@ -24,8 +56,27 @@ void convolve(const std::array<int, 3>& kernels, bool undo, const py::array& f,
              });
 }
 
+/// `method` and the result are the numbers of a SubsetMethod and a SubsetOutcome.
+int subset_convolve(const py::function& report, int method, const py::array& f,
+                    const RowNumbers& f_rows, const py::array& g, const RowNumbers& g_rows,
+                    py::array& out, std::int64_t modulus, int threads) {
+  const core::Watcher watcher = Reporter(report);
+  const setfourier::Options options{.threads = threads, .modulus = modulus};
+  setfourier::SubsetOutcome outcome{};
+  visit_pair(
+      f, f_rows, g, g_rows, out, [&](auto left, auto right, auto* target, core::Shape shape) {
+        outcome =
+            core::subset_product(left, right, target, shape,
+                                 static_cast<setfourier::SubsetMethod>(method), options, watcher);
+      });
+  return static_cast<int>(outcome);
+}
+
 }  // namespace
 
-void bind_products(py::module_& module) { module.def("convolve", &convolve); }
+void bind_products(py::module_& module) {
+  module.def("convolve", &convolve);
+  module.def("subset_convolve", &subset_convolve);
+}
 
 }  // namespace bindings

@@ -79,13 +79,13 @@ class RankedProduct {
     const int threads = threads_for(batch * length * sizeof(T) * (n_ + 1), requested_threads);
     if (top_ == 0) {
       const std::size_t rows = ceil_div(scan_piece, length);
-      const std::size_t size = std::max(workspace_size_, 4 * length);
+      const std::size_t size = workspace_size_ + cells_ * cell_size;
       const Buffer<T> memory(static_cast<std::size_t>(threads) * size);
       return parallel_for(
           ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
             if (thread == 0) PartWatcher{&watcher}(task * rows, batch);
             T* const scratch = memory.data() + thread * size;
-            const Crew crew{scratch, scratch + size - length, 1, {}};
+            const Crew crew{scratch, scratch + workspace_size_, 1, {}};
             for (std::size_t row = task * rows; row < std::min(batch, (task + 1) * rows); ++row)
               body(row, crew);
           });
@@ -140,12 +140,19 @@ class RankedProduct {
     T* const right = left + cells_ * cell_size;
     T* const result = right + cells_ * cell_size;
     const std::size_t stride = (levels_ + 1) * cell_size;
-    if (length < cell_size) std::fill_n(left, 2 * cell_size, T{});
-    std::copy_n(f, length, left);
-    std::copy_n(g, length, right);
-    loops_.node(ring_, {left, right, result, stride, result + cells_ * stride, 0, 0, levels_});
-    loops_.assign(ring_, result, stride, left, cell_size, cells_);
-    std::copy_n(left, length, target);
+    const bool padded = length < cell_size;
+    if (padded) {
+      std::fill_n(left, 2 * cell_size, T{});
+      std::copy_n(f, length, left);
+      std::copy_n(g, length, right);
+    }
+    loops_.node(ring_, {padded ? left : f, padded ? right : g, result, stride,
+                        result + cells_ * stride, 0, 0, levels_});
+    if (padded) {
+      std::copy_n(result, length, target);
+    } else {
+      loops_.assign(ring_, result, stride, target, cell_size, cells_);
+    }
   }
 
   /// For each cell, the polynomial of the top elements in `set`.
