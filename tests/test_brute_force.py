@@ -129,6 +129,7 @@ TESTS = [sf.is_monotone, sf.is_submodular, sf.is_supermodular, sf.is_coverage]
     st.sampled_from([1, 10**12]),
     st.sampled_from([5, 40, 300]),
 )
+@pytest.mark.slow
 def test_classes_of_integer_functions(seed, model, offset, scale, n):
     # Mostly of one class, with a term or two that may spoil it.
     rng = np.random.default_rng(seed)
@@ -221,6 +222,7 @@ def test_the_identity_filter_changes_nothing(model, rng):
 
 
 @given(tables(), SEEDS)
+@pytest.mark.slow
 def test_any_order_of_labels_and_rows(values, seed):
     rng, n = np.random.default_rng(seed), len(values).bit_length() - 1
     names = list("abcd"[:n])

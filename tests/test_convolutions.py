@@ -48,6 +48,7 @@ def test_direct_sums_with_a_modulus(product, modulus, simd, rng):
 
 @each_product
 @pytest.mark.parametrize("n", [12, 14, 17, 21])
+@pytest.mark.slow
 def test_long_signal_with_a_few_taps(product, n, rng):
     h = np.zeros(2**n, np.int64)
     h[[0, 1, 2 ** (n - 1), 2**n - 1, *rng.integers(0, 2**n, 2)]] = [1, -2, 3, 4, -5, 6]
@@ -62,6 +63,7 @@ def test_long_signal_with_a_few_taps(product, n, rng):
 @each_product
 @pytest.mark.parametrize("shape", [(2**18,), (9, 2**14), (3001, 32)], ids=str)
 @pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex128])
+@pytest.mark.slow
 def test_rounding_is_the_same_in_every_setting(product, shape, dtype, every_setting, rng):
     h, x = small_integers(rng, (2, *shape), dtype) / dtype(7)
     first, *others = (multiply(product, h, x, workers=workers) for workers in every_setting())
@@ -69,6 +71,7 @@ def test_rounding_is_the_same_in_every_setting(product, shape, dtype, every_sett
 
 
 @pytest.mark.parametrize("modulus", [998244353, 2**31 - 1])
+@pytest.mark.slow
 def test_chosen_entries_of_a_long_subset_convolution(modulus, simd, rng):
     f, g = rng.integers(0, modulus, (2, 2**20))
     result = sf.subset_convolve(f, g, modulus=modulus)

@@ -2,9 +2,13 @@
 
 import os
 
+import pytest
+
 import setfourier as sf
 from conftest import ROOT
 from support import run
+
+pytestmark = pytest.mark.slow
 
 
 def build(source, folder, *options):

@@ -170,6 +170,7 @@ def client(tmp_path):
 @pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
 )
+@pytest.mark.slow
 def test_a_worker_dies_in_mid_transform(client, tmp_path):
     marks = tmp_path / "marks"
     marks.mkdir()
@@ -189,6 +190,7 @@ def test_a_worker_dies_in_mid_transform(client, tmp_path):
     assert_array_equal(result, sf.dsft((np.arange(16.0)[:, None] + np.arange(2**14)).ravel(), 4))
 
 
+@pytest.mark.slow
 def test_an_oracle_runs_on_the_cluster(client):
     here = os.getpid()
     oracle = sf.Oracle(

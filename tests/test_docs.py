@@ -34,6 +34,7 @@ def test_python_in_the_manual(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "cpp")], ids=lambda p: p.name)
+@pytest.mark.slow
 def test_cpp_in_the_manual(page, tmp_path):
     for code in blocks(page, "cpp"):
         (tmp_path / "main.cpp").write_text(code, "utf-8")

@@ -1,6 +1,10 @@
 import re
 
+import pytest
+
 from support import run_example
+
+pytestmark = pytest.mark.slow
 
 
 def test_colourings():

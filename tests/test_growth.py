@@ -50,6 +50,7 @@ def test_questions_about_a_long_path_need_only_its_terms():
         assert [test(cut) for test in tests] == [True, False, False, False]
 
 
+@pytest.mark.slow
 def test_one_item_that_all_elements_cover():
     with at_most(60):
         shared = sf.Coverage({i: [-1, i] for i in range(N)})

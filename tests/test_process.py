@@ -133,6 +133,7 @@ def test_import_is_light():
     """)
 
 
+@pytest.mark.slow
 def test_rows_that_lie_far_apart(rng):
     # Past 256 MiB the outermost pass takes another route.
     x = np.ones((8, 2**23 + 5))
@@ -143,6 +144,7 @@ def test_rows_that_lie_far_apart(rng):
     assert np.array_equal(x[:, -9:], scipy.linalg.hadamard(8) @ tail)
 
 
+@pytest.mark.slow
 def test_batch_whose_offsets_pass_2_to_the_32():
     rows = 2**12 + 1
     if psutil.virtual_memory().available < rows * 2**22 + 2**31:
@@ -223,6 +225,7 @@ def test_no_room_for_large_stacks_means_no_threads():
         "sf.Oracle(slow, 12, executor=ThreadPoolExecutor(2)).table()",
     ],
 )
+@pytest.mark.slow
 def test_ctrl_c_stops_long_work(call):
     # Left alone, each call takes many seconds. A late interrupt would come after it, and find
     # the work done.

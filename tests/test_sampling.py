@@ -56,6 +56,7 @@ def test_exact_recovery_from_k_values(model, n, rng):
             assert_array_equal(sets, ~support if model in (1, 4) else support)
 
 
+@pytest.mark.slow
 def test_model_5_sampling_is_well_conditioned(rng):
     support = np.unique(rng.random((2000, 30)) < 0.25, axis=0)
     sets = sf.sampling_sets(support, 5)
@@ -109,6 +110,7 @@ def test_underdetermined_and_ridge_fits(model, repeats, rng):
     assert_allclose(sf.fit(samples, model, order=3, ridge=0.5).amplitudes, ridged, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_fit_never_holds_samples_times_terms(rng):
     sets = rng.integers(0, 2, (200_000, 20), dtype=bool)
     samples = sf.Samples(sets, 3.0 * sets[:, 0] * sets[:, 19] + 1)

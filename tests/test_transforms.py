@@ -38,6 +38,7 @@ def test_definition_with_a_modulus(operation, modulus, simd, rng):
 
 @pytest.mark.parametrize("n", [13, 17, 21, 24])
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.slow
 def test_long_transform_of_impulses_is_a_sum_of_columns(n, dtype, model, rng):
     # Shifted by 16 bytes from a cache line, as NumPy's arrays often are.
     x = np.zeros(2**n + 16, dtype)
@@ -55,6 +56,7 @@ def test_long_transform_of_impulses_is_a_sum_of_columns(n, dtype, model, rng):
 
 
 @pytest.mark.parametrize("n", [15, 20, 24])
+@pytest.mark.slow
 def test_linearity_inverse_and_shift_rule(n, model, rng):
     x, y = rng.integers(-8, 9, (2, 2**n), dtype=np.int8).astype(np.float64)
     spectrum = sf.dsft(x, model)
@@ -100,6 +102,7 @@ def stage_by_stage(kernel, x, axis):
     ids=str,
 )
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.slow
 def test_rounding_is_the_same_in_every_setting(shape, axis, dtype, model, every_setting, rng):
     x = rng.standard_normal(shape).astype(dtype)
     expected = stage_by_stage(matrix(("dsft", model), 1), x, axis)

@@ -141,6 +141,10 @@ void the_fast_method_tells() {
   };
   expect(outcome(sf::SubsetMethod::fast) == sf::SubsetOutcome::cancellation, "cancellation");
   expect(outcome(sf::SubsetMethod::automatic) == sf::SubsetOutcome::vouched, "automatic");
+  expect(outcome(sf::SubsetMethod::assured) == sf::SubsetOutcome::vouched, "assured");
+  // The two differ only at sizes whose direct sum is too long for a test.
+  const sf::detail::SubsetCosts assured(30, sf::SubsetMethod::assured);
+  expect(assured.direct <= assured.affordable, "assured at any size");
   f[9] = std::numeric_limits<double>::infinity();
   expect(outcome(sf::SubsetMethod::fast) == sf::SubsetOutcome::not_finite, "infinity");
 }

@@ -23,11 +23,10 @@ template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> 
   return detail::subset_product(pair.left, pair.right, pair.target, pair.shape, method, options);
 }
 
-/// The automatic method. Up to n = largest_automatic_direct it vouches for every output; beyond,
-/// floating-point callers should name the method, and look at the outcome.
+/// The assured method: this call has no outcome in which to tell of a doubt, so it leaves none.
 template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> Right>
 void subset_convolve(Left&& f, Right&& g, Out&& y, const Options& options = {}) {
-  static_cast<void>(setfourier::subset_convolve(f, g, y, SubsetMethod::automatic, options));
+  static_cast<void>(setfourier::subset_convolve(f, g, y, SubsetMethod::assured, options));
 }
 
 }  // namespace setfourier

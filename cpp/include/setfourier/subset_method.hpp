@@ -13,6 +13,8 @@ enum class SubsetMethod {
   fast,
   /// The defining sum, in 3^n steps.
   direct,
+  /// As `automatic`, but with the direct sum wherever that is needed, however long it takes.
+  assured,
 };
 
 /// The automatic method affords a signal as much work as the direct sum takes at this n.

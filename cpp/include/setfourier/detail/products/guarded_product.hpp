@@ -28,9 +28,10 @@ struct SubsetCosts {
         ranked(std::ldexp(n * n / 6.0, static_cast<int>(n))),
         direct(method == SubsetMethod::fast ? std::numeric_limits<double>::infinity()
                                             : direct_at(n)),
-        affordable(method == SubsetMethod::fast
-                       ? ranked
-                       : std::max(4 * ranked, direct_at(largest_automatic_direct))) {}
+        affordable(std::max(4 * ranked, direct_at(largest_automatic_direct))) {
+    if (method == SubsetMethod::fast) affordable = ranked;
+    if (method == SubsetMethod::assured) affordable = std::numeric_limits<double>::infinity();
+  }
 
   static double direct_at(unsigned n) { return std::pow(3.0, n) / 10; }
 
