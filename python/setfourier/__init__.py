@@ -17,7 +17,7 @@ from ._arrays.model import Model
 from ._arrays.subset_convolution import subset_convolve
 from ._arrays.transforms import dsft, frequency_response, idsft, iwht, mobius, size_order, wht, zeta
 from ._core import version as _version
-from ._files.reading import read_table
+from ._files.reader.table import read_table
 from ._files.storage import load, save
 from ._files.writing import write_table
 from ._functions.base import SetFunction, Table

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import sys
 from itertools import combinations
 from pathlib import Path
 
@@ -10,7 +9,6 @@ import numpy as np
 
 from .._arrays.model import Model
 from .._files import access, storage
-from .._files.reading import read_table
 from .._files.writing import write_table
 from .._functions import bits
 from .._functions.base import SetFunction
@@ -22,32 +20,19 @@ from .._methods.fitting import fit
 from .._support.limits import TooLargeError
 from ..plot import top_terms
 from ..plot._canvas import MISSING
-from .arguments import READER_OPTIONS
+from . import source
 from .output import print_rows
 
 _SHOWN_TERMS = 20
 _MOST_DRAWN_TERMS = 60
 
 
-def _read(options: argparse.Namespace) -> Samples | SetFunction:
-    if storage.is_saved(options.file):
-        stored: Samples | SetFunction = storage.load(options.file)
-        return stored
-    given = {name: getattr(options, name) for name in READER_OPTIONS}
-    if options.elements:
-        given["elements"] = [name for names in options.elements for name in names]
-    return read_table(options.file, **given)
-
-
-def _function(options: argparse.Namespace, model: Model) -> tuple[SetFunction, str]:
-    """Return the file's function, whole or fitted, and a sentence on where it came from."""
-    data = _read(options)
+def _function(
+    options: argparse.Namespace, data: Samples | SetFunction, model: Model
+) -> tuple[SetFunction, str]:
+    """Return the file's function, whole or fitted, and a line on the fit if there was one."""
     if isinstance(data, SetFunction):
-        return data, f"{data.n} elements, from a saved {type(data).__name__.lower()}."
-    if np.isinf(data.values).any():
-        subset = data._ground.spelled(data.sets[np.argmax(np.isinf(data.values))])
-        raise ValueError(f"{options.file}: the value of {subset} is infinite; leave it blank")
-    summary = f"{data.n} elements, {len(data):,} observations."
+        return data, ""
     missing = 0 if options.count and options.missing is None else options.missing
     distinct = len(bits.distinct(bits.pack(data.sets))[0])
     has_gaps = distinct < 2**data.n and missing is None
@@ -59,14 +44,14 @@ def _function(options: argparse.Namespace, model: Model) -> tuple[SetFunction, s
         unexplained = float(np.mean(np.abs(data.values - fitted.evaluate(data.sets)) ** 2))
         variance = float(np.var(data.values))
         quality = f"R² = {1 - unexplained / variance:.6f}" if variance else "all values are equal"
-        return fitted, f"{summary} Least-squares fit up to order {options.order}: {quality}."
+        return fitted, f"Least-squares fit up to order {options.order}: {quality}.\n"
     if has_gaps:
         raise ValueError(
             f"the table is incomplete: it has {distinct:,} of the 2^{data.n} subsets; "
             "give --order K to fit terms of up to K elements, or --missing a value for the others"
         )
     try:
-        return data.table(missing=missing, repeats=options.repeats or "error"), summary
+        return data.table(missing=missing, repeats=options.repeats or "error"), ""
     except TooLargeError as error:
         raise TooLargeError(
             f"{str(error).partition(';')[0]}; choose fewer with --elements"
@@ -76,10 +61,6 @@ def _function(options: argparse.Namespace, model: Model) -> tuple[SetFunction, s
         raise ValueError(
             f"{named}; merge them with --repeats, or fit with --order K alone"
         ) from None
-
-
-def _summarise(options: argparse.Namespace, text: str) -> None:
-    print(text, end="\n" if options.csv else "\n\n", file=sys.stderr if options.csv else sys.stdout)
 
 
 def _draw(spectrum: Spectrum, count: int, path: str) -> None:
@@ -112,7 +93,8 @@ def _refuse_to_overwrite(options: argparse.Namespace) -> None:
 
 def spectrum_command(options: argparse.Namespace) -> None:
     _refuse_to_overwrite(options)
-    function, summary = _function(options, options.model)
+    data = source.read(options)
+    function, summary = _function(options, data, options.model)
     if options.order is None:
         spectrum = transform(function, options.model)
     else:
@@ -129,7 +111,9 @@ def spectrum_command(options: argparse.Namespace) -> None:
 
     shown = spectrum.top(total if options.csv else count)
     model = f"Model {options.model.value} ({options.model.name.lower()})"
-    _summarise(options, f"{summary}\n{model}: the {len(shown):,} largest of {total:,} terms.")
+    source.summarise(
+        options, data, f"{summary}{model}: the {len(shown):,} largest of {total:,} terms."
+    )
     names = (
         "{" + ", ".join(map(str, labels)) + "}"
         for labels in shown._ground.subsets(frequencies_of(shown))
@@ -143,9 +127,10 @@ def spectrum_command(options: argparse.Namespace) -> None:
 
 
 def shapley_command(options: argparse.Namespace) -> None:
-    function, summary = _function(options, Model.SYMMETRIC_DIFFERENCE)
+    data = source.read(options)
+    function, summary = _function(options, data, Model.SYMMETRIC_DIFFERENCE)
     values = shapley(function)
     total = f"The Shapley values add up to {values.sum():.6g}"
-    _summarise(options, f"{summary}\n{total}: the full set's value less the empty set's.")
+    source.summarise(options, data, f"{summary}{total}: the full set's value less the empty set's.")
     rows = zip(function.elements, values.tolist(), strict=True)
     print_rows(["element", "shapley"], rows, as_csv=options.csv)

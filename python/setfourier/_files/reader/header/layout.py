@@ -4,7 +4,7 @@ import itertools
 import re
 from typing import NamedTuple
 
-from . import spelling
+from ... import spelling
 
 _RULE = re.compile(r"[-=:+| ]{3,}|```\w*")
 

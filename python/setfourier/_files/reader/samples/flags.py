@@ -4,10 +4,10 @@ import collections
 
 import numpy as np
 
-from .._functions.bits import Sets
-from .._support.limits import require_memory
-from . import spelling
-from .columns import Column
+from ...._functions.bits import Sets
+from ...._support.limits import require_memory
+from ... import spelling
+from ..header.columns import Column
 
 # A column with this share of flags is an indicator column, whose other cells are mistakes.
 _MOSTLY = 0.75

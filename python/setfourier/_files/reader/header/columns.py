@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._functions.ground import abridged
-from .._support.inputs import Array
-from . import spelling
-from .chunks import CHUNK_ROWS
+from ...._functions.ground import abridged
+from ...._support.inputs import Array
+from ... import spelling
+from ..cells.chunks import CHUNK_ROWS
 
 _SAMPLED_CELLS = 1000
 

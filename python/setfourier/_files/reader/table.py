@@ -9,19 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from .._functions import bits
-from .._functions.ground import Elements, abridged
-from .._functions.samples import Samples
-from .._support import checks, frames
-from .._support.inputs import Array
-from .._support.limits import TooLargeError
-from . import access, arrays, storage, workbook
-from .access import PathLike
-from .chunks import Chunk, Unquoted
-from .grid import read_columns
-from .numbers import read_numbers
-from .roles import Roles
-from .text import read_text
+from ..._functions import bits
+from ..._functions.ground import Elements, abridged
+from ..._functions.samples import Samples
+from ..._support import checks, frames
+from ..._support.inputs import Array
+from ..._support.limits import TooLargeError
+from .. import access, storage
+from ..access import PathLike
+from . import games
+from .cells import workbook
+from .cells.chunks import Chunk, Unquoted
+from .cells.text import read_text
+from .header.grid import read_columns
+from .roles.choice import Roles
+from .samples.numbers import read_numbers
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as xlsx or CSV",
@@ -124,7 +126,7 @@ def _from_archive(data: bytes, request: _Request) -> tuple[Samples, list[str]]:
             members = archive.namelist()
             is_workbook = "[Content_Types].xml" in members
             access.require_unpacked(
-                archive, (workbook if is_workbook else arrays).MOST_UNPACKED_BYTES
+                archive, (workbook if is_workbook else games).MOST_UNPACKED_BYTES
             )
     except access.DAMAGE as error:
         raise ValueError(f"the file is truncated or damaged: {error}") from None
@@ -167,7 +169,7 @@ def _from_workbook(data: bytes, request: _Request) -> tuple[Samples, list[str]]:
 def _from_arrays(data: bytes, request: _Request) -> tuple[Samples, list[str]]:
     if request.value not in (None, "values") or request.subset not in (None, "coalitions"):
         raise ValueError("a NumPy file has no named columns, so value= and subset= do not apply")
-    sets, values = arrays.read_arrays(data)
+    sets, values = games.read_arrays(data)
     present = ~np.isnan(values)
     notes = _missing_note(np.arange(len(values)), present, "row")
     return Samples(sets[present], values[present], request.elements), notes

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from . import spelling
+from ... import spelling
 from .chunks import CHUNK_ROWS, Chunk, Unquoted
 
 _UNQUOTED_ROWS = 4096

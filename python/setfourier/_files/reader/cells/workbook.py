@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from .._support.limits import TooLargeError
+from ...._support.limits import TooLargeError
 from .chunks import CHUNK_ROWS, Chunk
 
 MOST_UNPACKED_BYTES = 2**29

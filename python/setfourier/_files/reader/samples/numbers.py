@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 
-from .. import _core
-from .._support.inputs import Array
-from . import spelling
-from .columns import Column
+from .... import _core
+from ...._support.inputs import Array
+from ... import spelling
+from ..header.columns import Column
 
 _SPACERS = "'’ \u00a0\u202f"
 

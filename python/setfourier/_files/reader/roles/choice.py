@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._functions import bits
-from .._functions.bits import Sets
-from .._functions.ground import Ground, Labels
-from . import flags, names, spelling
-from .columns import Column, find, listed, matching
+from ...._functions import bits
+from ...._functions.bits import Sets
+from ...._functions.ground import Ground, Labels
+from ... import spelling
+from ..header.columns import Column, find, listed, matching
+from ..samples import flags, names
 
 _INDEX_NAME = re.compile(
     r"(row[ _]?)?(|id|idx|index|#|no\.?|nr\.?|number|row|run)|unnamed: \d+|column1", re.I

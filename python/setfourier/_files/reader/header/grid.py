@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._support.progress import Progress
-from . import access, spelling
-from .chunks import Chunk, Unquoted
+from ...._support.progress import Progress
+from ... import access, spelling
+from ..cells.chunks import Chunk, Unquoted
 from .columns import Column
-from .header import find_layout, is_rule
+from .layout import find_layout, is_rule
 
 
 def _used(row: list[str]) -> int:

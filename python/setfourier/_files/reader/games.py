@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._functions import bits
-from .._functions.bits import Sets
-from .._functions.matrices import as_sets
-from .._support import inputs
-from .._support.inputs import Array
-from . import access
+from ..._functions import bits
+from ..._functions.bits import Sets
+from ..._functions.matrices import as_sets
+from ..._support import inputs
+from ..._support.inputs import Array
+from .. import access
 
 MOST_UNPACKED_BYTES = 2**31
 

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .. import _core
+from .... import _core
 
 CHUNK_ROWS = 512
 

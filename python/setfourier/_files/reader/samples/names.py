@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._functions.bits import Sets
-from .._functions.ground import Labels, abridged
-from .._support.limits import require_memory
-from . import access, spelling
-from .columns import Column
+from ...._functions.bits import Sets
+from ...._functions.ground import Labels, abridged
+from ...._support.limits import require_memory
+from ... import access, spelling
+from ..header.columns import Column
 
 _SEPARATORS = "+;,|"
 _BRACKETS = re.compile(r"(?:frozenset|set)\((?:\{(.*)\})?\)|\{(.*)\}|\[(.*)\]|\(([^()]*)\)", re.S)

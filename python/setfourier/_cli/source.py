@@ -1,0 +1,38 @@
+"""What the commands share: reading the file, and saying what was read."""
+
+import argparse
+import sys
+
+import numpy as np
+
+from .._files import storage
+from .._files.reader.table import read_table
+from .._functions.base import SetFunction
+from .._functions.samples import Samples
+from .arguments import READER_OPTIONS
+
+
+def read(options: argparse.Namespace) -> Samples | SetFunction:
+    """Return the file's observations, which are finite, or the function that it has saved."""
+    data: Samples | SetFunction
+    if storage.is_saved(options.file):
+        data = storage.load(options.file)
+    else:
+        given = {name: getattr(options, name) for name in READER_OPTIONS}
+        if options.elements:
+            given["elements"] = [name for names in options.elements for name in names]
+        data = read_table(options.file, **given)
+    if isinstance(data, Samples) and np.isinf(data.values).any():
+        subset = data._ground.spelled(data.sets[np.argmax(np.isinf(data.values))])
+        raise ValueError(f"{options.file}: the value of {subset} is infinite; leave it blank")
+    return data
+
+
+def summarise(options: argparse.Namespace, data: Samples | SetFunction, text: str) -> None:
+    """Print what was read, and then `text`. Beside CSV output, both go to standard error."""
+    if isinstance(data, Samples):
+        lines = [f"{data.n} elements, {len(data):,} observations."]
+    else:
+        lines = [f"{data.n} elements, from a saved {type(data).__name__.lower()}."]
+    stream = sys.stderr if options.csv else sys.stdout
+    print(*lines, text, sep="\n", end="\n" if options.csv else "\n\n", file=stream)

@@ -1,0 +1,1 @@
+"""The first stage: from a source to rows of text cells."""

@@ -1,0 +1,1 @@
+"""The second stage: from rows to named columns of observations."""

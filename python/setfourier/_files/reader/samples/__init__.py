@@ -1,0 +1,1 @@
+"""The last stage: from the chosen columns to subsets and numbers."""
