@@ -68,3 +68,15 @@ def data():
         return path
 
     return find
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads text or bytes as a file."""
+
+    def read(content, **options):
+        path = tmp_path / "table.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return sf.read_table(path, **options)
+
+    return read

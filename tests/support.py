@@ -1,10 +1,13 @@
 """Small tools that several test files use."""
 
+import io
 import os
 import subprocess
 import sys
 import textwrap
 from pathlib import Path
+
+import openpyxl
 
 import setfourier as sf
 
@@ -50,3 +53,14 @@ def run_example(name, *arguments):
     return run(
         sys.executable, Path(__file__).parent.parent / "docs/examples" / name, *arguments
     ).stdout
+
+
+def workbook(*sheets, edit=lambda book: None):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    edit(book)
+    book.save(file)
+    return file.getvalue()

@@ -12,19 +12,10 @@ from numpy.testing import assert_array_equal
 import setfourier as sf
 from conftest import ROOT
 from definitions import all_sets
+from support import workbook
 
 SAMPLES = ["indicators", "bit_strings", "name_lists"]
 VALUES = [1.5, 4.25, 2.75, 1234.5, -0.5, 6, 3.125, 9.75]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return sf.read_table(path, **options)
-
-    return read
 
 
 def rows_of(name):
@@ -34,16 +25,6 @@ def rows_of(name):
 
 def joined(rows, delimiter=",", end="\n"):
     return "".join(delimiter.join(row) + end for row in rows)
-
-
-def workbook(*sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 def typed(rows):
@@ -153,7 +134,7 @@ def test_a_blank_in_aligned_text_shifts_nothing(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("s,y\ncontrol,1\nN,2\nP,3\nN+P,7", "'control' is read as an element"),
+        ("s,y\nbare,1\nN,2\nP,3\nN+P,7", "'bare' is read as an element"),
         ("s,y\nTV & Radio,1\nTV & Web,2\nRadio & Web,3", "one name.*separator="),
         ("a,coefficient\n0,1.5\n1,2", "spectrum"),
     ],
@@ -199,10 +180,10 @@ LONG = "a,b,y\n" + "0,1,2.5\n1,0,3.5\n" * 3000
         ("g,y\n001,1.5\n01,2.5\n010,2", r"line 3, column 'g'.*2 digits"),
         ("s,y\na+a,1.5\na,2", r"line 2, column 's'.*twice"),
         ("s,y\na+b;c,1.5\na,2", r"line 2, column 's'.*separator="),
-        ("s,y\na,1\nb,2\na+b,3\nTotal,6", r"line 5, column 's'.*summary"),
+        ("s,y\na,1\nb,2\na+b,3\nTotal,9", r"line 5, column 's'.*summary"),
         ("a,rate,visits\n0,1.5%,200\n1,2.5%,210", r"'rate', 'visits'.*value="),
-        ("a,rate\n0,1.5%\n1,2.5%", r"line 2, column 'rate'"),
-        ("s,y\na,1\nb,2\na+b,3\nTotal,6\nSee notes,", r"line 5, column 's'.*summary"),
+        ("a,rate\n0,1.5%\n1,2.5%\n1,0.3", r"line 4, column 'rate'.*mixes units"),
+        ("s,y\na,1\nb,2\na+b,3\nTotal,9\nSee notes,", r"line 5, column 's'.*summary"),
         ("", "no rows of data"),
         ("a,b,y\n", "no rows of data"),
         (b"a,y\n\x81,1", "line 2 is not valid utf-8.*encoding="),

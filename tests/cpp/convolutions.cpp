@@ -125,9 +125,8 @@ void elements_of_different_scales() {
   auto y = f;
   sf::subset_convolve(y, y, y, {});
   expect(is_right(y), "automatic");
-  y = f;
-  const auto outcome = sf::subset_convolve(y, y, y, sf::SubsetMethod::fast, {.threads = 3});
-  expect(outcome == sf::SubsetOutcome::vouched && is_right(y), "fast");
+  const auto outcome = sf::subset_convolve(f, f, f, sf::SubsetMethod::fast, {.threads = 3});
+  expect(outcome == sf::SubsetOutcome::vouched && is_right(f), "fast");
 }
 
 void the_fast_method_tells() {

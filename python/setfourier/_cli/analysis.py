@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import re
+import warnings
 from itertools import combinations
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from .._functions.spectrum import Spectrum, frequencies_of, orders_of
 from .._methods.attribution.values import shapley
 from .._methods.bandlimiting import bandlimit, transform
 from .._methods.fitting import fit
+from .._support import tolerance
 from .._support.limits import TooLargeError
 from ..plot import top_terms
 from ..plot._canvas import MISSING
@@ -24,7 +27,47 @@ from . import source
 from .output import print_rows
 
 _SHOWN_TERMS = 20
+_MOST_NAMED_GAPS = 5
 _MOST_DRAWN_TERMS = 60
+_SIGNS = "Signs are the paper's; `setfourier effects` makes what raises the value positive."
+
+
+def _fitted(data: Samples, model: Model, order: int) -> tuple[Spectrum, str]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        fitted = fit(data, model, order=order)
+    for warning in caught:
+        # The command has no ridge, and one would split an aliased effect all the same.
+        advice = "lower --order, or see the aliases with `setfourier effects`"
+        warnings.warn(re.sub("add samples.*", advice, str(warning.message)), stacklevel=1)
+    unexplained = float(np.mean(np.abs(data.values - fitted.evaluate(data.sets)) ** 2))
+    variance = float(np.var(data.values))
+    quality = f"R² = {1 - unexplained / variance:.6f}" if variance else "all values are equal"
+    if variance and len(fitted) >= len(data) and unexplained <= tolerance.DOUBLE * variance:
+        quality = "no residual degrees of freedom are left, so nothing shows how well it fits"
+    return fitted, f"Least-squares fit up to order {order}: {quality}.\n"
+
+
+def _why_incomplete(data: Samples, distinct: int) -> str:
+    gaps = 2**data.n - distinct
+    fill, fit_instead = "--missing a value for", "--order K to fit terms of up to K elements"
+    if gaps > _MOST_NAMED_GAPS:
+        return (
+            f"the table is incomplete: it has {distinct:,} of the 2^{data.n} subsets; "
+            f"give {fit_instead}, or {fill} the others"
+        )
+    masks = np.setdiff1d(np.arange(2**data.n), bits.to_masks(bits.pack(data.sets)))
+    names = ", ".join(
+        map(data._ground.spelled, bits.unpack(bits.from_masks(masks, data.n), data.n))
+    )
+    if masks.tolist() == [0]:
+        return (
+            "the table is incomplete: only the empty set {} is missing; "
+            "give its value, such as --missing 0"
+        )
+    verb, them = ("is", "it") if gaps == 1 else ("are", "them")
+    return f"the table is incomplete: only {names} {verb} missing; "
+        f"give {fill} {them}, or {fit_instead}"
 
 
 def _function(
@@ -40,16 +83,9 @@ def _function(
     # A fit would ignore the value given for the gaps.
     fills_gaps = missing is not None and distinct < 2**data.n
     if options.order is not None and (has_gaps or has_repeats) and not fills_gaps:
-        fitted = fit(data, model, order=options.order)
-        unexplained = float(np.mean(np.abs(data.values - fitted.evaluate(data.sets)) ** 2))
-        variance = float(np.var(data.values))
-        quality = f"R² = {1 - unexplained / variance:.6f}" if variance else "all values are equal"
-        return fitted, f"Least-squares fit up to order {options.order}: {quality}.\n"
+        return _fitted(data, model, options.order)
     if has_gaps:
-        raise ValueError(
-            f"the table is incomplete: it has {distinct:,} of the 2^{data.n} subsets; "
-            "give --order K to fit terms of up to K elements, or --missing a value for the others"
-        )
+        raise ValueError(_why_incomplete(data, distinct))
     try:
         return data.table(missing=missing, repeats=options.repeats or "error"), ""
     except TooLargeError as error:
@@ -112,7 +148,7 @@ def spectrum_command(options: argparse.Namespace) -> None:
     shown = spectrum.top(total if options.csv else count)
     model = f"Model {options.model.value} ({options.model.name.lower()})"
     source.summarise(
-        options, data, f"{summary}{model}: the {len(shown):,} largest of {total:,} terms."
+        options, data, f"{summary}{model}: the {len(shown):,} largest of {total:,} terms.\n{_SIGNS}"
     )
     names = (
         "{" + ", ".join(map(str, labels)) + "}"

@@ -12,6 +12,9 @@ READER_OPTIONS = (
     "elements",
     "subset",
     "count",
+    "reference",
+    "empty",
+    "where",
     "header",
     "sheet",
     "encoding",
@@ -23,7 +26,8 @@ READER_OPTIONS = (
 _MODEL_HELP = (
     "1 to 5, or a name. 3 (delay): effects of adding elements to the empty set. 4 (advance): "
     "effects of removing them from the full set. 5 (symmetric_difference): effects averaged over "
-    "all sets. 1 (set_union) and 2 (set_difference): sums of values"
+    "all sets. 1 (set_union) and 2 (set_difference): sums of values. Signs are the paper's: in "
+    "models 3 and 5, what raises the value is negative. `setfourier effects` has the usual signs"
 )
 
 
@@ -55,7 +59,7 @@ def _delimiter(text: str) -> str:
 
 def _add_table_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, text, xlsx, npz, npy, or a saved file"
+        "file", metavar="FILE", help="CSV, TSV, text, xlsx, JSON, npz, npy, or a saved file"
     )
     command.add_argument("--csv", action="store_true", help="print CSV; the summary goes to stderr")
     reading = command.add_argument_group(
@@ -68,12 +72,24 @@ def _add_table_arguments(command: argparse.ArgumentParser) -> None:
         metavar="A,B",
         type=_names,
         nargs="+",
-        help="the indicator columns, or labels for a bit string's positions",
+        help="the columns of the factors, or labels for a bit string's positions",
     )
-    add("--subset", metavar="COLUMN", help="a column of bit strings, or of lists such as a+b")
+    add(
+        "--subset",
+        metavar="COLUMN",
+        help="a column of bit strings, genotypes, or lists such as a+b",
+    )
     add(
         "--count", action="store_true", help="take the number of rows with each subset as its value"
     )
+    add(
+        "--reference",
+        metavar="LEVELS",
+        action="append",
+        help="what means absent: a wild type such as MKTA, or COLUMN=LEVEL,COLUMN=LEVEL",
+    )
+    add("--empty", metavar="CELL", help="the cell that stands for the empty set")
+    add("--where", metavar="COLUMN=VALUE", action="append", help="keep only these rows")
     add("--header", metavar="LINE", type=_count, help="the line of the column names; 0 for none")
     add("--sheet", metavar="NAME", help="the worksheet")
     add("--encoding", metavar="NAME", help="such as cp1251")

@@ -3,20 +3,17 @@
 import argparse
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._arrays.installation import get_cmake_dir, get_include, info
+from .advice import for_the_shell
 from .analysis import shapley_command, spectrum_command
-from .arguments import READER_OPTIONS, parser
+from .arguments import parser
 from .demo import demo
 from .output import printable
-
-# The library names its arguments as Python does.
-_PYTHON_ARGUMENT = re.compile(rf"(?<![\w'-])({'|'.join(READER_OPTIONS)})=(?:True)?(?=$|[ ,;])")
 
 
 def _info(_: argparse.Namespace) -> None:
@@ -33,7 +30,7 @@ _COMMANDS: dict[str, Callable[[argparse.Namespace], None]] = {
 
 
 def _report(kind: str, message: object) -> None:
-    text = _PYTHON_ARGUMENT.sub(r"--\1", str(message) or type(message).__name__)
+    text = for_the_shell(str(message) or type(message).__name__)
     print(f"setfourier: {kind}: {printable(text)}", file=sys.stderr)
 
 

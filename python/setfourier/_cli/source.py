@@ -9,7 +9,9 @@ from .._files import storage
 from .._files.reader.table import read_table
 from .._functions.base import SetFunction
 from .._functions.samples import Samples
+from . import advice
 from .arguments import READER_OPTIONS
+from .output import printable
 
 
 def read(options: argparse.Namespace) -> Samples | SetFunction:
@@ -21,6 +23,8 @@ def read(options: argparse.Namespace) -> Samples | SetFunction:
         given = {name: getattr(options, name) for name in READER_OPTIONS}
         if options.elements:
             given["elements"] = [name for names in options.elements for name in names]
+        given["reference"] = advice.reference_from(options.reference)
+        given["where"] = advice.where_from(options.where)
         data = read_table(options.file, **given)
     if isinstance(data, Samples) and np.isinf(data.values).any():
         subset = data._ground.spelled(data.sets[np.argmax(np.isinf(data.values))])
@@ -32,6 +36,7 @@ def summarise(options: argparse.Namespace, data: Samples | SetFunction, text: st
     """Print what was read, and then `text`. Beside CSV output, both go to standard error."""
     if isinstance(data, Samples):
         lines = [f"{data.n} elements, {len(data):,} observations."]
+        lines += map(printable, data.account._lines() if data.account else [])
     else:
         lines = [f"{data.n} elements, from a saved {type(data).__name__.lower()}."]
     stream = sys.stderr if options.csv else sys.stdout

@@ -1,5 +1,6 @@
 """How people spell labels, yes and no, numbers, and nothing."""
 
+import math
 import re
 from typing import Any
 
@@ -20,10 +21,40 @@ _FLAGS = {
 MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "none", "-", "–", "—", ".", "?"]
 )
+# In a factor's column, "none" and "-" are levels.
+GAPS = MISSING - {"none", "-"}
+EMPTY_WORDS = frozenset(["none", "empty", "null", "nothing", "empty set", "emptyset"])
+# These are the empty set where nothing else is.
+BASELINE_WORDS = frozenset(
+    ["wt", "_wt", "wild type", "wild-type", "wildtype", "wild_type", "control", "ctrl", "baseline"]
+)
+_SUMMARY_WORDS = frozenset(["total", "totals", "grand total", "sum", "mean", "average"])
+
+# What the readers of typed cells put for a formula with no value, and between a tuple's members.
+UNCOMPUTED = "\x1eformula"
+BETWEEN_MEMBERS = "\x1d"
+_TYPED_FLOAT = re.compile(r"-?[0-9]+e[-+]0[0-9]{3}")
+
 VALUE_NAMES = ("value", "values", "coefficient")
 
 NUMBER = re.compile(
     r"[-+−]?((\d+([.,'’ \u00a0\u202f]\d+)*\.?|\.\d+)(e[-+−]?\d+)?|inf(inity)?)", re.I
+)
+_CURRENCY = r"[$€£¥₹₩]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud"
+_SPACE = "[ \u00a0\u202f]?"
+AMOUNT = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-+−]?)(?P<before>{_CURRENCY})?{_SPACE}"
+    rf"(?P<number>[-+−]?[\d.,](?:[\d.,'’ \u00a0\u202f]*\d)?(?:e[-+]?\d+)?){_SPACE}"
+    rf"(?(before)|(?P<after>%|{_CURRENCY})?)(?(open)\))",
+    re.I,
+)
+_FRACTION = re.compile(r"[-+−]?(\d+ )?\d+ ?/ ?\d+")
+_UNIT = re.compile(
+    rf"[\[(][^\d].{{0,20}}[\])]|(k|m|mio\.? )?({_CURRENCY})|%"
+    r"|[°º] ?[cfk]?|deg ?[cf]|units?|a\.?u\.?|count"
+    r"|([kmcnµμud]?(g|l|m|s|mol|pa|hz|w|v|j|bar)|sec|seconds|min|minutes|h|hr|hours|days?|rpm|ppm|psi"
+    r"|lbs?|ft|in|yd|yards|ha|t)[23²³]?(/\S{1,8})?",
+    re.I,
 )
 BITS = re.compile(r"""(?:="|['"]|0b)?([01]+)['"]?""")
 _NUMERIC_FLAG = re.compile(r"([-+−]?)([01])(?:\.0*|,0+)?(?:e[-+]?0+)?", re.I)
@@ -46,7 +77,43 @@ def flag(cell: str) -> tuple[str, bool] | None:
 
 
 def is_number(cell: str) -> bool:
-    return NUMBER.fullmatch(cell) is not None
+    """Whether a tidy cell is a number: plain, with a currency, a percentage or a fraction."""
+    if NUMBER.fullmatch(cell) or _FRACTION.fullmatch(cell):
+        return True
+    match = AMOUNT.fullmatch(cell)
+    return bool(match and (match["before"] or match["after"]) and NUMBER.fullmatch(match["number"]))
+
+
+def is_unit(cell: str) -> bool:
+    return _UNIT.fullmatch(cell) is not None
+
+
+def is_summary(cell: str) -> bool:
+    return cell.lower().removesuffix(":") in _SUMMARY_WORDS
+
+
+def is_baseline(cell: str) -> bool:
+    return cell.lower() in BASELINE_WORDS or cell.lower() in EMPTY_WORDS
+
+
+def typed_cell(value: Any) -> str:
+    """Return a workbook's or a data frame's value as a cell.
+
+    A float gets no decimal mark, so that it reads the same whichever mark the text around it has.
+    """
+    if not isinstance(value, float) or not math.isfinite(value):
+        return "" if value is None else str(value).replace("\0", "")
+    # A whole float spelled as an integer can still be a flag or a bit string.
+    if value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    mantissa, _, exponent = repr(value).partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    return f"{int(whole + decimals)}e{int(exponent or 0) - len(decimals):+05}"
+
+
+def shown(cell: str) -> str:
+    """Return a cell as its author would see it: undo `typed_cell`."""
+    return repr(float(cell)) if _TYPED_FLOAT.fullmatch(cell) else cell
 
 
 def is_datum(cell: str) -> bool:

@@ -10,6 +10,7 @@ from .._support import checks, exact, frames, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_table
 from . import bits
+from .account import Account
 from .base import Table
 from .bits import Sets
 from .ground import Elements, Labels, abridged
@@ -39,6 +40,7 @@ class Samples:
 
     _precision = 0.0
     _rows: Any = None
+    _account: Account | None = None
 
     def __init__(
         self, sets: ArrayLike, values: ArrayLike, elements: Elements | None = None
@@ -77,11 +79,20 @@ class Samples:
         """The number of elements."""
         return self._ground.n
 
+    @property
+    def account(self) -> Account | None:
+        """What `read_table` made of each column and row; None for samples from elsewhere."""
+        return self._account
+
     def __len__(self) -> int:
         return len(self._observed)
 
     def __repr__(self) -> str:
-        return f"Samples({len(self)} observations, elements: {abridged(self.elements)})"
+        account = self._account or Account()
+        of = "" if account.value is None else f" of {account.value!r}"
+        unused = list(account.columns_left_out)
+        rest = f"; columns left out: {abridged(unused)}" if unused else ""
+        return f"Samples({len(self)} observations{of}, elements: {self._ground}{rest})"
 
     def table(
         self, *, missing: Any = None, repeats: Literal["error", "mean", "sum"] = "error"

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from ... import spelling
 from .chunks import CHUNK_ROWS, Chunk, Unquoted
+from .quotes import MOST_LINE_CHARACTERS, parsed
 
 _UNQUOTED_ROWS = 4096
-_MOST_LINE_CHARACTERS = 2**22
 _SNIFFED_LINES = 200
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -123,45 +123,15 @@ def _sniffed(lines: list[str]) -> str:
     return best if any(merits[best]) else _NO_DELIMITER
 
 
-def _swallows_rows(row: list[str], delimiter: str) -> bool:
-    """Whether a cell of several lines holds what looks like a row of the table."""
-    inner = (line.split(delimiter) for cell in row for line in cell.split("\n")[1:])
-    return any(
-        len(cells) >= max(len(row), 2) and any(map(spelling.is_number, cells)) for cells in inner
-    )
-
-
-def _parsed(lines: Iterator[str], delimiter: str, before: int) -> Iterator[Chunk]:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    while True:
-        first = before + reader.line_num + 1
-        try:
-            rows = list(itertools.islice(reader, CHUNK_ROWS))
-        except csv.Error as error:
-            line = before + reader.line_num
-            raise ValueError(f"line {line}: {error}; is a quote left open?") from None
-        if not rows:
-            return
-        if before + reader.line_num + 1 - first == len(rows):
-            yield Chunk(rows, range(first, first + len(rows)))
-            continue
-        spans = [1 + sum(cell.count("\n") for cell in row) for row in rows]
-        starts = list(itertools.accumulate(spans[:-1], initial=first))
-        for row, start in zip(rows, starts, strict=True):
-            if _swallows_rows(row, delimiter):
-                raise ValueError(f"line {start}: a quote is left open, and takes in the rows below")
-        yield Chunk(rows, starts)
-
-
 def _delimited(lines: Iterator[str], delimiter: str) -> Iterator[Chunk | Unquoted]:
     """The csv module reads the first rows, and everything from the next quote on."""
-    if (first := next(_parsed(lines, delimiter, 0), None)) is None:
+    if (first := next(parsed(lines, delimiter, 0), None)) is None:
         return
     yield first
     before = first.lines[-1] + sum(cell.count("\n") for cell in first.rows[-1])
     while texts := list(itertools.islice(lines, _UNQUOTED_ROWS)):
         if '"' in (text := "".join(texts)) or not delimiter.isascii():
-            yield from _parsed(itertools.chain(texts, lines), delimiter, before)
+            yield from parsed(itertools.chain(texts, lines), delimiter, before)
         else:
             yield Unquoted(text, delimiter, range(before + 1, before + 1 + len(texts)))
             before += len(texts)
@@ -213,13 +183,13 @@ def read_text(data: bytes, encoding: str | None, delimiter: str | None) -> Text:
         data = data.removesuffix(b"\x1a")
     stream = io.TextIOWrapper(io.BytesIO(data), encoding)
     sample: list[str] = []
-    budget = _MOST_LINE_CHARACTERS
+    budget = MOST_LINE_CHARACTERS
     while (
         len(sample) < _SNIFFED_LINES
         and budget > 0
-        and (line := stream.readline(_MOST_LINE_CHARACTERS))
+        and (line := stream.readline(MOST_LINE_CHARACTERS))
     ):
-        if len(line) == _MOST_LINE_CHARACTERS:
+        if len(line) == MOST_LINE_CHARACTERS:
             raise ValueError(f"line {len(sample) + 1} has over 4 million characters, the limit")
         sample.append(line)
         budget -= len(line)

@@ -13,21 +13,49 @@ from ... import spelling
 from ..cells.chunks import CHUNK_ROWS
 
 _SAMPLED_CELLS = 1000
+_PART_ROWS = 4096
 
 
 class Column:
     """Cells are kept joined by NUL, which takes a fraction of the memory of separate strings."""
 
-    def __init__(self, position: int, headings: list[str]) -> None:
-        self.position = position
+    def __init__(self, position: int, headings: list[str], unit: str = "line") -> None:
+        self.position, self._unit = position, unit
+        self._headings = headings = list(map(spelling.shown, headings))
         self.heading = headings[-1] if headings else ""
         named = [heading for heading in headings if heading]
         self.aliases = {*named, " ".join(named)} - {""}
         self.parts: list[str] = []
         self.lines: Array = np.zeros(0, np.int64)
+        # The same cells as floats, where the source had them so.
+        self.numbers: Array | None = None
 
     def __str__(self) -> str:
         return repr(self.heading) if self.heading else f"{self.position} (unnamed)"
+
+    @property
+    def name(self) -> str:
+        return self.heading or f"column {self.position}"
+
+    def fill(self, cells: list[str], lines: Array) -> None:
+        self.parts = [
+            "\0".join(cells[at : at + _PART_ROWS]) for at in range(0, len(cells), _PART_ROWS)
+        ]
+        self.lines = lines
+
+    def selected(self, rows: Array) -> "Column":
+        """Return the column with just the rows where `rows` is true."""
+        column = Column(self.position, self._headings, self._unit)
+        column.fill(list(itertools.compress(self.cells(), rows.tolist())), self.lines[rows])
+        column.numbers = None if self.numbers is None else self.numbers[rows]
+        return column
+
+    def first(self, count: int) -> list[str]:
+        return list(map(spelling.tidy, itertools.islice(self.cells(), count)))
+
+    def last(self, count: int) -> list[str]:
+        cells = "\0".join(self.parts[-count:]).rsplit("\0", count)[-count:]
+        return list(map(spelling.tidy, cells))
 
     def cells(self) -> Iterator[str]:
         return itertools.chain.from_iterable(part.split("\0") for part in self.parts)
@@ -65,9 +93,9 @@ class Column:
         return list(map(spelling.tidy, numbers)), codes
 
     def refuse(self, row: int, fault: str) -> NoReturn:
-        cell = next(itertools.islice(self.cells(), row, None))
+        cell = spelling.shown(next(itertools.islice(self.cells(), row, None)))
         shown = repr(cell[:40] + "..." * (len(cell) > 40)) if cell.strip() else "the blank cell"
-        raise ValueError(f"line {self.lines[row]}, column {self}: {shown} {fault}")
+        raise ValueError(f"{self._unit} {self.lines[row]}, column {self}: {shown} {fault}")
 
     def refuse_code(self, code: int, fault: str) -> NoReturn:
         self.refuse(int(np.argmax(self.coded[1] == code)), fault)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...._functions.account import Account
 from ...._support.progress import Progress
 from ... import access, spelling
 from ..cells.chunks import Chunk, Unquoted
@@ -61,13 +62,25 @@ def _joined(rows: list[list[str]]) -> list[str]:
     return ["\0".join(cells) for cells in zip(*rows, strict=True)]
 
 
-def _regular(chunk: Chunk, width: int, heading: list[str] | None, pads: bool) -> Chunk:
+def _is_comment(row: list[str]) -> bool:
+    """A name such as #1, with a number beside it, is data."""
+    if not row[0].startswith("#"):
+        return False
+    return row[0][1:2] in "# " or not any(spelling.is_datum(spelling.tidy(c)) for c in row[1:])
+
+
+def _regular(
+    chunk: Chunk, width: int, heading: list[str] | None, pads: bool, account: Account
+) -> Chunk:
     """Drop rows that hold no data, and bring the others to the table's width."""
     rows, lines = [], []
     for row, line in zip(*chunk, strict=True):
         used = _used(row)
-        is_comment = row[:1] and row[0].startswith("#") and len(row) != width
-        if not used or is_comment or is_rule(row) or [*map(spelling.tidy, row)] == heading:
+        if used and len(row) != width and _is_comment(row):
+            has_data = any(spelling.is_datum(spelling.tidy(cell)) for cell in row[1:])
+            account._leave_out_rows("a comment", [line], warn=has_data)
+            continue
+        if not used or is_rule(row) or [*map(spelling.tidy, row)] == heading:
             continue
         if used > width or (len(row) < width and not pads):
             raise ValueError(
@@ -80,7 +93,7 @@ def _regular(chunk: Chunk, width: int, heading: list[str] | None, pads: bool) ->
 
 
 def read_columns(
-    chunks: Iterator[Chunk | Unquoted], header: int | None, *, pads: bool
+    chunks: Iterator[Chunk | Unquoted], header: int | None, account: Account, *, pads: bool
 ) -> list[Column]:
     """`pads` says that a short row lacks its last cells, rather than unknown ones."""
     top = next(chunks, Chunk([[]], [1]))
@@ -99,7 +112,11 @@ def read_columns(
                 parts = _joined(chunk.rows) if set(map(len, chunk.rows)) == {width} else None
             if not parts or not _all_data(parts, heading):
                 chunk = _regular(
-                    chunk if isinstance(chunk, Chunk) else chunk.chunk(), width, heading, pads
+                    chunk if isinstance(chunk, Chunk) else chunk.chunk(),
+                    width,
+                    heading,
+                    pads,
+                    account,
                 )
                 parts = _joined(chunk.rows)
             for column, part in zip(columns, parts, strict=False):

@@ -45,6 +45,12 @@ def _data_columns(rows: list[list[str]]) -> dict[int, bool]:
     return columns
 
 
+def _heads_an_index(row: list[str], below: list[list[str]]) -> bool:
+    """pandas numbers columns that have no names, and leaves the cell above its index blank."""
+    is_numbered = len(row) > 2 and not row[0] and all(map(str.isdecimal, row[1:]))
+    return is_numbered and row[1:3] == ["0", "1"] and [each[:1] for each in below] == [["0"], ["1"]]
+
+
 def find_layout(raw: list[list[str]]) -> Layout:
     rows = [[spelling.tidy(cell) for cell in row] for row in raw]
     columns = _data_columns(rows)
@@ -68,6 +74,8 @@ def find_layout(raw: list[list[str]]) -> Layout:
         )
         misfits, filled = len(cells) - fits, sum(map(bool, row))
         if not headers:
+            if _heads_an_index(row, rows[number + 1 : number + 3]):
+                return Layout([number], number + 1)
             if fits and not misfits and 2 * fits > len(columns):
                 return Layout([], number)
             if filled >= enough and not row[0].startswith("# ") and (misfits or not columns):
@@ -79,6 +87,7 @@ def find_layout(raw: list[list[str]]) -> Layout:
         if (
             fits
             or filled < enough
+            or all(spelling.is_unit(cell) or cell == "-" for cell in row if cell)
             or not (misfits > 1 or (misfits and (after_gap or filled > sum(map(bool, above)))))
         ):
             return _checked(rows, headers, number, bool(columns))

@@ -1,201 +1,239 @@
-"""Decides which columns spell the subsets and which holds the values."""
+"""Gives each column its role. What the user names comes first, and the rest is inferred."""
 
-import re
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from ...._functions import bits
-from ...._functions.bits import Sets
+from ...._functions.account import Account
 from ...._functions.ground import Ground, Labels
 from ... import spelling
 from ..header.columns import Column, find, listed, matching
-from ..samples import flags, names
+from ..request import Request
+from ..samples import bit_strings, genotypes, names
+from . import factors, outcome
+from .profile import Profile
 
-_INDEX_NAME = re.compile(
-    r"(row[ _]?)?(|id|idx|index|#|no\.?|nr\.?|number|row|run)|unnamed: \d+|column1", re.I
-)
-_SUBSET_NAMES = ("subset", "set", "coalition", "combination")
-
-
-def _is_numeric(column: Column) -> bool:
-    cells = [cell for cell in column.sample if cell.lower() not in spelling.MISSING]
-    # "5%" and "<0.1" are not read, but their column must not lose to another unnoticed.
-    bare = (cell.strip("%$€£¥<>≤≥~± \u00a0") for cell in cells)
-    return bool(cells) and 2 * sum(map(spelling.is_number, bare)) >= len(cells)
+_SUBSET_HEADINGS = ("subset", "set", "coalition", "combination", "mask", "bitmask")
 
 
-def _is_index(column: Column) -> bool:
-    cells = column.sample
-    return (
-        bool(_INDEX_NAME.fullmatch(column.heading))
-        and all(map(str.isdigit, cells))
-        and len(set(cells)) == len(cells)
-    )
+class Roles(NamedTuple):
+    """The subsets are in `factors`, or else `spelled` in one column."""
+
+    value: Profile | None
+    factors: list[Profile]
+    spelled: Profile | None
+    labels: Labels | None
+    # Whether the user chose the columns of the subsets.
+    are_named: bool
+    others: list[Profile]
 
 
-def _only(candidates: list[Column], role: str, argument: str) -> Column:
-    if len(candidates) > 1:
-        raise ValueError(
-            f"the {role} could be in column {listed(candidates)}; choose one with {argument}="
-        )
-    return candidates[0]
+def named_value(columns: list[Column], request: Request) -> Column | None:
+    """Return the column of values, if an option or its heading says which it is."""
+    if request.value is not None:
+        return find(columns, request.value, "value")
+    named = [column for column in columns if column.heading.lower() in spelling.VALUE_NAMES]
+    if request.count or not named:
+        return None
+    return outcome.only(named, "values", "value")
 
 
-class Roles:
+class Choice:
     """Each step takes columns out of those that are still free."""
 
-    def __init__(self, columns: list[Column], value: Any, count: bool) -> None:
-        self._all, self._needs_value = columns, not count
-        self._has_header = any(column.heading for column in columns)
-        self._free = [column for column in columns if column.sample]
-        self._value: Column | None = None
-        self.notes: list[str] = []
-        if value is not None:
-            self._value = find(columns, value, "value")
-        elif not count and (
-            named := [c for c in columns if c.heading.lower() in spelling.VALUE_NAMES]
-        ):
-            self._value = _only(named, "values", "value")
-            if self._value.heading == "coefficient":
-                self.notes.append(
-                    "the rows look like a spectrum's terms, but are read as a function's "
-                    "values; use save and load for spectra"
-                )
+    def __init__(self, profiles: list[Profile], request: Request, account: Account) -> None:
+        self._request, self._account = request, account
+        self._columns = [profile.column for profile in profiles]
+        self._profile_of = dict(zip(self._columns, profiles, strict=True))
+        self._has_header = any(column.heading for column in self._columns)
+        self._free = [profile for profile in profiles if profile.column.sample]
+        self._labels = None if request.elements is None else Ground(request.elements).labels
+        self._referenced = [self._find(name, "reference") for name in request.levels]
+        value = named_value(self._columns, request)
+        self._value = None if value is None else self._profile_of[value]
         self._take([self._value] if self._value else [])
 
-    def _take(self, columns: list[Column]) -> None:
-        taken = set(columns)
-        self._free = [column for column in self._free if column not in taken]
-
-    def subsets(self, elements: Any, subset: Any, separator: str | None) -> tuple[Sets, Labels]:
-        labels = None if elements is None else Ground(elements).labels
-        if subset is not None:
-            return self._spelled(find(self._all, subset, "subset"), labels, separator)
-        are_names = labels is not None and hasattr(elements, "__iter__")
-        if (
-            labels is not None
-            and are_names
-            and any(matching(self._free, label) for label in labels)
-        ):
-            return self._indicators(
-                [find(self._all, label, "elements") for label in labels], named=True
-            )
-        indicators = self._indicator_columns()
-        spelled = self._spelled_columns(indicators)
-        if labels is not None and not spelled:
-            if self._has_header or all(str(label).isdecimal() for label in labels):
-                return self._indicators(
-                    [find(self._all, label, "elements") for label in labels], named=True
-                )
-            sets, _ = self._indicators(indicators, named=False)
-            return sets, Ground.of(labels, sets.shape[1], "the file").labels
-        if indicators and labels is None:
-            sets, found = self._indicators(indicators, named=False)
-            self._check_against(spelled, sets, indicators)
-            return sets, found
-        if not spelled:
-            raise ValueError(
-                f"no column spells the subsets, among {listed(self._all)}; name indicator "
-                "columns with elements=, or a column of bit strings or names with subset="
-            )
-        return self._spelled(_only(spelled, "subsets", "subset"), labels, separator)
-
-    def value(self) -> Column:
-        if self._value is not None:
-            return self._value
-        numeric = [
-            c for c in self._free if _is_numeric(c) and not (flags.bit_width(c) or (0, False))[1]
-        ]
-        # An unnamed or numbering column is the value only if there is no header to say otherwise.
-        candidates = [c for c in numeric if not _is_index(c)] or (
-            [] if self._has_header else numeric
+    def roles(self) -> Roles:
+        self._take([self._find(name, "where") for name in self._request.where or ()])
+        chosen, spelled = self._named_subsets()
+        are_named = bool(chosen or spelled)
+        if not are_named:
+            chosen, spelled = self._inferred_subsets()
+        self._take([spelled] if spelled else chosen)
+        if self._value is None and not self._request.count:
+            self._value = outcome.choose(self._free, chosen, self._columns, self._account)
+        used = {self._value, spelled, *chosen}
+        others = [profile for profile in self._profile_of.values() if profile not in used]
+        return Roles(
+            self._value,
+            chosen,
+            spelled,
+            None if are_named and chosen else self._labels,
+            are_named,
+            others,
         )
+
+    def _find(self, name: Any, argument: str) -> Profile:
+        return self._profile_of[find(self._columns, name, argument)]
+
+    def _take(self, profiles: list[Profile]) -> None:
+        taken = set(profiles)
+        self._free = [profile for profile in self._free if profile not in taken]
+
+    def _named_subsets(self) -> tuple[list[Profile], Profile | None]:
+        """`elements` names columns, or else gives labels for what is inferred."""
+        if self._request.subset is not None:
+            return [], self._find(self._request.subset, "subset")
+        if self._labels is None:
+            return [], None
+        free = [profile.column for profile in self._free]
+        are_names = hasattr(self._request.elements, "__iter__")
+        if not (are_names and any(matching(free, label) for label in self._labels)):
+            if spelled := self._spelled_columns(beside_flags=bool(self._flag_columns())):
+                return [], self._only(spelled)
+            if not self._has_header and not all(str(x).isdecimal() for x in self._labels):
+                return [], None
+        return [self._find(label, "elements") for label in self._labels], None
+
+    def _inferred_subsets(self) -> tuple[list[Profile], Profile | None]:
+        if self._value is None and not self._request.count:
+            self._value = outcome.among_two_levels(self._free, self._referenced, self._account)
+            self._take([self._value] if self._value else [])
+        flags = self._flag_columns()
+        varying = [profile for profile in flags if not profile.is_constant]
+        others = self._other_factor_columns()
+        sure = self._sure_spellings(by_heading=not varying)
+        if not (varying or sure or self._referenced):
+            self._refuse_spread_names()
+        if sure and (not varying or all(genotypes.are_mutant_lists(p.column) for p in sure)):
+            if not self._repeats_columns(sure, varying + others):
+                return [], self._only(sure)
+        elif not varying and (weak := self._weak_spellings(others, bool(flags))):
+            return [], self._only(weak)
+        keeps_constants = not (varying or others) or self._is_as_written(flags)
+        wanted = {*(flags if keeps_constants else varying), *others}
+        candidates = [profile for profile in self._free if profile in wanted]
         if not candidates:
-            raise ValueError(
-                f"no column is clearly the values, among {listed(self._all)}; "
-                "name it with value=, or count the rows with count=True"
-            )
-        measured = [
-            c for c in candidates if not (flags.flag_family(c) and flags.is_purely_flags(c))
+            raise ValueError(self._why_no_subsets())
+        chosen = factors.screened(candidates, self._referenced, self._account)
+        self._take(candidates)
+        self._check_against(sure, chosen)
+        return chosen, None
+
+    def _eligible(self) -> list[Profile]:
+        return [p for p in self._free if p.column.heading or not self._has_header]
+
+    def _flag_columns(self) -> list[Profile]:
+        return [profile for profile in self._eligible() if profile.flag_family]
+
+    def _other_factor_columns(self) -> list[Profile]:
+        """Two levels of any kind; or more, with a reference or as the residues of sites."""
+        rest = [p for p in self._eligible() if not p.flag_family and not p.is_constant]
+        sites = [profile for profile in rest if profile.is_letters and not profile.bookkeeping]
+        return [
+            profile
+            for profile in rest
+            if (profile in self._referenced and profile.levels)
+            or (profile in sites and len(sites) > 1)
+            or (profile.is_pair and not profile.bookkeeping and not self._is_spelled(profile))
         ]
-        return _only(measured or candidates, "values", "value")
 
-    def _indicator_columns(self) -> list[Column]:
-        named = (c for c in self._free if c.heading or not self._has_header)
-        found = [column for column in named if flags.flag_family(column)]
-        others = [
-            c
-            for c in self._free
-            if c not in found and _is_numeric(c) and not _is_index(c) and not flags.bit_width(c)
-        ]
-        # Small counts look like flags with mistakes, unless there is no other column for them.
-        if self._needs_value and self._value is None and not others:
-            impure = [c for c in found if not flags.is_purely_flags(c)]
-            if impure == found[-1:] and impure and _is_numeric(impure[0]):
-                self._value = found.pop()
-                self._take([self._value])
-        return found
+    def _is_spelled(self, profile: Profile) -> bool:
+        column = profile.column
+        if bit_strings.width_of(column):
+            return bit_strings.is_sure(column)
+        if profile.is_numeric:
+            return False
+        return genotypes.are_mutant_lists(column) or names.looks_like_lists(column)
 
-    def _spelled_columns(self, indicators: list[Column]) -> list[Column]:
-        rest = [column for column in self._free if column not in indicators]
-        widths = {column: width for column in rest if (width := flags.bit_width(column))}
-        sure = [column for column, (_, is_sure) in widths.items() if is_sure]
-        texts = [column for column in rest if column not in widths and not _is_numeric(column)]
-        lists = [column for column in texts if names.looks_like_lists(column)]
-        if indicators:
-            return sure + lists
-        by_name = [column for column in rest if column.heading.lower() in _SUBSET_NAMES]
-        return by_name or sure + lists or list(widths) or texts
+    def _sure_spellings(self, by_heading: bool) -> list[Profile]:
+        rest = [profile for profile in self._free if not profile.flag_family]
+        if by_heading and (named := [p for p in rest if p.words in _SUBSET_HEADINGS]):
+            return named
+        if found := [profile for profile in rest if self._is_spelled(profile)]:
+            return [p for p in found if genotypes.are_mutant_lists(p.column)] or found
+        return [profile for profile in rest if self._holds_genotypes(profile)]
 
-    def _check_against(self, spelled: list[Column], sets: Sets, indicators: list[Column]) -> None:
-        """A column that tells more subsets apart than the indicators do makes a second reading."""
-        distinct = len(bits.distinct(bits.pack(sets))[0]) if spelled else 0
-        for column in spelled:
-            if len(set(column.coded[0])) > distinct:
+    def _holds_genotypes(self, profile: Profile) -> bool:
+        """Words of one length are genotypes only with some other sign of that."""
+        is_expected = self._request.wild_type is not None or genotypes.is_heading(profile.words)
+        if is_expected:
+            return genotypes.are_letter_strings(profile.column, self._request.reference is not None)
+        return profile in self._referenced and genotypes.are_letter_strings(profile.column, False)
+
+    def _weak_spellings(self, pairs: list[Profile], has_flags: bool) -> list[Profile]:
+        """Columns that spell subsets only for want of anything better."""
+        rest = [p for p in self._free if not p.flag_family and p not in self._referenced]
+        texts = [p for p in rest if not p.is_numeric and not bit_strings.width_of(p.column)]
+        has_values = self._value is not None or self._request.count
+        numbers = [p for p in rest if p.is_numeric and p not in pairs and not p.bookkeeping]
+        digits = [p for p in rest if bit_strings.width_of(p.column) and not (pairs and p in pairs)]
+        if digits and not has_flags and (not pairs or has_values or len(numbers) > len(digits)):
+            return digits
+        if len(pairs) <= 1 and (marked := [p for p in texts if names.has_list_marks(p.column)]):
+            return marked
+        if has_flags or (pairs and not (self._request.count and pairs == texts[:1])):
+            return []
+        return [profile for profile in texts if not profile.bookkeeping] or texts
+
+    def _spelled_columns(self, beside_flags: bool) -> list[Profile]:
+        sure = self._sure_spellings(by_heading=not beside_flags)
+        return sure if sure or beside_flags else self._weak_spellings([], False)
+
+    def _repeats_columns(self, spelled: list[Profile], columns: list[Profile]) -> bool:
+        """Whether a sequence is also given site by site, in columns that name the sites."""
+        if not columns or not all(profile.is_letters for profile in columns):
+            return False
+        groups = factors.groups_of(columns)
+        return not any(
+            profile in self._referenced or factors.tells_apart(profile, groups)
+            for profile in spelled
+        )
+
+    def _is_as_written(self, flags: list[Profile]) -> bool:
+        """`write_table` gives every element a column, even one that never changes."""
+        is_last = self._value is not None and self._value.column is self._columns[-1]
+        is_named = self._columns[-1].heading in ("value", "coefficient")
+        are_digits = all(set(profile.settings) <= {"0", "1"} for profile in flags)
+        return is_last and is_named and are_digits and len(flags) == len(self._columns) - 1
+
+    def _check_against(self, spelled: list[Profile], chosen: list[Profile]) -> None:
+        """A column that tells more subsets apart than the factors do makes a second reading."""
+        distinct = int(factors.groups_of(chosen).max()) + 1 if spelled else 0
+        for profile in spelled:
+            if len(set(profile.column.coded[0])) > distinct:
                 raise ValueError(
-                    f"the subsets could be in column {column} or in the indicator columns "
-                    f"{listed(indicators)}; choose with subset= or elements="
+                    f"the subsets could be in column {profile} or in the indicator columns "
+                    f"{listed([p.column for p in chosen])}; choose with subset= or elements="
                 )
-        self._take([c for c in self._free if flags.bit_width(c) and _spells(c, sets)])
-
-    def _indicators(self, columns: list[Column], *, named: bool) -> tuple[Sets, Labels]:
-        families = {flags.flag_family(column): column for column in columns}
-        if not named and len(families) > 1:
-            kinds = " and ".join(f"{column} has {family}" for family, column in families.items())
-            raise ValueError(
-                f"column {kinds}, so not all may be elements; name them with elements="
-            )
-        labels = [
-            spelling.label_of(column.heading) if column.heading else place
-            for place, column in enumerate(columns)
+        echoes = [
+            profile
+            for profile in self._free
+            if profile in spelled or bit_strings.spells(profile.column, [p.column for p in chosen])
         ]
-        if len(set(labels)) < len(labels) or self._value in columns:
-            twice = next(
-                (c for c, name in zip(columns, labels, strict=True) if labels.count(name) > 1),
-                self._value,
+        for profile in echoes:
+            self._account.columns_left_out[profile.column.name] = "it spells the subsets again"
+        self._take(echoes)
+
+    def _only(self, spelled: list[Profile]) -> Profile:
+        return self._profile_of[outcome.only([p.column for p in spelled], "subsets", "subset")]
+
+    def _refuse_spread_names(self) -> None:
+        texts = [
+            p.column for p in self._free if not (p.is_numeric or p.is_letters or p.flag_family)
+        ]
+        if names.are_spread(texts):
+            raise ValueError(
+                f"the names of each subset seem to be spread over the columns {listed(texts)}; "
+                "join them in one column, with + between them"
             )
-            raise ValueError(f"column {twice} is used twice; rename it, or set elements=")
-        sets = np.empty((len(columns), len(self._all[0].lines)), dtype=bool)
-        for row, column in zip(sets, columns, strict=True):
-            row[:] = flags.read_flags(column, named=named)
-        self._take(columns)
-        return np.ascontiguousarray(sets.T), tuple(labels)
 
-    def _spelled(
-        self, column: Column, labels: Labels | None, separator: str | None
-    ) -> tuple[Sets, Labels]:
-        self._take([column])
-        single_bits = labels is not None and len(labels) == 1 and flags.flag_family(column) == "0/1"
-        if separator is None and (flags.bit_width(column) or single_bits):
-            sets = flags.read_bits(column, None if labels is None else len(labels), self.notes)
-            return sets, labels or tuple(range(sets.shape[1]))
-        return names.read_lists(column, labels, separator, self.notes)
-
-
-def _spells(column: Column, sets: Sets) -> bool:
-    """Whether the column is these sets again, as bit strings that may have lost leading zeros."""
-    pairs = zip(column.cells(), sets[:100], strict=False)
-    return all(
-        cell.strip().zfill(len(row)) == "".join(map(str, row.view(np.uint8))) for cell, row in pairs
-    )
+    def _why_no_subsets(self) -> str:
+        filled = [p for p in self._profile_of.values() if p.column.sample]
+        if len(filled) == 1 and filled[0].is_numeric:
+            return (
+                f"there is one column of {len(self._columns[0].lines):,} numbers, and none that "
+                "says which subset each belongs to; add one, with lists of names such as a+b"
+            )
+        return (
+            f"no column spells the subsets, among {listed(self._columns)}; name indicator "
+            "columns with elements=, or a column of bit strings or names with subset="
+        )

@@ -1,5 +1,7 @@
-"""Reads subsets that are spelled as lists of names: "a+b", "a;b" or "{a, b}"."""
+"""Reads subsets that are spelled as lists of names: "a+b", "a;b", "{a, b}" or "A12G:V33L"."""
 
+import collections
+import difflib
 import itertools
 import re
 import unicodedata
@@ -7,17 +9,25 @@ from typing import Any
 
 import numpy as np
 
+from ...._functions.account import Account, some
 from ...._functions.bits import Sets
 from ...._functions.ground import Labels, abridged
+from ...._functions.subsets import Subsets
 from ...._support.limits import require_memory
 from ... import access, spelling
 from ..header.columns import Column
+from . import genotypes
 
 _SEPARATORS = "+;,|"
+# Between the steps of a path, which may visit a name twice.
+_ARROWS = ("->", "→", ">")
 _BRACKETS = re.compile(r"(?:frozenset|set)\((?:\{(.*)\})?\)|\{(.*)\}|\[(.*)\]|\(([^()]*)\)", re.S)
+_NOTATION = re.compile(r"[a-zν]\(\{?([^()]*?)\}?\)|[\w.]+ ?~ ?(?:1$|1 ?\+)?(.*)", re.S)
 _EMPTY_SYMBOLS = frozenset(["", "∅", "ø", "Ø", "-", "–", "—", "(1)"])
-_EMPTY_WORDS = frozenset(["none", "empty", "null", "nothing", "empty set", "emptyset"])
-_SUMMARY_WORDS = frozenset(["total", "totals", "grand total", "sum", "mean", "average"])
+_FULL_WORDS = frozenset(
+    ["all", "everyone", "everything", "full", "full set", "grand", "grand coalition"]
+)
+_MOST_COMPARED = 5
 
 
 def _inside(cell: str) -> str:
@@ -25,6 +35,17 @@ def _inside(cell: str) -> str:
         return ""
     match = _BRACKETS.fullmatch(cell)
     return spelling.tidy("".join(match.groups(""))).removesuffix(",") if match else cell
+
+
+def _texts(cells: list[str]) -> list[str]:
+    """Return the cells without brackets, and without the v(...) or "y ~" that all may have."""
+    if all(_NOTATION.fullmatch(cell) for cell in cells):
+        return [
+            _inside(spelling.tidy("".join(m.groups(""))))
+            for m in map(_NOTATION.fullmatch, cells)
+            if m
+        ]
+    return list(map(_inside, cells))
 
 
 def _pieces(text: str, separator: str) -> list[str]:
@@ -35,6 +56,8 @@ def _pieces(text: str, separator: str) -> list[str]:
 
 def _separators(texts: list[str]) -> list[str]:
     """The separators in use. One that would leave a blank, as in "C++", is part of a name."""
+    if any(spelling.BETWEEN_MEMBERS in text for text in texts):
+        return [spelling.BETWEEN_MEMBERS]
     found = [
         separator
         for separator in _SEPARATORS
@@ -45,9 +68,11 @@ def _separators(texts: list[str]) -> list[str]:
     ]
     if found:
         return found
+    if arrow := next((a for a in _ARROWS if any(f" {a} " in text for text in texts)), None):
+        return [arrow]
     # Weaker separators count only if some cell is made of other cells.
     whole = set(texts)
-    for separator in ("&", "/", ":", "*", " ", ""):
+    for separator in ("&", "/", ":", "*", " ", *_ARROWS, "-", "_", ""):
         lists = [pieces for text in texts if len(pieces := _pieces(text, separator)) > 1]
         if lists and 2 * sum(whole.issuperset(pieces) for pieces in lists) > len(lists):
             return [separator]
@@ -62,11 +87,26 @@ def _split(text: str, separators: list[str]) -> list[list[str]]:
 
 def looks_like_lists(column: Column) -> bool:
     """Whether the cells combine a few names that come again and again."""
-    texts = [_inside(cell) for cell in set(column.sample)]
+    texts = _texts(list(set(column.sample)))
     separators = _separators(texts)
     lists = [_split(text, separators)[0] for text in texts]
     names = list(itertools.chain.from_iterable(lists))
     return any(len(each) > 1 for each in lists) and 3 * len(set(names)) <= 2 * len(names)
+
+
+def has_list_marks(column: Column) -> bool:
+    """Whether some cell is the empty set, or has brackets or a separator."""
+    cells = list(set(column.sample))
+    texts = _texts(cells)
+    is_empty = any(cell.lower() in spelling.EMPTY_WORDS for cell in cells)
+    return texts != cells or is_empty or bool(set(_separators(texts)) & set(_SEPARATORS))
+
+
+def are_spread(columns: list[Column]) -> bool:
+    """Whether columns with blanks draw on the same names, as a first and a second drug do."""
+    if len(columns) < 2 or not all("" in column.coded[0] for column in columns[1:]):
+        return False
+    return all(set(columns[0].sample) & set(other.sample) for other in columns[1:])
 
 
 def _natural(label: Any) -> list[tuple[int, str, str]]:
@@ -77,59 +117,144 @@ def _natural(label: Any) -> list[tuple[int, str, str]]:
     ]
 
 
-def read_lists(
-    column: Column, labels: Labels | None, separator: str | None, notes: list[str]
-) -> tuple[Sets, Labels]:
-    """Without given labels they are sorted, so that the order of the rows does not matter."""
-    distinct, codes = column.coded
+def _lists(
+    column: Column, known: set[str], separator: str | None, empty: str | None, account: Account
+) -> list[list[Any]]:
+    """Return the names in each distinct cell."""
     # An accent can be typed in two ways, which must not become two elements.
-    texts = [_inside(unicodedata.normalize("NFC", cell)) for cell in distinct]
-    known = {str(label) for label in labels or ()}
-    separators = (
-        [separator] if separator is not None else _separators([t for t in texts if t not in known])
-    )
+    cells = [unicodedata.normalize("NFC", spelling.shown(cell)) for cell in column.coded[0]]
+    texts = [
+        "" if cell == empty else text
+        for cell, text in zip(column.coded[0], _texts(cells), strict=True)
+    ]
+    are_mutants = separator is None and genotypes.are_mutant_lists(column)
+    unsplit = [
+        t for t in texts if t not in known and not (are_mutants and genotypes.is_mutant_list(t))
+    ]
+    separators = [separator] if separator is not None else _separators(unsplit)
+    is_path = bool(separators) and separators[0] in _ARROWS
+    if is_path:
+        account.warnings.append(
+            "each path is read as the set of its steps, whatever their order and number"
+        )
     lists = []
     for code, text in enumerate(texts):
-        ways = [[text]] if text in known else _split(text, separators)
+        if text in known:
+            ways = [[text]]
+        elif are_mutants and (genotypes.is_mutant_list(text) or ":" in text):
+            ways = [genotypes.BETWEEN_MUTATIONS.split(text)]
+        else:
+            ways = _split(text, separators)
         if len(ways) > 1:
             column.refuse_code(code, "can be split into names in two ways; set separator=")
         names = [spelling.label_of(name) for name in ways[0] if name]
-        if len(set(names)) < len(names):
+        if len(set(names)) < len(names) and not is_path:
             column.refuse_code(code, "names an element twice; correct it, or set subset=")
-        lists.append(names)
-    known |= {str(name) for names in lists if len(names) > 1 for name in names}
-    for names in lists:
-        if len(names) == 1 and str(names[0]).lower() in _EMPTY_WORDS and names[0] not in known:
-            names.clear()
+        lists.append(list(dict.fromkeys(names)))
+    if are_mutants:
+        genotypes.check_sites(column, lists, account)
+    return lists
+
+
+def _settle_loners(
+    column: Column, lists: list[list[Any]], known: set[str], account: Account
+) -> None:
+    """A name that never occurs with another may stand for no element, for all, or for a total."""
+    known = known | {str(name) for names in lists if len(names) > 1 for name in names}
     loners = {code: str(names[0]) for code, names in enumerate(lists) if len(names) == 1}
     loners = {code: name for code, name in loners.items() if name not in known}
     for code, name in loners.items():
-        if name.lower() in _SUMMARY_WORDS:
+        if spelling.is_summary(name):
             column.refuse_code(code, "looks like a summary row; delete it, or list it in elements=")
+        if name.lower() in spelling.EMPTY_WORDS:
+            lists[code] = []
+    baselines = [code for code, name in loners.items() if name.lower() in spelling.BASELINE_WORDS]
+    if all(lists) and len({loners[code].lower() for code in baselines}) == 1:
+        account.notes.append(f"{loners[baselines[0]]} is the empty set")
+        for code in baselines:
+            lists[code] = []
+    fulls = [code for code, name in loners.items() if name.lower() in _FULL_WORDS]
+    names = {name for code, each in enumerate(lists) if code not in fulls for name in each}
+    if fulls and len(names) > 1 and all(len(each) < len(names) for each in lists):
+        account.warnings.append(
+            f"{loners[fulls[0]]!r} is read as the set of all the elements; "
+            "if it is one of them, list them all in elements="
+        )
+        for code in fulls:
+            lists[code] = list(names)
+
+
+def _point_out_odd_names(column: Column, lists: list[list[Any]], account: Account) -> None:
+    rows = np.bincount(column.coded[1], minlength=len(lists)).tolist()
+    counts: collections.Counter[str] = collections.Counter()
+    for names, count in zip(lists, rows, strict=True):
+        for name in names:
+            counts[str(name)] += count
+    by_case = collections.defaultdict(list)
+    for name in counts:
+        by_case[name.casefold()].append(name)
+    if twins := [" and ".join(map(repr, each)) for each in by_case.values() if len(each) > 1]:
+        account.warnings.append(
+            f"names differ only in case, and are different elements: {some(twins, 5, '; ')}"
+        )
+    once = [name for name, count in counts.items() if count == 1]
+    together = {str(name) for names in lists if len(names) > 1 for name in names}
+    loners = [name for name in counts if name not in together]
+    if genotypes.are_mutant_lists(column) and 2 * len(once) >= len(counts):
+        # A scan of single mutants has each just once.
+        account.notes.append(f"{len(once):,} of the {len(counts):,} names occur once")
+        once, loners = [n for n in once if not genotypes.MUTATION.fullmatch(n)], []
+    if len(loners) > 1 and not together:
+        account.warnings.append(
+            f"each cell of column {column} is read as one name; "
+            "if some hold several, set separator="
+        )
+    elif (odd := [n for n in loners if not genotypes.MUTATION.fullmatch(n)]) and all(lists):
+        account.warnings.append(
+            f"{odd[0]!r} is read as an element, though it never occurs with another; "
+            f"if it means the empty set, set empty={odd[0]!r}"
+        )
+    elif once and len(counts) > 1:
+        account.warnings.append(_on_single_names(once, list(counts)))
+
+
+def _on_single_names(once: list[str], names: list[str]) -> str:
+    remarks = []
+    for name in once[::-1][:_MOST_COMPARED]:
+        others = [other[:60] for other in names if other != name]
+        close = difflib.get_close_matches(name[:60], others, 1, cutoff=0.75)
+        remarks.append(
+            f"{name!r} occurs once" + f", and resembles {close[0] if close else ''!r}" * bool(close)
+        )
+    more = f"; {len(once) - len(remarks):,} more names occur once" * (len(once) > len(remarks))
+    return f"{'; '.join(remarks)}{more}; check the spelling, or list the names in elements="
+
+
+def read_lists(
+    column: Column,
+    labels: Labels | None,
+    separator: str | None,
+    empty: str | None,
+    account: Account,
+) -> tuple[Sets, Labels]:
+    """Without given labels they are sorted, so that the order of the rows does not matter."""
+    known = {str(label) for label in labels or ()}
+    lists = _lists(column, known, separator, empty, account)
+    _settle_loners(column, lists, known, account)
     if labels is None:
-        if len(loners) > 1 and all(len(names) < 2 for names in lists):
-            notes.append(
-                f"each cell of column {column} is read as one name; "
-                "if some hold several, set separator="
-            )
-        elif loners and all(lists):
-            notes.append(
-                f"{next(iter(loners.values()))!r} is read as an element, though it never occurs "
-                "with another; if it means the empty set, write {} instead"
-            )
-        labels = tuple(sorted(set(itertools.chain.from_iterable(lists)), key=_natural))
+        found = set(itertools.chain.from_iterable(lists))
+        access.require_columns(len(found))
+        labels = tuple(sorted(found, key=_natural))
+        _point_out_odd_names(column, lists, account)
     access.require_columns(len(labels))
-    require_memory(
-        2 * len(codes) * len(labels),
-        f"{len(codes):,} sets of {len(labels):,} elements",
-        "split the file",
-    )
+    codes = column.coded[1]
+    what = f"{len(codes):,} sets of {len(labels):,} elements"
+    require_memory(2 * len(codes) * len(labels), what, "split the file")
     places = {str(label): place for place, label in enumerate(labels)}
-    sets = np.zeros((len(distinct), len(labels)), dtype=bool)
     for code, names in enumerate(lists):
         if unknown := [name for name in names if str(name) not in places]:
             column.refuse_code(
                 code, f"has {unknown[0]!r}, but elements= has only {abridged(labels)}"
             )
-        sets[code, [places[str(name)] for name in names]] = True
-    return sets[codes], labels
+    members = [sorted(places[str(name)] for name in names) for names in lists]
+    return Subsets.from_lists(members, len(labels))[codes.astype(np.intp)].matrix(), labels

@@ -1,44 +1,41 @@
 """Reads a column of measurements."""
 
+import collections
 import contextlib
 import re
 
 import numpy as np
 
 from .... import _core
+from ...._functions.account import Account
+from ...._support import lists
 from ...._support.inputs import Array
 from ... import spelling
 from ..header.columns import Column
+from .amounts import PATTERNS, Amount
 
-_SPACERS = "'’ \u00a0\u202f"
-
-
-def _number_pattern(decimal: str) -> re.Pattern[str]:
-    group = re.escape(_SPACERS + ",."[decimal == ","])
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)"
-    mark = re.escape(decimal)
-    return re.compile(rf"[-+]?(({whole}({mark}\d*)?|{mark}\d+)(e[-+]?\d+)?|inf(inity)?)", re.A)
-
-
-_PATTERNS = {decimal: _number_pattern(decimal) for decimal in ".,"}
 _GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+")
+# Where these are the currency, a comma groups thousands.
+_WITH_DECIMAL_POINT = ("$", "£", "¥", "₹", "USD", "GBP")
 
 
-def _decimal_mark(column: Column, words: dict[int, str], semicolons: bool) -> str:
+def _decimal_mark(column: Column, words: dict[int, str], semicolons: bool, unit: str) -> str:
     """The mark under which more of the cells are numbers. Where both do, the file must say."""
     marked = {code: word for code, word in words.items() if "." in word or "," in word}
     misses = {
         mark: sum(not pattern.fullmatch(word) for word in marked.values())
-        for mark, pattern in _PATTERNS.items()
+        for mark, pattern in PATTERNS.items()
     }
     if misses["."] != misses[","] or not marked or misses["."]:
         return min(misses, key=misses.__getitem__)
     code = next(iter(marked))
     used = {mark for mark in ".," for word in marked.values() if mark in word}
+    if unit in _WITH_DECIMAL_POINT and not semicolons:
+        return "."
     # Semicolons come with decimal commas; there, points beside short whole numbers may group.
-    if used == {","} and semicolons:
+    if used == {","} and semicolons and not unit.strip("%"):
         return ","
-    if used == {"."} and (not semicolons or len(marked) == len(words)):
+    if used == {"."} and not unit.strip("%") and (not semicolons or len(marked) == len(words)):
         return "."
     column.refuse_code(code, "may have a decimal mark or a thousands separator; set decimal=")
 
@@ -49,51 +46,75 @@ def _floats(part: str) -> Array:
 
 
 def _plain(column: Column) -> Array | None:
-    """The quick way, for a column of numbers as programs write them."""
+    """The quick way, for a column of moderate numbers as programs write them."""
     if any("_" in part or not part.isascii() for part in column.parts):
         return None
     with contextlib.suppress(ValueError, OverflowError):
         return np.fromiter(map(int, column.cells()), np.int64, len(column.lines))
     with contextlib.suppress(ValueError):
-        return np.concatenate([_floats(part) for part in column.parts])
+        values = np.concatenate([_floats(part) for part in column.parts])
+        # Anything larger may be a rounded integer, or out of range.
+        return None if (np.abs(values) >= 2.0**53).any() else values
     return None
 
 
-def read_numbers(column: Column, decimal: str | None, semicolons: bool) -> tuple[Array, Array]:
+def _common_unit(column: Column, amounts: dict[int, Amount]) -> str:
+    """Return the unit of the whole column. Only a zero may go without it."""
+    units = {
+        code: each.unit for code, each in amounts.items() if each.unit or each.digits.strip("0.,")
+    }
+    numbers = {
+        code: unit
+        for code, unit in units.items()
+        if unit or spelling.is_number(amounts[code].digits)
+    }
+    counts = collections.Counter(numbers.values())
+    common = max(counts, key=counts.__getitem__, default="")
+    for code, unit in numbers.items():
+        if unit != common:
+            others = f"are in {common}" if common else "have no unit"
+            column.refuse_code(code, f"mixes units, as other cells {others}; give all the same one")
+    return common
+
+
+def read_numbers(
+    column: Column, decimal: str | None, semicolons: bool, account: Account
+) -> tuple[Array, Array]:
     """Return the values, as int64 if all are written so, and which rows have one."""
+    if column.numbers is not None:
+        return column.numbers, ~np.isnan(column.numbers)
     doubtful = (
         semicolons
         and decimal is None
         and all(_GROUPED_BY_POINTS.fullmatch(cell) for cell in column.sample if "." in cell)
     )
-    if (
-        decimal != ","
-        and not doubtful
-        and (values := _plain(column)) is not None
-        and not np.isinf(values).any()
-    ):
+    if decimal != "," and not doubtful and (values := _plain(column)) is not None:
         return values, ~np.isnan(values)
     distinct, codes = column.coded
-    spelled = (word.lower().replace("−", "-") for word in distinct)
-    words = {code: word for code, word in enumerate(spelled) if word not in spelling.MISSING}
-    mark = decimal or _decimal_mark(column, words, semicolons)
-    to_plain = str.maketrans({mark: "."} | dict.fromkeys(_SPACERS + ",."[mark == ","]))
+    amounts = {
+        code: Amount.of(cell)
+        for code, cell in enumerate(distinct)
+        if cell.lower() not in spelling.MISSING
+    }
+    unit = _common_unit(column, amounts)
+    if unit:
+        account.notes.append(
+            "a percent is read as 1/100" if unit == "%" else f"the values are in {unit}"
+        )
+    digits = {code: amount.digits for code, amount in amounts.items()}
+    mark = decimal or _decimal_mark(column, digits, semicolons, unit)
     numbers: list[int | float] = [0] * len(distinct)
-    for code, word in words.items():
-        if not _PATTERNS[mark].fullmatch(word):
+    for code, amount in amounts.items():
+        if (number := amount.number(mark)) is None:
             hint = (
                 "set decimal="
-                if spelling.is_number(word)
+                if spelling.NUMBER.fullmatch(amount.digits)
                 else "leave it blank if it is missing, or set value= or header="
             )
             column.refuse_code(code, f"is not a number; correct it, {hint}")
-        plain = word.translate(to_plain)
-        is_whole = (
-            plain.lstrip("+-").isdigit() and len(plain) <= 20 and -(2**63) <= int(plain) < 2**63
-        )
-        numbers[code] = int(plain) if is_whole else float(plain)
-        if abs(numbers[code]) == np.inf and "inf" not in plain:
+        if abs(number) == np.inf and "inf" not in amount.digits:
             column.refuse_code(code, "is too large for floating point")
+        numbers[code] = number
     present = np.zeros(len(distinct), dtype=bool)
-    present[list(words)] = True
-    return np.array(numbers)[codes], present[codes]
+    present[list(amounts)] = True
+    return lists.as_array(f"column {column}", numbers)[codes], present[codes]

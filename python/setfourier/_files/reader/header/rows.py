@@ -1,0 +1,115 @@
+"""Sets aside the rows that are no observations: units, totals, and those that `where` rejects."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...._functions.account import Account, some
+from ...._support.inputs import Array
+from ... import spelling
+from ..request import Request
+from ..samples import amounts
+from .columns import Column, find
+
+# Totals are looked for among this many rows at the end.
+_LAST_ROWS = 6
+# A total may be off by this share, as its parts are often rounded for display.
+_ROUNDED = 5e-3
+
+
+def leave_out(
+    columns: list[Column], rows: Array, reason: str, account: Account, *, warn: bool
+) -> list[Column]:
+    """Return the columns without the rows where `rows` is true."""
+    if not rows.any():
+        return columns
+    if rows.all():
+        raise ValueError(f"there are no rows of data, but for these: {reason}")
+    account._leave_out_rows(reason, columns[0].lines[rows].tolist(), warn=warn)
+    return [column.selected(~rows) for column in columns]
+
+
+def observations(columns: list[Column], request: Request, account: Account) -> list[Column]:
+    if not columns:
+        raise ValueError("there are no rows of data")
+    for reason, rows in (("units", _units), ("a total, and what follows it", _totals)):
+        places = np.zeros(len(columns[0].lines), dtype=bool)
+        places[list(rows(columns, request))] = True
+        columns = leave_out(columns, places, reason, account, warn=True)
+    for name, wanted in (request.where or {}).items():
+        column = find(columns, name, "where")
+        reason = f"{column.name} is not {wanted}"
+        columns = leave_out(columns, ~_matches(column, wanted), reason, account, warn=False)
+    return columns
+
+
+def _holds_data(column: Column) -> bool:
+    return 2 * sum(map(spelling.is_datum, column.sample[:64])) > len(column.sample[:64])
+
+
+def _units(columns: list[Column], _: Request) -> Iterator[int]:
+    """A first row with a word above some column of numbers, and nothing that could be data."""
+    if len(columns[0].lines) < 3 or not any(column.heading for column in columns):
+        return
+    cells = ((column, column.first(1)[0]) for column in columns)
+    words = [(column, cell) for column, cell in cells if cell.lower() not in spelling.MISSING]
+    if any(spelling.is_datum(cell) and not spelling.is_unit(cell) for _, cell in words):
+        return
+    above_data = [_holds_data(column) for column, _ in words]
+    if any(above_data) and all(
+        spelling.is_unit(cell) or (is_data and len(words) > 1)
+        for (_, cell), is_data in zip(words, above_data, strict=True)
+    ):
+        yield 0
+
+
+def _totals(columns: list[Column], request: Request) -> Iterator[int]:
+    """Rows such as "Total" at the end. Among lists of names, the figure must bear that out."""
+    count = len(columns[0].lines)
+    tail = list(zip(*(column.last(_LAST_ROWS) for column in columns), strict=True))
+    asked_for = [*map(str, request.elements)] if isinstance(request.elements, list | tuple) else []
+    end = None
+    for place, row in enumerate(tail, count - len(tail)):
+        labelled = [
+            column
+            for column, cell in zip(columns, row, strict=True)
+            if spelling.is_summary(cell) and cell not in asked_for
+        ]
+        if end is not None:
+            if labelled or sum(map(bool, row)) == 1:
+                yield place
+        elif labelled and place > 1 and _is_total(columns, row, place, labelled[0]):
+            end = place
+            yield place
+
+
+def _is_total(columns: list[Column], row: tuple[str, ...], place: int, label: Column) -> bool:
+    if sum(map(spelling.is_summary, label.first(place))) > 0:
+        return False
+    data = [(c, cell) for c, cell in zip(columns, row, strict=True) if _holds_data(c)]
+    if _holds_data(label) or (len(data) > 1 and not all(cell for _, cell in data)):
+        return True
+    return any(_sums_up(column.first(place), cell) for column, cell in data)
+
+
+def _sums_up(cells: list[str], total: str) -> bool:
+    wanted = amounts.roughly(total)
+    numbers = [number for number in map(amounts.roughly, cells) if number is not None]
+    if wanted is None or len(set(numbers)) < 2:
+        return False
+    figures = sum(numbers), sum(numbers) / len(numbers)
+    return any(math.isclose(wanted, figure, rel_tol=_ROUNDED) for figure in figures)
+
+
+def _matches(column: Column, wanted: Any) -> Array:
+    distinct, codes = column.coded
+    chosen = np.zeros(len(distinct), dtype=bool)
+    for each in wanted if isinstance(wanted, list | tuple | set | frozenset) else [wanted]:
+        found = amounts.places_of(each, distinct)
+        if not found:
+            levels = some([repr(spelling.shown(cell)) for cell in distinct], 12)
+            raise ValueError(f"where= asks for {each!r}, but column {column} has only {levels}")
+        chosen[found] = True
+    return np.asarray(chosen[codes])

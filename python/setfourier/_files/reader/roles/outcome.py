@@ -1,0 +1,90 @@
+"""Which column holds the values, where neither an option nor a heading says so."""
+
+from ...._functions.account import Account
+from ..header.columns import Column, listed
+from ..samples import bit_strings
+from .profile import Profile
+
+
+def only(candidates: list[Column], role: str, argument: str) -> Column:
+    if len(candidates) > 1:
+        raise ValueError(
+            f"the {role} could be in column {listed(candidates)}; choose one with {argument}="
+        )
+    return candidates[0]
+
+
+def _one_of(candidates: list[Profile]) -> Profile:
+    only([profile.column for profile in candidates], "values", "value")
+    return candidates[0]
+
+
+def _numeric(free: list[Profile]) -> list[Profile]:
+    numeric = [p for p in free if p.is_numeric and not bit_strings.is_sure(p.column)]
+    # Without a header, nothing but another column of numbers shows that one is an index.
+    has_header = any(profile.column.heading for profile in free)
+    kept = [p for p in numeric if not p.bookkeeping and (p.column.heading or not has_header)]
+    measured = [profile for profile in kept if not profile.is_purely_flags]
+    return kept if measured or has_header else numeric
+
+
+def among_two_levels(
+    free: list[Profile], referenced: list[Profile], account: Account
+) -> Profile | None:
+    """Return the values' column if it looks like a factor, and must be kept from becoming one."""
+    numeric = [profile for profile in _numeric(free) if profile not in referenced]
+    measured = [p for p in numeric if not (p.flag_family or p.is_pair or p.is_constant)]
+    if [profile for profile in measured if not bit_strings.width_of(profile.column)]:
+        return None
+    flags = [profile for profile in free if profile.flag_family]
+    if pairs := [profile for profile in numeric if profile.is_pair]:
+        # The last column is the likeliest outcome, even if it could be a string of bits.
+        if measured and measured[-1] is numeric[-1] and (flags or len(pairs) > 1):
+            return measured[-1]
+        return _doubted(_one_of(pairs), flags, account)
+    # Small counts look like flags with mistakes, unless there is no other column for them.
+    impure = [profile for profile in flags if not profile.is_purely_flags]
+    return impure[0] if impure == flags[-1:] and impure and impure[0].is_numeric else None
+
+
+def choose(
+    free: list[Profile], factors: list[Profile], columns: list[Column], account: Account
+) -> Profile:
+    """Return the column of values among those that the subsets left free."""
+    has_header = any(column.heading for column in columns)
+    numeric = [p for p in _numeric(free) if p.column.heading or not has_header or len(free) > 1]
+    numeric = [p for p in numeric if not (has_header and p.bookkeeping)]
+    if not numeric:
+        raise ValueError(
+            f"no column is clearly the values, among {listed(columns)}; "
+            "name it with value=, or count the rows with count=True"
+        )
+    # Each kind of column is a less likely outcome than all that are left after it.
+    for unlikely in (
+        [profile for profile in numeric if profile.is_constant],
+        [profile for profile in numeric if profile.is_purely_flags],
+        [p for p in numeric if _stands_before(p, factors) and p.counts_rows],
+        [profile for profile in numeric if profile.is_pair],
+    ):
+        numeric = [profile for profile in numeric if profile not in unlikely] or numeric
+    *earlier, last = numeric
+    if earlier and not last.has_few_levels and all(p.has_few_levels for p in earlier):
+        # Settings come before the outcome. Each of these is pointed out as it is left out.
+        return last
+    return _doubted(_one_of(numeric), factors, account)
+
+
+def _stands_before(profile: Profile, factors: list[Profile]) -> bool:
+    return bool(factors) and profile.column.position < factors[0].column.position
+
+
+def _doubted(value: Profile, factors: list[Profile], account: Account) -> Profile:
+    """Warn where the values look like IDs or a factor, and the last column like a 0/1 outcome."""
+    is_last = not factors or value.column.position > factors[-1].column.position
+    if not is_last and len(value.column.lines) > 2 and (value.has_few_levels or value.counts_rows):
+        account.warnings.append(
+            f"column {value} is read as the values, though it looks like "
+            f"{'IDs' if value.counts_rows else 'a factor'}; if the outcome is in {factors[-1]}, "
+            f"set value={factors[-1].column.heading or factors[-1].column.position!r}"
+        )
+    return value

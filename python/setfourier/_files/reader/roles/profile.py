@@ -1,0 +1,167 @@
+"""What one column looks like, by its heading and its cells, before any role is given."""
+
+import collections
+import functools
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._support.inputs import Array
+from ... import spelling
+from ..header.columns import Column
+from ..samples import amounts
+
+# A column with this share of cells of one kind is of that kind, and its other cells are mistakes.
+MOSTLY = 0.75
+# Enough for every amino acid, a stop and a gap.
+MOST_LEVELS = 24
+# More levels than this are taken for measurements or labels, not for settings of a factor.
+_FEW_LEVELS = 8
+
+_INDEX = re.compile(r"(row ?)?(|id|idx|index|#|no|nr|number|row|run)|unnamed \d+|column ?1")
+_ID = re.compile(r"(.* )?(id|uid|uuid)")
+_ORDER = re.compile(r"(.* )?(idx|index|#|no|nr|num|number|row|run|order|obs|sample|trial|exp|std)")
+_REPLICATE = re.compile(
+    r"(.* )?(rep|reps|repl|replicate|replication|repeat|repetition|seed|fold)( \S+)?"
+)
+_BLOCK = re.compile(r"(block|blocks|blk|batch|plate)( \S+)?")
+_REMARK = re.compile(r"notes?|comments?|remarks?|date|timestamp|operator|pt ?type|cent(er|re) ?pt")
+
+
+class Levels(NamedTuple):
+    """The distinct settings, the blank among them, and for each row which it has."""
+
+    names: list[str]
+    codes: Array
+
+
+class Profile:
+    def __init__(self, column: Column) -> None:
+        self.column = column
+        # The heading in lower-case words, so that RunOrder and run_order are alike.
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.heading[:200])
+        self.words = " ".join(re.findall(r"[^\W_]+|#", spaced.lower()))
+
+    def __str__(self) -> str:
+        return str(self.column)
+
+    @functools.cached_property
+    def levels(self) -> Levels | None:
+        """None if there are many. 5 and 5.0 are one level, and so are Low and low."""
+        if (
+            len(set(self.column.sample)) > MOST_LEVELS
+            or len(self.column.coded[0]) > 4 * MOST_LEVELS
+        ):
+            return None
+        distinct, codes = self.column.coded
+        filled = [cell for cell in distinct if cell]
+        sizes = dict(zip(filled, amounts.sizes(filled) or [], strict=False))
+        keys = [sizes.get(cell, cell.casefold() if len(cell) > 1 else cell) for cell in distinct]
+        unique = list(dict.fromkeys(keys))
+        if len(unique) == len(keys):
+            return Levels(distinct, codes)
+        names = [distinct[keys.index(key)] for key in unique]
+        return Levels(names, np.array([unique.index(key) for key in keys], np.uint8)[codes])
+
+    @functools.cached_property
+    def settings(self) -> list[str]:
+        """The levels that are not gaps, or none if there are many."""
+        names = self.levels.names if self.levels else []
+        return [name for name in names if name.lower() not in spelling.GAPS]
+
+    @functools.cached_property
+    def is_numeric(self) -> bool:
+        cells = [cell for cell in self.column.sample if cell.lower() not in spelling.MISSING]
+        # "<0.1" is not read, but its column must not lose to another unnoticed.
+        numbers = sum(spelling.is_number(cell.strip("<>≤≥~± \u00a0")) for cell in cells)
+        return bool(cells) and 2 * numbers >= len(cells)
+
+    @functools.cached_property
+    def flag_family(self) -> str | None:
+        """How the column spells yes and no, if most of its cells do."""
+        cells = collections.Counter(self.column.sample)
+        families: collections.Counter[str] = collections.Counter()
+        for cell, count in cells.items():
+            if flag := spelling.flag(cell):
+                families[flag[0]] += count
+        if not cells or families.total() < MOSTLY * cells.total():
+            return None
+        # Two levels are flags only within one family, so 1/2 and the residues N/T are not.
+        if len(self.settings) == 2 or self.is_letters:
+            flags = [spelling.flag(name) for name in self.settings]
+            if (
+                None in flags
+                or len({flag[0] for flag in flags if flag}) > 1
+                or {"0", "-1"} == set(self.settings)
+            ):
+                return None
+        return families.most_common(1)[0][0]
+
+    @property
+    def is_purely_flags(self) -> bool:
+        words = set(self.settings)
+        return bool(words) and all(map(spelling.flag, words)) and not {"0", "-1"} <= words
+
+    @property
+    def is_letters(self) -> bool:
+        """Whether each level is one letter, as the residues at a site are."""
+        return bool(self.settings) and all(len(s) == 1 and s.isalpha() for s in self.settings)
+
+    @property
+    def is_constant(self) -> bool:
+        return self.levels is not None and len(self.levels.names) == 1
+
+    @functools.cached_property
+    def is_pair(self) -> bool:
+        """Whether it has two levels that are not flags, and few gaps."""
+        if self.levels is None or len(self.settings) != 2 or self.flag_family:
+            return False
+        counts = np.bincount(self.levels.codes)
+        filled = sum(counts[self.levels.names.index(name)] for name in self.settings)
+        return bool(filled >= MOSTLY * counts.sum())
+
+    @property
+    def has_few_levels(self) -> bool:
+        count = len(self.levels.names) if self.levels else 0
+        return 2 <= count <= min(_FEW_LEVELS, max(len(self.column.lines) // 2, 2))
+
+    @functools.cached_property
+    def counts_rows(self) -> bool:
+        """Whether the cells are consecutive integers, each once, in any order."""
+        if not self._are_distinct_integers() or len(self.column.lines) < 2:
+            return False
+        cells = self.column.coded[0]
+        if len(cells) < len(self.column.lines) or not all(map(_is_integer, cells)):
+            return False
+        return max(map(int, cells)) - min(map(int, cells)) == len(cells) - 1
+
+    @functools.cached_property
+    def bookkeeping(self) -> str | None:
+        """If the heading and the cells say that this is no factor and no outcome: what it is."""
+        if self.flag_family and self.is_purely_flags:
+            return None
+        if _ID.fullmatch(self.words) or (
+            _INDEX.fullmatch(self.words) and self._are_distinct_integers()
+        ):
+            return "IDs or row numbers"
+        if _ORDER.fullmatch(self.words) and self.counts_rows:
+            return "IDs or row numbers"
+        if self.is_constant or (self.is_numeric and not self._are_small_integers()):
+            return None
+        for pattern, what in ((_REPLICATE, "replicates"), (_BLOCK, "blocks"), (_REMARK, "remarks")):
+            if pattern.fullmatch(self.words):
+                return what
+        return None
+
+    def _are_distinct_integers(self) -> bool:
+        cells = self.column.sample
+        return all(map(_is_integer, cells)) and len(set(cells)) == len(cells)
+
+    def _are_small_integers(self) -> bool:
+        cells = self.column.sample
+        return all(map(_is_integer, cells)) and 2 * len(set(cells)) <= max(len(cells), 4)
+
+
+def _is_integer(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 100

@@ -1,0 +1,66 @@
+"""What a reader made of each column and row of a table."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+_SHOWN_ROWS = 5
+_SHOWN_COLUMNS = 40
+
+
+def some(items: Sequence[Any], most: int = _SHOWN_ROWS, between: str = ", ") -> str:
+    """Return the first few items, and how many there are if that is not all."""
+    shown = [str(item) for item in items[:most]]
+    return between.join(shown + [f"... {len(items):,} in all"] * (len(items) > most))
+
+
+@dataclasses.dataclass
+class Account:
+    """How a table was read. `print` shows it as the command does.
+
+    Attributes:
+        value: The column of values, or None where rows were counted.
+        subset: The column that spells the subsets, or None where each element has its own.
+        elements: For each label, the levels that mean absent and present; or None for a name.
+        columns_left_out: For each other column, the reason.
+        rows_left_out: For each reason, the lines of the file, or the rows of the array or frame.
+        notes: Anything else that was decided or noticed.
+        warnings: What may be a misreading. Each is also issued as a warning.
+    """
+
+    value: str | None = None
+    subset: str | None = None
+    elements: dict[Any, tuple[str, str] | None] = dataclasses.field(default_factory=dict)
+    columns_left_out: dict[str, str] = dataclasses.field(default_factory=dict)
+    rows_left_out: dict[str, list[int]] = dataclasses.field(default_factory=dict)
+    notes: list[str] = dataclasses.field(default_factory=list)
+    warnings: list[str] = dataclasses.field(default_factory=list)
+    _unit: str = dataclasses.field(default="line", repr=False)
+
+    def _leave_out_rows(self, reason: str, rows: list[int], *, warn: bool = False) -> None:
+        if not rows:
+            return
+        self.rows_left_out.setdefault(reason, []).extend(rows)
+        if warn:
+            self.warnings.append(f"left out {self._unit} {some(rows)}: {reason}")
+
+    def _lines(self) -> list[str]:
+        elements = [
+            str(label)
+            if levels is None
+            else f"{label} ({' -> '.join(x or 'blank' for x in levels)})"
+            for label, levels in self.elements.items()
+        ]
+        source = "" if self.subset is None else f", from column {self.subset}"
+        columns = [f"{name} ({reason})" for name, reason in self.columns_left_out.items()]
+        rows = [f"{self._unit} {some(at)} ({reason})" for reason, at in self.rows_left_out.items()]
+        return [
+            f"Values: {'the number of rows' if self.value is None else self.value}",
+            f"Elements{source}: {some(elements, _SHOWN_COLUMNS) or 'none'}",
+            *[f"Columns left out: {some(columns, _SHOWN_COLUMNS, '; ')}"] * bool(columns),
+            *[f"Rows left out: {'; '.join(rows)}"] * bool(rows),
+            *(f"Note: {note}" for note in self.notes),
+        ]
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
