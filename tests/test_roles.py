@@ -225,9 +225,11 @@ def test_more_spellings_of_subsets(cells, elements, read):
         ("s,y\n,0\nad,1\nweb,2\nweb > ad > web,5", "set of its steps", [0, 1, 2, 5]),
         ("s,y\n,EUR\n{},0\na,1\nb,2\na+b,5\nSum,8", "line [27]", [0, 1, 2, 5]),
         (table(("T", 5, 5, 5, 5, 6, 6, 7, 7), *AB, y=range(10, 18)), "'T' is not used", None),
+        (table(*AB, ("who", "Al", "Bo", "Bo", "Al")), "'who' is not used", Y),
+        (table(*AB, ("n", *"55555556"), y=Y + Y, value="value"), "'n' is not used", None),
         (table(("T", 150, 180), *AB, y=[0, 1, 1, 1, 0, 0, 0, 1]), "looks like a factor", None),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_doubts_are_pointed_out(text, message, values, read):
     with pytest.warns(UserWarning, match=message):

@@ -66,8 +66,10 @@ def _why_incomplete(data: Samples, distinct: int) -> str:
             "give its value, such as --missing 0"
         )
     verb, them = ("is", "it") if gaps == 1 else ("are", "them")
-    return f"the table is incomplete: only {names} {verb} missing; "
+    return (
+        f"the table is incomplete: only {names} {verb} missing; "
         f"give {fill} {them}, or {fit_instead}"
+    )
 
 
 def _function(

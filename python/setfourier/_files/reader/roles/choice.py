@@ -95,7 +95,8 @@ class Choice:
 
     def _inferred_subsets(self) -> tuple[list[Profile], Profile | None]:
         if self._value is None and not self._request.count:
-            self._value = outcome.among_two_levels(self._free, self._referenced, self._account)
+            reserved = self._referenced + [p for p in self._free if p.words in _SUBSET_HEADINGS]
+            self._value = outcome.among_two_levels(self._free, reserved, self._account)
             self._take([self._value] if self._value else [])
         flags = self._flag_columns()
         varying = [profile for profile in flags if not profile.is_constant]

@@ -5,8 +5,10 @@ import re
 
 import numpy as np
 
-from ...._functions.account import Account
+from ...._functions.account import Account, some
 from ...._support.inputs import Array
+from ... import spelling
+from ..samples.levels import natural_absent
 from .profile import Profile
 
 _BETWEEN_FACTORS = re.compile(r"\s*[*:×·_]\s*|\s+x\s+|x")
@@ -48,6 +50,9 @@ def screened(candidates: list[Profile], asked: list[Profile], account: Account) 
         for profile in others:
             if not tells_apart(profile, groups) and (reason := _as_echo(profile, flags, groups)):
                 reasons[profile] = reason
+            elif len(others) == 1 and _is_incidental(profile, flags, groups):
+                reasons[profile] = "2 levels, but no part of the design"
+                account.warnings.append(not_used(profile, could_be_factor=True))
     for profile, reason in reasons.items():
         account.columns_left_out[profile.column.name] = reason
     return [profile for profile in candidates if profile not in reasons]
@@ -83,12 +88,43 @@ def _refuse_twins(flags: list[Profile]) -> None:
                 )
 
 
+def _is_complete(flags: list[Profile], groups: Array) -> bool:
+    return bool(int(groups.max()) + 1 == 2 ** len(flags))
+
+
+def _is_incidental(profile: Profile, flags: list[Profile], groups: Array) -> bool:
+    """Whether a column beside flags is more like a record of who ran a trial than like a factor."""
+    if profile.is_letters and any(each.is_letters for each in flags):
+        return False
+    if natural_absent(profile) is not None:
+        return _is_complete(flags, groups) and 2 * profile.counts.min() < profile.counts.max()
+    # A factor of a design has both its levels with most settings of the others.
+    crossed = int(groups_of([*flags, profile]).max()) + 1
+    return crossed < 1.75 * (int(groups.max()) + 1)
+
+
+def not_used(profile: Profile, *, could_be_factor: bool, could_be_value: bool = False) -> str:
+    """Return the warning for a column that is left out, though it may matter."""
+    levels = [spelling.shown(name) for name in profile.levels.names] if profile.levels else [""]
+    key = profile.column.heading or profile.column.position
+    ways = [f"keep one level with where={ {key: levels[0]}!r}"]
+    if could_be_factor:
+        # With two levels, a factor is the likelier meaning.
+        first = len(levels) == 2 and not profile.bookkeeping
+        lower = spelling.shown(natural_absent(profile) or levels[0])
+        ways.insert(0 if first else 1, f"make it a factor with reference={ {key: lower}!r}")
+    if could_be_value:
+        ways.append(f"make it the outcome with value={key!r}")
+    return (
+        f"column {profile} is not used, though it has {len(levels)} levels "
+        f"({some([repr(level) for level in levels], 8)}); {', or '.join(ways)}"
+    )
+
+
 def _as_echo(profile: Profile, flags: list[Profile], groups: Array) -> str | None:
     """Say why a column that the flags settle is no factor, unless a fractional design has it."""
     if twin := next((each for each in flags if _are_alike(each, profile)), None):
         return f"it repeats {twin.column.name}"
-    counts = np.bincount(profile.levels.codes) if profile.levels else np.zeros(1)
-    is_complete = int(groups.max()) + 1 == 2 ** len(flags)
-    if is_complete and counts.min() != counts.max():
+    if _is_complete(flags, groups) and np.ptp(profile.counts) > 0:
         return "the other columns already give every subset"
     return None

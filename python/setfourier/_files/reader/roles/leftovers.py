@@ -1,12 +1,12 @@
 """Says why each other column was left out, and warns of those that could have been a factor."""
 
 from ...._functions import bits
-from ...._functions.account import Account, some
+from ...._functions.account import Account
 from ...._functions.bits import Sets
 from ... import spelling
 from ..request import Request
 from .choice import Roles
-from .factors import tells_apart
+from .factors import not_used, tells_apart
 from .profile import Profile
 
 
@@ -43,18 +43,6 @@ def explain(roles: Roles, sets: Sets, request: Request, account: Account) -> Non
         was_rival &= account.value not in spelling.VALUE_NAMES
         groups = bits.distinct(bits.pack(sets))[1] if groups is None else groups
         if was_rival or tells_apart(profile, groups):
-            account.warnings.append(_warning(profile, roles, was_rival))
-
-
-def _warning(profile: Profile, roles: Roles, was_rival: bool) -> str:
-    levels = [spelling.shown(name) for name in profile.levels.names] if profile.levels else []
-    key = profile.column.heading or profile.column.position
-    ways = [f"keep one level with where={ {key: levels[0]}!r}"]
-    if roles.spelled is None:
-        ways.append(f"make it a factor with reference={ {key: levels[0]}!r}")
-    if was_rival:
-        ways.append(f"make it the outcome with value={key!r}")
-    return (
-        f"column {profile} is not used, though it has {len(levels)} levels "
-        f"({some([repr(level) for level in levels], 8)}); {', or '.join(ways)}"
-    )
+            account.warnings.append(
+                not_used(profile, could_be_factor=roles.spelled is None, could_be_value=was_rival)
+            )

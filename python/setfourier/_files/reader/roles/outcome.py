@@ -1,5 +1,7 @@
 """Which column holds the values, where neither an option nor a heading says so."""
 
+import numpy as np
+
 from ...._functions.account import Account
 from ..header.columns import Column, listed
 from ..samples import bit_strings
@@ -29,10 +31,10 @@ def _numeric(free: list[Profile]) -> list[Profile]:
 
 
 def among_two_levels(
-    free: list[Profile], referenced: list[Profile], account: Account
+    free: list[Profile], reserved: list[Profile], account: Account
 ) -> Profile | None:
     """Return the values' column if it looks like a factor, and must be kept from becoming one."""
-    numeric = [profile for profile in _numeric(free) if profile not in referenced]
+    numeric = [profile for profile in _numeric(free) if profile not in reserved]
     measured = [p for p in numeric if not (p.flag_family or p.is_pair or p.is_constant)]
     if [profile for profile in measured if not bit_strings.width_of(profile.column)]:
         return None
@@ -81,7 +83,8 @@ def _stands_before(profile: Profile, factors: list[Profile]) -> bool:
 def _doubted(value: Profile, factors: list[Profile], account: Account) -> Profile:
     """Warn where the values look like IDs or a factor, and the last column like a 0/1 outcome."""
     is_last = not factors or value.column.position > factors[-1].column.position
-    if not is_last and len(value.column.lines) > 2 and (value.has_few_levels or value.counts_rows):
+    is_designed = value.has_few_levels and (len(value.counts) <= 3 or np.ptp(value.counts) <= 1)
+    if not is_last and len(value.column.lines) > 2 and (is_designed or value.counts_rows):
         account.warnings.append(
             f"column {value} is read as the values, though it looks like "
             f"{'IDs' if value.counts_rows else 'a factor'}; if the outcome is in {factors[-1]}, "

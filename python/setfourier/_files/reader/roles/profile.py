@@ -109,6 +109,11 @@ class Profile:
         return bool(self.settings) and all(len(s) == 1 and s.isalpha() for s in self.settings)
 
     @property
+    def counts(self) -> Array:
+        """How many rows have each level."""
+        return np.bincount(self.levels.codes) if self.levels else np.zeros(1, int)
+
+    @property
     def is_constant(self) -> bool:
         return self.levels is not None and len(self.levels.names) == 1
 
@@ -117,7 +122,7 @@ class Profile:
         """Whether it has two levels that are not flags, and few gaps."""
         if self.levels is None or len(self.settings) != 2 or self.flag_family:
             return False
-        counts = np.bincount(self.levels.codes)
+        counts = self.counts
         filled = sum(counts[self.levels.names.index(name)] for name in self.settings)
         return bool(filled >= MOSTLY * counts.sum())
 
@@ -145,7 +150,9 @@ class Profile:
             _INDEX.fullmatch(self.words) and self._are_distinct_integers()
         ):
             return "IDs or row numbers"
-        if _ORDER.fullmatch(self.words) and self.counts_rows:
+        # A "cell number" may run 5, 6, 7 by chance, but hardly from 1 or in the first column.
+        is_numbering = _ORDER.fullmatch(self.words) and self.counts_rows
+        if is_numbering and (self.column.position == 0 or "1" in self.column.coded[0]):
             return "IDs or row numbers"
         if self.is_constant or (self.is_numeric and not self._are_small_integers()):
             return None

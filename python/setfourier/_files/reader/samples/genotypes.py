@@ -68,10 +68,9 @@ def are_letter_strings(column: Column, is_expected: bool) -> bool:
         return False
     strings = [cell for cell in cells if len(cell) == length]
     variety = max(len(set(letters)) for letters in zip(*strings, strict=True))
+    is_headed = len(strings) > 1 and is_heading(column.heading.lower())
     is_capitals = all(string.isupper() for string in strings)
-    return is_expected or (
-        is_capitals and (len(strings) > variety or is_heading(column.heading.lower()))
-    )
+    return is_expected or (is_capitals and (len(strings) > variety or is_headed))
 
 
 def _letters(strings: list[str], length: int) -> Array:

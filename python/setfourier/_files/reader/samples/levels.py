@@ -123,6 +123,11 @@ def _absent_level(profile: Profile, given: dict[Profile, Any]) -> str | None:
                 f"whose levels are {_listed(profile)}"
             )
         return profile.levels.names[found[0]]
+    return natural_absent(profile)
+
+
+def natural_absent(profile: Profile) -> str | None:
+    """Return the lower of two levels, if they have an order of their own."""
     if len(profile.settings) != 2:
         return None
     if (sizes := amounts.sizes(profile.settings)) is not None:
