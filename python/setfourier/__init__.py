@@ -32,6 +32,8 @@ from ._functions.spectrum import Spectrum
 from ._methods.attribution.indices import interactions
 from ._methods.attribution.values import banzhaf, shapley
 from ._methods.bandlimiting import bandlimit, mutual_information, transform
+from ._methods.effects.method import effects
+from ._methods.effects.result import Effects
 from ._methods.error import relative_error
 from ._methods.fitting import fit
 from ._methods.optimisation.optimum import Optimum, maximize, minimize
@@ -45,6 +47,7 @@ __all__ = [
     "BudgetExceeded",
     "Coverage",
     "DiscreteEntropy",
+    "Effects",
     "Filter",
     "GaussianEntropy",
     "GraphCut",
@@ -63,6 +66,7 @@ __all__ = [
     "covering_product",
     "deconvolve",
     "dsft",
+    "effects",
     "fit",
     "frequency_response",
     "get_cmake_dir",

@@ -2,23 +2,12 @@
 
 import csv
 import sys
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._files.spelling import cell_of
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that a file's text cannot steer the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
+from .._functions.display import printable as printable
+from .._functions.display import width
 
 
 def print_rows(heading: Sequence[str], rows: Iterable[Sequence[Any]], *, as_csv: bool) -> None:
@@ -35,7 +24,7 @@ def print_rows(heading: Sequence[str], rows: Iterable[Sequence[Any]], *, as_csv:
         ]
         for label, *numbers in rows
     ]
-    widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
+    widths = [max(map(width, column)) for column in zip(*table, strict=True)]
     for label, *cells in table:
-        padded = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-        print(label + " " * (widths[0] - _width(label)), *padded, sep="  ")
+        padded = (cell.rjust(room) for cell, room in zip(cells, widths[1:], strict=True))
+        print(label + " " * (widths[0] - width(label)), *padded, sep="  ")

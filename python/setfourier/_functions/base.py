@@ -10,7 +10,7 @@ from .._support import frames, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory, require_table
 from .._support.progress import Progress
-from . import bits, keyed
+from . import bits, display, keyed
 from .bits import Sets
 from .ground import Elements, Ground, Labels, Subset
 from .matrices import sets_over
@@ -158,6 +158,21 @@ class Table(SetFunction):
 
     def table(self) -> "Table":
         return self
+
+    def to_frame(self) -> Any:
+        """Return a pandas data frame: a column of Booleans for each element, and then `value`.
+
+        The index is the bitmask. If an element is called "value", the last column is `value_`.
+        """
+        display.require_frame(len(self._table), self.n)
+        sets = bits.table_rows(0, len(self._table), self.n)
+        return display.sets_as_frame(sets, self.elements, self._table)
+
+    def _repr_html_(self) -> str:
+        values, size = self._table[: display.SHOWN_ROWS], len(self._table)
+        subsets = [self._ground.subset(row) for row in bits.table_rows(0, len(values), self.n)]
+        title = f"Table of {size:,} values. Elements: {self._ground}"
+        return display.subsets_as_html([title], subsets, {"value": values}, size)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self._table, dtype) if copy else np.asarray(self._table, dtype)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._support import checks, exact, frames, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_table
-from . import bits
+from . import bits, display
 from .account import Account
 from .base import Table
 from .bits import Sets
@@ -132,3 +132,18 @@ class Samples:
         names = itertools.chain(map(self._ground.spelled, rows), ["..."] * (count > len(rows)))
         verb = "is" if count == 1 else "are"
         return f"{count:,} of the {1 << self.n:,} subsets ({', '.join(names)}) {verb}"
+
+    def to_frame(self) -> Any:
+        """Return a pandas data frame: a column of Booleans for each element, and then `value`.
+
+        If an element is called "value", the last column is `value_`.
+        """
+        display.require_frame(len(self), self.n)
+        return display.sets_as_frame(self._sets, self.elements, self._observed, self._rows)
+
+    def _repr_html_(self) -> str:
+        values = self._observed[: display.SHOWN_ROWS]
+        subsets = [self._ground.subset(row) for row in self._sets[: len(values)]]
+        return display.subsets_as_html(
+            repr(self).splitlines(), subsets, {"value": values}, len(self)
+        )

@@ -12,7 +12,7 @@ from .._support import checks, frames, inputs, tolerance
 from .._support.exact import magnitudes
 from .._support.inputs import Array
 from .._support.limits import require_memory
-from . import conversion
+from . import conversion, display
 from .base import SetFunction, Table, named_table, table_for
 from .bits import Sets
 from .ground import Elements, Ground, Labels, Subset
@@ -44,6 +44,7 @@ class Spectrum(SetFunction):
     """Fourier coefficients in one model, and the set function they define.
 
     `S(subset)` is a value, `S[subset]` a coefficient, and `len(S)` the number of stored terms.
+    Signs are the paper's, so raising the value is negative in models 3 and 5; see `effects`.
 
     Args:
         support: The frequencies, as a Boolean matrix with distinct rows. None for a full spectrum,
@@ -194,6 +195,32 @@ class Spectrum(SetFunction):
     def table(self) -> Table:
         self._require_table(self._store.values.itemsize)
         return self._table_of(self._store.table())
+
+    def to_frame(self) -> Any:
+        """Return a pandas data frame with the columns subset, order, coefficient and amplitude.
+
+        A subset is a tuple of labels. Model 5 has no coefficients from 1,000 elements on.
+        """
+        pandas = display.import_pandas()
+        require_memory(256 * len(self), f"a data frame of {len(self):,} terms", "use .top(k) first")
+        subsets = pandas.Series(self._ground.subsets(self._store.frequencies()), dtype=object)
+        return pandas.DataFrame({"subset": subsets, **self._columns()})
+
+    def _columns(self) -> dict[str, Array]:
+        columns = {"order": self._store.orders().astype(np.int64)}
+        # A coefficient of model 5 is 2^n times its amplitude, which soon overflows.
+        if self.n < 1000 or not MODELS[self.model].halves:
+            columns["coefficient"] = self.coefficients
+        return {**columns, "amplitude": self.amplitudes}
+
+    def _repr_html_(self) -> str:
+        shown = self.top(display.SHOWN_ROWS)
+        title = [
+            f"Spectrum in model {self.model.value}, largest terms first. Elements: {self._ground}",
+            "Signs are the paper's; effects() makes what raises the value positive.",
+        ]
+        subsets = self._ground.subsets(shown._store.frequencies())
+        return display.subsets_as_html(title, subsets, shown._columns(), len(self))
 
     def _selected(self, places: Array) -> "Spectrum":
         return _spectrum(self._store.selected(places), self._ground, self._precision)

@@ -1,0 +1,47 @@
+"""Alternatives at one site, such as A12G and A12T, or ball=red and ball=blue."""
+
+import math
+import re
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from ..._functions.subsets import Subsets
+from .observations import Observations
+
+_MUTATION = re.compile(r"((?:[A-Za-z]{1,3}|\*)-?\d+)(?:[A-Za-z]{1,4}|[*-])")
+
+
+def _site(label: Any) -> str | None:
+    if not isinstance(label, str):
+        return None
+    if match := _MUTATION.fullmatch(label):
+        return match[1]
+    column, equals, level = label.partition("=")
+    return column + equals if column and level else None
+
+
+def alternatives(data: Observations) -> list[list[int]]:
+    """Return the groups of elements that are named for one site, and never occur together."""
+    if data.is_complete:
+        return []
+    named = defaultdict(list)
+    for element, label in enumerate(data.ground.labels):
+        if (site := _site(label)) is not None:
+            named[site].append(element)
+    groups = [group for group in named.values() if len(group) > 1]
+    if not groups:
+        return []
+    group_of = np.full(data.n, len(groups))
+    for number, group in enumerate(groups):
+        group_of[group] = number
+    cells = Subsets.from_words(data.words(), data.n)
+    visits = np.sort(cells.owners() * (len(groups) + 1) + group_of[cells.members])
+    shared = set(np.unique(visits[1:][visits[1:] == visits[:-1]] % (len(groups) + 1)).tolist())
+    return [group for number, group in enumerate(groups) if number not in shared]
+
+
+def combinations(n: int, groups: list[list[int]]) -> int:
+    """Return the number of subsets with at most one element of each group."""
+    return math.prod(len(group) + 1 for group in groups) << (n - sum(map(len, groups)))
