@@ -13,6 +13,7 @@ GROUPS = (
     "convolutions",
     "spectra",
     "explanation",
+    "effects",
     "files",
     "growth",
     "scale",

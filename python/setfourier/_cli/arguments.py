@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from .._arrays.model import Model
 from .._core import version
+from .._methods.effects.kinds import KINDS
 
 READER_OPTIONS = (
     "value",
@@ -47,6 +48,12 @@ def _count(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"must be a whole number, 0 or more, got {text!r}")
     return int(text)
+
+
+def _order(text: str) -> int | str:
+    if text != "auto" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number or auto, got {text!r}")
+    return text if text == "auto" else int(text)
 
 
 def _names(text: str) -> list[str]:
@@ -106,6 +113,34 @@ def _add_table_arguments(command: argparse.ArgumentParser) -> None:
     gaps.add_argument("--repeats", choices=("mean", "sum"), help="how to merge rows of one subset")
 
 
+def _add_effects_arguments(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--order",
+        metavar="K",
+        type=_order,
+        help="fit terms of up to K elements; auto chooses by cross-validation "
+        "(default: every order for a complete table, else auto)",
+    )
+    add(
+        "--kind",
+        choices=KINDS,
+        help="factorial: as in designed experiments. averaged: epistasis over all backgrounds. "
+        "reference: against the empty set or wild type "
+        "(default: factorial, or reference where a site has alternatives)",
+    )
+    add("--confidence", metavar="LEVEL", type=float, default=0.95, help="default: 0.95")
+    add(
+        "--top",
+        metavar="K",
+        type=_count,
+        help="keep the K terms that stand out most (default: all, showing 40)",
+    )
+    add("--output", metavar="F", help="write the table as CSV")
+    add("--plot", metavar="F", help="draw the effects with intervals, as .png, .pdf or .svg")
+    add("--half-normal", metavar="F", help="draw the half-normal plot")
+
+
 def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="setfourier", description="Fourier analysis of set functions.", allow_abbrev=False
@@ -121,6 +156,14 @@ def parser() -> argparse.ArgumentParser:
         return commands.add_parser(
             name, help=purpose, description=description, epilog=epilog, allow_abbrev=False
         )
+
+    effects = command(
+        "effects",
+        "list effects and interactions, with errors and p-values",
+        "runs.csv --order 2 --plot effects.png",
+    )
+    _add_effects_arguments(effects)
+    _add_table_arguments(effects)
 
     spectrum = command(
         "spectrum",

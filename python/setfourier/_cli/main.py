@@ -13,6 +13,7 @@ from .advice import for_the_shell
 from .analysis import shapley_command, spectrum_command
 from .arguments import parser
 from .demo import demo
+from .effects import effects_command
 from .output import printable
 
 
@@ -22,6 +23,7 @@ def _info(_: argparse.Namespace) -> None:
 
 
 _COMMANDS: dict[str, Callable[[argparse.Namespace], None]] = {
+    "effects": effects_command,
     "spectrum": spectrum_command,
     "shapley": shapley_command,
     "info": _info,

@@ -27,6 +27,10 @@ class Grid(NamedTuple):
         return [list(self.columns), *zip(*cells, strict=True)]
 
 
+# A table, or the lines of a paragraph.
+Part = list[str] | Grid
+
+
 def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 3] + "..."
 
@@ -57,8 +61,7 @@ def _aligned(grid: Grid) -> list[str]:
     return lines
 
 
-def as_text(parts: Sequence[list[str] | Grid]) -> str:
-    """Each part is a table, or the lines of a paragraph."""
+def as_text(parts: Sequence[Part]) -> str:
     blocks = (_aligned(part) if isinstance(part, Grid) else map(printable, part) for part in parts)
     return "\n\n".join("\n".join(lines) for lines in blocks)
 
@@ -83,7 +86,7 @@ def _html_table(grid: Grid) -> str:
     return f"<table>\n<thead>{line('th', headings)}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
 
 
-def as_html(parts: Sequence[list[str] | Grid]) -> str:
+def as_html(parts: Sequence[Part]) -> str:
     blocks = (
         _html_table(part)
         if isinstance(part, Grid)

@@ -41,6 +41,7 @@ def transform(f: FunctionLike, model: int) -> Spectrum:
 
     It is full, from `f.table()`, unless `f` knows its terms: a sparse `Spectrum`, a `Coverage` in
     model 4, or a `GraphCut` or `Coverage` of more than 20 elements. Those give a sparse one.
+    Signs are the paper's, so raising the value is negative in models 3 and 5; see `effects`.
 
     >>> transform([1, 2, 4, 8], 4)[0, 1]
     3

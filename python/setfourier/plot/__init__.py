@@ -4,7 +4,18 @@ Each function draws on `ax`, or on a new figure, and returns the axes.
 """
 
 from ._by_size import energy, spectrum, values
+from ._effects import effects, half_normal, shapley
 from ._error import approximation_error
 from ._terms import interactions, top_terms
 
-__all__ = ["approximation_error", "energy", "interactions", "spectrum", "top_terms", "values"]
+__all__ = [
+    "approximation_error",
+    "effects",
+    "energy",
+    "half_normal",
+    "interactions",
+    "shapley",
+    "spectrum",
+    "top_terms",
+    "values",
+]

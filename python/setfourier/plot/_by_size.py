@@ -11,7 +11,7 @@ from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, in_size_order, is_full, orders_of
 from .._support import inputs
 from .._support.inputs import Array
-from ._canvas import FAINT, POSITIVE, as_spectrum, axes, label_ticks
+from ._canvas import FAINT, POSITIVE, as_spectrum, axes, label_ticks, note_signs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +63,11 @@ def values(f: FunctionLike | Samples, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def spectrum(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the amplitudes of a spectrum; of a sparse one, only the stored terms."""
+    """Draw the amplitudes of a spectrum; of a sparse one, only the stored terms.
+
+    A term at the empty set that dwarfs the others, as the mean does, is written out off the scale.
+    Signs are the paper's, so raising the value is negative in models 3 and 5; see `plot.effects`.
+    """
     terms = as_spectrum(spectrum)
     if is_full(terms):
         heights, sizes = _in_size_order(terms.amplitudes, terms.n)
@@ -72,7 +76,20 @@ def spectrum(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
         heights, sizes = terms.amplitudes, orders_of(terms)
     ax = _draw(axes(ax), heights, sizes, "frequencies")
     ax.set_ylabel(f"amplitude in model {terms.model.value}")
+    if len(sizes) > 1 and sizes[0] == 0:
+        _scale_to_the_others(ax, float(heights[0]), heights[1:])
+    note_signs(ax)
     return ax
+
+
+def _scale_to_the_others(ax: "Axes", constant: float, others: Array) -> None:
+    low, high = min(float(others.min()), 0), max(float(others.max()), 0)
+    span = high - low
+    if not 0 < span < np.inf or low - span / 2 <= constant <= high + span / 2:
+        return
+    ax.set_ylim(low - span / 10, high + span / 10)
+    arrow, height, side = ("↑", 0.99, "top") if constant > high else ("↓", 0.01, "bottom")
+    ax.text(0.01, height, f"{arrow} {constant:.4g} at {{}}", va=side, transform=ax.transAxes)
 
 
 def energy(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":

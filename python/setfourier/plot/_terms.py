@@ -8,7 +8,7 @@ from .._functions.base import FunctionLike, as_function
 from .._functions.spectrum import Spectrum
 from .._methods.attribution.indices import interactions as interaction_indices
 from .._support import checks, inputs
-from ._canvas import FAINT, NEGATIVE, POSITIVE, as_spectrum, axes, label_ticks
+from ._canvas import FAINT, NEGATIVE, POSITIVE, as_spectrum, axes, label_ticks, note_signs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +21,7 @@ def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "
 
     The term at the empty set is left out, as it usually dwarfs the others. The grid shows at most
     the 40 elements that occur most.
+    Signs are the paper's, so raising the value is negative in models 3 and 5; see `plot.effects`.
     """
     terms = as_spectrum(spectrum).top(checks.integer("k", k, 1) + 1)
     kept = np.flatnonzero(terms.support.any(axis=1) & (terms.amplitudes != 0))[:k]
@@ -53,6 +54,7 @@ def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "
     grid.set_frame_on(False)
     if hidden := np.count_nonzero(uses) - len(shown):
         grid.set_xlabel(f"{hidden} more elements not shown")
+    note_signs(ax)
     return ax
 
 

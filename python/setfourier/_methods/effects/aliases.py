@@ -52,7 +52,7 @@ def find_aliases(selection: Selection, count: int, order: int, kind: str) -> Ali
     coded: Design = design
     if to_signed != design.is_signed:
         coded = (SignedDesign if to_signed else SparseDesign)(design.cells, design.n)
-    multiples = kinds.multiples(kind, int(others.sizes().max(initial=order)))
+    multiples = kinds.multiples(kind, int(max(others.sizes().max(), fitted.sizes().max())))
     blocks = []
     for start in range(0, len(others), _BATCH):
         batch = others[start : start + _BATCH]

@@ -85,7 +85,7 @@ class Observations:
             if self.is_complete:
                 return
             if self.rows == size:
-                places = np.full(size, -1, np.int32 if self.n < 31 else np.int64)
+                places: Array = np.full(size, -1, np.int32 if self.n < 31 else np.int64)
                 places[masks] = np.arange(size, dtype=places.dtype)
                 if places.min() >= 0:
                     self.is_complete, self.values = True, self.values.take(places)

@@ -131,7 +131,7 @@ class RegressionFit(Fit):
             kept = f"the results keep only about {max(int(digits), 0)} digits"
             warnings.warn(f"{_UNEVEN}: {kept}; {_EVEN_OUT}", RuntimeWarning, stacklevel=3)
 
-        count = len(self._terms)
+        count, sizes = len(self._terms), self._terms.sizes()
         factor = ladder.selection.factor[:count, :count]
         is_orthogonal = design.is_signed and data.is_balanced and not np.tril(factor, -1).any()
         self._contrasts = solution.coefficients[1:] * data.rows**0.5 if is_orthogonal else None
@@ -140,7 +140,7 @@ class RegressionFit(Fit):
         if (to_signed := kinds.is_signed(kind)) != design.is_signed:
             self._coefficients = kinds.recoded(self._coefficients, self._terms, to_signed=to_signed)
             root = kinds.recoded(root, self._terms, to_signed=to_signed)
-        self._multiples = kinds.multiples(kind, self.order)[self._terms.sizes()]
+        self._multiples = kinds.multiples(kind, int(sizes[-1]))[sizes]
         self._unit_errors = np.sqrt(_row_squares(root)) * np.abs(self._multiples)
         self.aliases = find_aliases(ladder.selection, count, self.order, kind)
 

@@ -49,7 +49,7 @@ def numbers(effects: "Effects", places: Array | slice) -> dict[str, Array]:
 
 
 def alias_text(effects: "Effects", place: int, most: int | None) -> str:
-    """Return what the effect at `place` includes, such as "+ B·C - 0.5 A·D"; -1 is the intercept."""
+    """Return what an effect includes, such as "+ B·C - 0.5 A·D". Place -1 is the intercept."""
     if effects._fit.aliases is None:
         return ""
     terms, shares = effects._fit.aliases.of(place + 1)
@@ -65,8 +65,10 @@ def _cell(number: float, digits: int) -> str:
     return "" if math.isnan(number) else f"{number + 0:.{digits}g}"
 
 
-def term_table(effects: "Effects", places: Array) -> display.Grid:
-    """Return the rows of these terms, without the columns that would be blank."""
+def term_table(effects: "Effects", places: Array) -> list[display.Grid]:
+    """Return the table of these terms, if there are any, without columns that would be blank."""
+    if not len(places):
+        return []
     level = f"{100 * effects.confidence:.6g}%"
     titles = {"low": f"{level} low", "high": f"{level} high", "adjusted_p": "adjusted p"}
     digits = {"effect": 6, "error": 6, "low": 6, "high": 6, "t": 4}
@@ -75,7 +77,7 @@ def term_table(effects: "Effects", places: Array) -> display.Grid:
         columns[titles.get(key, key)] = [_cell(x, digits.get(key, 3)) for x in column.tolist()]
     columns["aliases"] = [alias_text(effects, place, _SHOWN_ALIASES) for place in places.tolist()]
     filled = {key: cells for key, cells in columns.items() if any(cells) or key == "term"}
-    return display.Grid(filled, text_columns=("term", "aliases"))
+    return [display.Grid(filled, text_columns=("term", "aliases"))]
 
 
 def order_table(effects: "Effects") -> display.Grid | None:
@@ -100,10 +102,11 @@ def order_table(effects: "Effects") -> display.Grid | None:
 
 
 def heading(effects: "Effects", shown: int) -> list[str]:
-    how = ", chosen by cross-validation" if effects._was_chosen else ""
+    judged = sum(not math.isnan(score) for score in effects.held_out_r_squared.values())
+    how = ", chosen by cross-validation" if effects._was_chosen and judged > 1 else ""
     lines = [
         f"{effects.kind.capitalize()} effects up to order {effects.order}{how}.",
-        f"A single element's is {MEANINGS[effects.kind]}.",
+        f"An element's effect is {MEANINGS[effects.kind]}.",
     ]
     if shown < len(effects):
         by = "|t|" if effects._noise.deviation > 0 else "size"
@@ -116,7 +119,7 @@ def notes(effects: "Effects", spell_order: Callable[[Any], str]) -> list[str]:
 
     `spell_order` gives the way to ask for an order, which differs between Python and the command.
     """
-    aliases = alias_text(effects, -1, _SHOWN_ALIASES)
+    aliases = alias_text(effects, -1, _SHOWN_ALIASES).removeprefix("+ ")
     lines = [f"Intercept {effects.intercept + 0:.6g}{aliases and f' (includes {aliases})'}."]
     freedom = effects.degrees_of_freedom
     if effects._is_constant:
@@ -174,9 +177,7 @@ def _on_terms(effects: "Effects") -> list[str]:
 def _on_order(effects: "Effects", spell_order: Callable[[Any], str]) -> list[str]:
     fit, following = effects._fit, effects.order + 1
     if fit.untried is not None:
-        return [
-            f"Order {fit.untried} is large and was not tried; {spell_order(fit.untried)} asks for it."
-        ]
+        return [f"Order {following} is large and was not tried; {spell_order(following)} fits it."]
     if following < len(fit.scores) and fit.scores[following].terms == effects._rows:
         cause = f"Order {following} leaves no observation to hold out"
         return [f"{cause}, so it was not judged; {spell_order(following)} fits it."]
@@ -202,17 +203,16 @@ def shown_terms(effects: "Effects", count: int) -> Array:
     return np.arange(len(effects)) if len(effects) <= count else strongest(effects, count)
 
 
-def parts(
-    effects: "Effects", places: Array, spell_order: Callable[[Any], str]
-) -> list[list[str] | display.Grid]:
-    """Return the whole report, as paragraphs and tables."""
-    terms = term_table(effects, places) if len(places) else None
-    whole = heading(effects, len(places)), terms, notes(effects, spell_order), order_table(effects)
-    return [part for part in whole if part is not None]
+def summary(effects: "Effects", spell_order: Callable[[Any], str]) -> list[display.Part]:
+    """Return what follows the table of terms."""
+    by_order = order_table(effects)
+    return [notes(effects, spell_order), *([] if by_order is None else [by_order])]
 
 
-def _parts_in_python(effects: "Effects") -> list[list[str] | display.Grid]:
-    return parts(effects, shown_terms(effects, _SHOWN_TERMS), "order={}".format)
+def _parts_in_python(effects: "Effects") -> list[display.Part]:
+    places = shown_terms(effects, _SHOWN_TERMS)
+    after = summary(effects, "order={}".format)
+    return [heading(effects, len(places)), *term_table(effects, places), *after]
 
 
 def as_text(effects: "Effects") -> str:

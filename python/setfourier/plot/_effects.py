@@ -1,0 +1,153 @@
+"""Pictures of effects and of Shapley values, where what raises the value is positive."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._functions.base import FunctionLike, as_function
+from .._functions.display import printable
+from .._methods.attribution.values import shapley as shapley_values
+from .._methods.effects import report
+from .._methods.effects.result import Effects
+from .._support import checks, inputs
+from .._support.inputs import Array
+from ._canvas import NEGATIVE, POSITIVE, axes, label_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LONGEST_LABEL = 40
+_MOST_POINTS, _MOST_NAMED = 2048, 10
+_GREY = "#8c8c8c"
+
+
+def size_for_rows(count: int) -> tuple[float, float]:
+    return 7.0, 1.6 + 0.26 * count
+
+
+def _as_effects(effects: Any) -> Effects:
+    if not isinstance(effects, Effects):
+        raise TypeError(f"expected Effects, got {type(effects).__name__}; use effects(data)")
+    return effects
+
+
+def _short(label: Any) -> str:
+    text = printable(str(label))
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def _name_rows(ax: "Axes", labels: Sequence[Any], total: int, what: str) -> None:
+    label_ticks(ax.yaxis, range(len(labels)), [_short(label) for label in labels])
+    ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
+    ax.axvline(0, color="black", linewidth=0.6, zorder=1)
+    ax.spines[["top", "right"]].set_visible(False)
+    if total > len(labels):
+        ax.set_ylabel(f"{len(labels)} of {total:,} {what}")
+
+
+def _colours(values: Array) -> list[str]:
+    return [POSITIVE if value > 0 else NEGATIVE for value in values]
+
+
+def effects(effects: Effects, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw effects with their confidence intervals, largest first.
+
+    Of more than k terms, those with the largest |t| are shown. A term whose interval holds 0 is
+    grey.
+    """
+    found = _as_effects(effects)
+    places = report.strongest(found, checks.integer("k", k, 1))
+    places = places[np.argsort(-np.abs(found.values[places]), kind="stable")]
+    values, (low, high) = found.values[places], found._intervals(places).T
+    colours = np.where((low <= 0) & (high >= 0), _GREY, np.array(_colours(values), str)).tolist()
+    ax, rows = axes(ax, size_for_rows(len(places))), np.arange(len(places))
+    has_intervals = found.error_source != "none"
+    ax.grid(axis="y", color="#f0f0f0")
+    ax.set_axisbelow(True)
+    if has_intervals:
+        ax.hlines(rows, low, high, colors=colours, linewidth=1.6)
+    ax.scatter(values, rows, s=24, c=colours, zorder=3)
+    _name_rows(ax, _names(found, places), len(found), "terms")
+    level = f"{100 * found.confidence:.6g}% interval"
+    ax.set_xlabel(
+        f"{found.kind} effect, {f'with its {level}' if has_intervals else 'noise unknown'}"
+    )
+    return ax
+
+
+def _names(effects: Effects, places: Array) -> list[str]:
+    """An aliased effect is not the term's alone, so its name says so."""
+    names = report.term_names(effects, places)
+    aliases = (report.alias_text(effects, place, 1) for place in places.tolist())
+    return [f"{name} {alias}".strip() for name, alias in zip(names, aliases, strict=True)]
+
+
+def half_normal(effects: Effects, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the sizes of the effects against half-normal quantiles (Daniel, 1959).
+
+    Effects that are only noise follow the line, and real ones lie above it. Up to ten whose
+    intervals exclude 0 are named. Where the errors differ, each effect is divided by its own.
+    """
+    from scipy import special
+
+    found = _as_effects(effects)
+    sizes, slope, label = np.abs(found.values), np.nan, f"|{found.kind} effect|"
+    is_tested = len(found) > 0 and found.errors[0] > 0
+    if is_tested and np.allclose(found.errors, found.errors[0], atol=0):
+        slope = found.errors[0]
+    elif is_tested:
+        sizes, slope, label = np.abs(found.t_values), 1.0, f"{label} / standard error"
+    ranks = np.arange(len(sizes))
+    if len(ranks) > _MOST_POINTS:
+        # All of the largest, and a selection of the others, which merge into a line anyway.
+        others = np.linspace(0, len(ranks) - 1, _MOST_POINTS // 2).astype(int)
+        ranks = np.union1d(others, ranks[-_MOST_POINTS // 2 :])
+    places = np.argsort(sizes, kind="stable")[ranks]
+    quantiles = special.ndtri(0.5 + 0.5 * (ranks + 0.5) / max(len(sizes), 1))
+    is_noise = found._p(places) >= 1 - found.confidence
+    signs = np.array(_colours(found.values[places]), str)
+
+    ax = axes(ax, (6.5, 4.5))
+    ax.scatter(quantiles, sizes[places], s=22, c=np.where(is_noise, _GREY, signs).tolist())
+    right = 1.25 * quantiles.max(initial=1)
+    ax.set_xlim(0, right)
+    ax.set_ylim(0, 1.08 * sizes.max(initial=0) or 1)
+    if is_tested:
+        ax.plot([0, right], [0, slope * right], color=_GREY, linewidth=0.8, label="noise alone")
+    for colour, meaning in ((POSITIVE, "positive"), (NEGATIVE, "negative")):
+        ax.plot([], [], "o", color=colour, markersize=4.5, label=meaning)
+    ax.legend(loc="upper left", frameon=False)
+    named = np.flatnonzero(~is_noise)[-_MOST_NAMED:]
+    _name_points(
+        ax, report.term_names(found, places[named]), quantiles[named], sizes[places[named]]
+    )
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_xlabel("half-normal quantile")
+    ax.set_ylabel(label)
+    return ax
+
+
+def _name_points(ax: "Axes", names: list[str], across: Array, heights: Array) -> None:
+    """The points rise to the right. A name that would cover the one above it moves down."""
+    gap, level = 0.04 * ax.get_ylim()[1], np.inf
+    leader = {"arrowstyle": "-", "color": _GREY, "linewidth": 0.4, "relpos": (0, 0.5)}
+    for name, x, y in reversed(list(zip(names, across, heights, strict=True))):
+        level = min(y, level - gap)
+        if level < gap / 2:
+            return
+        place = x + 0.025 * ax.get_xlim()[1], level
+        text = ax.annotate(_short(name), (x, y), place, va="center", arrowprops=leader)
+        text.set(fontsize="small", parse_math=False, usetex=False)
+
+
+def shapley(f: FunctionLike, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the k largest Shapley values as bars, largest first."""
+    function, count = as_function("f", f), checks.integer("k", k, 1)
+    values = inputs.finite("the Shapley values", shapley_values(function), real=True).astype(float)
+    places = np.argsort(-np.abs(values), kind="stable")[:count]
+    ax = axes(ax, size_for_rows(len(places)))
+    ax.barh(np.arange(len(places)), values[places], color=_colours(values[places]))
+    _name_rows(ax, [function.elements[place] for place in places], function.n, "elements")
+    ax.set_xlabel("Shapley value")
+    return ax

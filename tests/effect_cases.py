@@ -1,0 +1,43 @@
+"""Designs for the tests of effects, and their analysis by statsmodels."""
+
+import itertools
+import warnings
+
+import numpy as np
+
+import setfourier as sf
+
+KINDS = ("factorial", "averaged", "reference")
+# Montgomery, Design and Analysis of Experiments: filtration rates.
+FILTRATION = sf.Table([45, 71, 48, 65, 68, 60, 80, 65, 43, 100, 45, 104, 75, 86, 70, 96], "ABCD")
+
+
+def all_sets(n):
+    return (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(bool)
+
+
+def terms_up_to(n, order):
+    return [t for size in range(1, order + 1) for t in itertools.combinations(range(n), size)]
+
+
+def columns(sets, terms, kind):
+    """Scaled so that the regression coefficients are the effects."""
+    coded = sets * 1.0 if kind == "reference" else 2.0 * sets - 1
+    scale = {"factorial": lambda d: 2, "averaged": lambda d: 2**d, "reference": lambda d: 1}[kind]
+    products = [coded[:, list(term)].prod(axis=1) / scale(len(term)) for term in terms]
+    return np.column_stack([np.ones(len(sets)), *products])
+
+
+def independent_terms(sets, order, kind):
+    kept = []
+    for term in terms_up_to(sets.shape[1], order):
+        if np.linalg.matrix_rank(columns(sets, [*kept, term], kind)) == len(kept) + 2:
+            kept.append(term)
+    return kept
+
+
+def by_statsmodels(sets, values, terms, kind="factorial", weights=None):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from statsmodels.regression.linear_model import WLS
+    return WLS(values, columns(sets, terms, kind), 1.0 if weights is None else weights).fit()
