@@ -3,6 +3,7 @@
 import math
 import pickle
 import tracemalloc
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -191,8 +192,10 @@ def test_auto_is_seldom_lured_by_few_degrees_of_freedom(rng):
 def test_auto_says_where_it_stopped(rng, monkeypatch):
     monkeypatch.setattr(regression, "MOST_SEARCHED_TERMS", 10)
     samples = sf.Samples(all_sets(6)[1:], rng.normal(size=63))
-    assert "Order 2 is large and was not tried; order=2 fits it" in repr(sf.effects(samples))
+    assert "not tried, as it has up to 22 terms; order=2 fits it" in repr(sf.effects(samples))
     assert sf.effects(samples, order=2).order == 2
+    monkeypatch.setattr("setfourier._methods.effects.selection.machine_memory", lambda: 1000)
+    assert "up to 22 terms." in repr(sf.effects(samples))
 
 
 @pytest.mark.slow
@@ -425,3 +428,26 @@ def test_a_mutant_list_needs_no_dense_design(rng):
     truth[7] += truth[-1]
     assert_allclose(found.values, truth[:-1], atol=1e-9)
     assert found.aliases == {(7,): [(n - 1,)]}
+
+
+def test_little_noise_beside_large_effects(rng):
+    sets = np.vstack([all_sets(3)] * 2)
+    values = 1e7 * sets[:, 0] + rng.normal(size=16)
+    within = ((values[:8] - values[8:]) ** 2).sum() / 2
+    assert_allclose(sf.effects(sf.Samples(sets, values)).residual_deviation ** 2, within / 8)
+
+
+@pytest.mark.slow
+def test_rounding_passes_for_no_term_near_saturation():
+    # Terms are taken in a fixed order, so the last ones are huge combinations of the others.
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        sets = np.unique(rng.random((1500, 30)) < 0.15, axis=0)
+        values = rng.normal(size=len(sets))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*only about [3-9] digits")
+            found = sf.effects(sf.Samples(sets, values), order=30, kind="reference")
+        matrix = columns(sets, found.terms, "reference")
+        residuals = values - matrix @ [found.intercept, *found.values]
+        assert found.degrees_of_freedom < 5
+        assert np.abs(residuals @ matrix).max() < 1e-6

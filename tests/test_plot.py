@@ -3,8 +3,10 @@ import io
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy import stats
 
 import setfourier as sf
+from effect_cases import FILTRATION
 
 LABELS = ["$5", r"$\nonsense$", "c"]
 TABLE = sf.Table([1, 2, 4, 8, 3, 5, 7, 20], LABELS)
@@ -61,3 +63,74 @@ def test_approximation_error(ax):
 @pytest.mark.parametrize("name", ["values", "spectrum", "energy", "top_terms", "interactions"])
 def test_a_spectrum_with_no_terms(name, ax):
     assert getattr(sf.plot, name)(sf.Spectrum(np.zeros((0, 3)), [], 4), ax=ax) is ax
+
+
+def tick_labels(ax):
+    return [label.get_text() for label in ax.get_yticklabels()]
+
+
+@pytest.mark.parametrize("mean", [1000, -1000])
+def test_the_mean_does_not_flatten_a_spectrum(mean, ax):
+    sf.plot.spectrum(sf.Spectrum(None, [mean, 2, -1, 0], 4), ax=ax)
+    assert -2 < ax.get_ylim()[0] < -1 < 2 < ax.get_ylim()[1] < 3
+    assert f"{mean} at {{}}" in ax.texts[0].get_text()
+
+
+@pytest.mark.parametrize("draw", [sf.plot.spectrum, sf.plot.top_terms])
+def test_spectra_say_whose_signs_they_have(draw, ax):
+    title = draw(sf.transform(TABLE, 5), ax=ax).get_title("right")
+    for text in (title, draw.__doc__, sf.Spectrum.__doc__, sf.transform.__doc__):
+        assert "paper's" in text
+        assert "effects" in text
+
+
+def test_effects_with_intervals(ax):
+    sf.plot.effects(sf.effects(FILTRATION), 6, ax=ax)
+    assert tick_labels(ax) == ["A", "A·C", "A·D", "D", "C", "A·B·D"]
+    bars, points = ax.collections
+    assert bars.get_segments()[1][:, 0] == pytest.approx([-24.873, -11.377], abs=1e-3)
+    red, _, blue, _ = points.get_facecolors().T
+    assert np.sign(blue - red).tolist() == [1, -1, 1, 1, 1, 0]
+
+
+def test_a_drawn_effect_names_its_alias(ax):
+    samples = sf.Samples([[0, 0, 1], [1, 0, 0], [0, 1, 0], [1, 1, 1]], [1, 9, 2, 13], "ABC")
+    assert tick_labels(sf.plot.effects(sf.effects(samples), ax=ax))[0] == "A + B·C"
+
+
+def test_half_normal(ax):
+    sf.plot.half_normal(sf.effects(FILTRATION), ax=ax)
+    across, up = ax.collections[0].get_offsets().T
+    assert across.tolist() == pytest.approx(stats.halfnorm.ppf((np.arange(15) + 0.5) / 15))
+    assert up[-3:].tolist() == [16.625, 18.125, 21.625]
+    assert [text.get_text() for text in ax.texts] == ["A", "A·C", "A·D", "D", "C"]
+    x, y = ax.lines[0].get_xydata()[1]
+    assert y / x == pytest.approx(2.625)
+
+
+def test_half_normal_standardises_unequal_errors(ax):
+    sf.plot.half_normal(sf.effects(FILTRATION, kind="averaged"), ax=ax)
+    assert ax.collections[0].get_offsets()[-1, 1] == pytest.approx(21.625 / 2.625)
+
+
+def test_half_normal_of_many_terms_keeps_the_largest(ax, rng):
+    found = sf.effects(rng.normal(size=2**14))
+    points = sf.plot.half_normal(found, ax=ax).collections[0].get_offsets()
+    assert len(points) <= 2048
+    assert points[-500:, 1].tolist() == np.sort(np.abs(found.values))[-500:].tolist()
+
+
+@pytest.mark.parametrize("draw", [sf.plot.effects, sf.plot.half_normal])
+@pytest.mark.parametrize(
+    "values", [[3], [1, 1], [1, 2], sf.Table([0, 1, 50, 52, 1, 0, 52, 50], LABELS), TABLE]
+)
+def test_effects_with_odd_labels_or_no_errors(draw, values, ax):
+    assert draw(sf.effects(values), ax=ax) is ax
+    with pytest.raises(TypeError, match=r"use effects\(data\)"):
+        draw(values, ax=ax)
+
+
+def test_shapley(ax):
+    sf.plot.shapley(sf.Table([0, 1, -4, -1], LABELS[:2]), ax=ax)
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([-3, 2])
+    assert tick_labels(ax) == LABELS[1::-1]

@@ -12,18 +12,21 @@ from .. import plot
 from .._files import access
 from .._functions import bits, display
 from .._functions.base import SetFunction, table_for
+from .._functions.bits import Sets
 from .._functions.samples import Samples
-from .._methods.effects import report
+from .._methods.effects import report, sites
 from .._methods.effects.method import AlternativesError, effects
+from .._methods.effects.observations import Observations
 from .._methods.effects.result import Effects
 from .._support import exact
 from .._support.inputs import Array
-from .._support.limits import TooLargeError, require_table
+from .._support.limits import TooLargeError, require_memory
 from ..plot._effects import size_for_rows
 from . import source
 from .output import refuse_to_overwrite, save_picture, write_csv
 
 _SHOWN_TERMS, _DRAWN_TERMS, _MOST_DRAWN_TERMS = 40, 20, 60
+_MOST_MASKED = 62
 _FEWER = "choose fewer with --elements"
 
 
@@ -75,13 +78,9 @@ def _prepared(
         sets, values = sets[firsts], merge(values, groups, len(firsts))
         lines.append(f"Repeats are merged into their {options.repeats}, so they show no noise.")
     missing = 0 if options.count and options.missing is None else options.missing
-    if missing is not None and len(firsts) < 2**data.n:
-        if not math.isfinite(missing):
-            raise ValueError(f"--missing must be finite, got {missing}")
-        require_table(data.n, f"a table of 2^{data.n} values", _FEWER, 3 * data.n + 48)
-        is_gap = np.ones(1 << data.n, bool)
-        is_gap[bits.to_masks(bits.pack(sets))] = False
-        gaps = bits.unpack(bits.from_masks(np.flatnonzero(is_gap), data.n), data.n)
+    if missing is not None and not math.isfinite(missing):
+        raise ValueError(f"--missing must be finite, got {missing}")
+    if missing is not None and len(gaps := _gaps(data)):
         filler = int(missing) if missing == int(missing) and abs(missing) < 2**53 else missing
         sets, values = np.vstack([sets, gaps]), np.append(values, np.full(len(gaps), filler))
         verb = "subset counts" if len(gaps) == 1 else "subsets count"
@@ -91,6 +90,17 @@ def _prepared(
     prepared = Samples(sets, values, data._ground)
     prepared._precision = max(prepared._precision, precision)
     return prepared, lines
+
+
+def _gaps(data: Samples) -> Sets:
+    """Return the subsets that are absent. Those with two alternatives of a site cannot occur."""
+    groups = sites.alternatives(Observations(data, None))
+    what = f"filling in the absent subsets of {data.n} elements"
+    if data.n > _MOST_MASKED:
+        raise TooLargeError(f"{what} is limited to {_MOST_MASKED}; {_FEWER}")
+    require_memory(sites.combinations(data.n, groups) * (3 * data.n + 48), what, _FEWER)
+    masks = np.setdiff1d(sites.possible_masks(data.n, groups), bits.to_masks(bits.pack(data.sets)))
+    return bits.unpack(bits.from_masks(masks, data.n), data.n)
 
 
 def _effects(options: argparse.Namespace, data: Samples | SetFunction, lines: list[str]) -> Effects:

@@ -30,7 +30,7 @@ def label_ticks(axis: Any, places: Sequence[float], labels: Sequence[Any], **sty
 
 
 def note_signs(ax: "Axes") -> None:
-    note = "Signs are the paper's; effects makes what raises the value positive."
+    note = "Signs are the paper's; effects() makes what raises the value positive."
     ax.set_title(note, loc="right", fontsize="x-small", color="#666666")
 
 

@@ -18,7 +18,7 @@ from .design import Design, SignedDesign, SparseDesign
 from .selection import Selection, is_rounding
 
 # Limits on the terms that are tried as aliases: up to the fitted order, and above it.
-_MOST_SHARES, _MOST_WORK = 2**24, 2**36
+_MOST_SHARES, _MOST_WORK = 2**24, 2**34
 _CHEAP_TERMS, _CHEAP_SHARES, _CHEAP_WORK = 2**12, 2**21, 2**30
 _BATCH = 512
 

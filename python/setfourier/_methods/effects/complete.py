@@ -84,20 +84,20 @@ class TableFit(Fit):
             part *= multiple
         return effects
 
-    def unit_errors(self) -> Array:
+    def errors(self, deviation: float) -> Array:
         n, multiples = self._n, np.abs(kinds.multiples(self._kind, self.order))
         if self._kind == "reference":
             if self._variances is not None:
-                return np.asarray(np.sqrt(zeta(self._variances)[self._masks]))
+                return np.asarray(np.sqrt(zeta(self._variances)[self._masks]) * deviation)
             # A reference effect of order d sums 2^d times the coefficients of the terms above it.
             for size in range(self.order + 1):
                 above = sum(math.comb(n - size, more) for more in range(self.order - size + 1))
                 multiples[size] = 2**size * math.sqrt(above)
         variance = 1 / self._rows if self._variances is None else self._variances.sum() / 4**n
-        return np.repeat(multiples * math.sqrt(variance), self._counts)
+        return np.repeat(multiples * math.sqrt(variance) * deviation, self._counts)
 
     def contrasts(self) -> Array | None:
-        return self._sums[1:] / math.sqrt(self._rows) if self._variances is None else None
+        return self._sums[1:] * self._rows**-0.5 if self._variances is None else None
 
     def spectrum(self, constant: float, scale: float) -> Spectrum:
         amplitudes, model = self._table * self._unit * scale, Model(5)

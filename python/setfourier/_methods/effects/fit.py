@@ -21,8 +21,8 @@ class Fit:
     # One for each order from 0, as far as they were tried.
     scores: list[Score]
     aliases: "Aliases | None" = None
-    # The order that the search for the best one would have tried next, had it been cheaper.
-    untried: int | None = None
+    # The size of the next order, where the search ended for its cost while the fit still improved.
+    untried_terms = 0
 
     def terms(self, places: Array | slice) -> Subsets:
         raise NotImplementedError
@@ -38,12 +38,12 @@ class Fit:
         """Return the effects as a new array."""
         raise NotImplementedError
 
-    def unit_errors(self) -> Array:
-        """Return, as a new array, the standard errors for noise of deviation 1 at weight 1."""
+    def errors(self, deviation: float) -> Array:
+        """Return, as a new array, the standard errors for this noise in a row of weight 1."""
         raise NotImplementedError
 
     def contrasts(self) -> Array | None:
-        """If the design is orthogonal, return its contrasts, each as noisy as one row."""
+        """If the design is orthogonal, return a new array of contrasts, each as noisy as a row."""
         raise NotImplementedError
 
     def spectrum(self, constant: float, scale: float) -> Spectrum:

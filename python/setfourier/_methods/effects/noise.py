@@ -40,7 +40,7 @@ def _pseudo_standard_error(contrasts: Array) -> float:
 
     The other kinds of effect are sums of these, and get their errors from the same deviation.
     """
-    sizes = np.abs(contrasts)
+    sizes = np.abs(contrasts, out=contrasts)
     first = 1.5 * _median_of_least(sizes, len(sizes))
     small = np.count_nonzero(sizes < 2.5 * first)
     # The lower half is in front by now, and holds the second median.

@@ -18,6 +18,9 @@ from ..._support.inputs import Array
 _SAFE_EXPONENT = 200
 # The roundings that a fit adds to its residuals, at the scale of the values' spread.
 _FIT_ROUNDINGS = 64
+_CACHED_ROWS = 2**16
+# A difference of two sums of squares is used if it keeps this share, and so ten digits.
+_SAFE_SHARE = 2**-12
 
 
 class Observations:
@@ -85,14 +88,16 @@ class Observations:
             if self.is_complete:
                 return
             if self.rows == size:
-                places: Array = np.full(size, -1, np.int32 if self.n < 31 else np.int64)
-                places[masks] = np.arange(size, dtype=places.dtype)
-                if places.min() >= 0:
-                    self.is_complete, self.values = True, self.values.take(places)
-                    self.weights = None if self.weights is None else self.weights[places]
+                is_seen = np.zeros(size, bool)
+                is_seen[masks] = True
+                if is_seen.all():
+                    self.is_complete, self.values = True, _placed(self.values, masks)
+                    self.weights = None if self.weights is None else _placed(self.weights, masks)
                     return
-            elif np.bincount(masks, minlength=size).all():
+            elif (counts := np.bincount(masks, minlength=size)).all():
                 self.is_complete, self.cells, self.cell_of = True, size, masks
+                if self.weights is None:
+                    self.cell_weights = counts
                 return
         words = bits.pack(sets)
         firsts, self.cell_of = bits.distinct(words)
@@ -105,7 +110,7 @@ class Observations:
         return self._words
 
     def of_rows(self, by_cell: Array) -> Array:
-        return by_cell if self.cell_of is None else by_cell[self.cell_of]
+        return by_cell if self.cell_of is None else by_cell.take(self.cell_of)
 
     def sum_of_squares(self, by_row: Array) -> float:
         return float(by_row @ (by_row if self.weights is None else self.weights * by_row))
@@ -130,14 +135,21 @@ class Observations:
             return self.values
         exact.warn_if_rounded("a mean", self.values)
         weighted = self.values if self.weights is None else self.weights * self.values
-        return np.asarray(np.bincount(self.cell_of, weighted, self.cells) / self.cell_weights)
+        means: Array = np.bincount(self.cell_of, weighted, self.cells)
+        means /= self.cell_weights
+        return means
 
     @functools.cached_property
     def pure_error(self) -> float:
         """The sum of squares within cells, which no model explains."""
         if self.rows == self.cells:
             return 0.0
-        return self.sum_of_squares(self.values - self.of_rows(self.means))
+        values = self.values.astype(np.float64, copy=False)
+        total = self.sum_of_squares(values)
+        within = total - float(np.einsum("i,i,i", self.cell_weights, self.means, self.means))
+        if within > _SAFE_SHARE * total:
+            return within
+        return self.sum_of_squares(values - self.of_rows(self.means))
 
     @functools.cached_property
     def rounding_squares(self) -> float:
@@ -159,6 +171,12 @@ def _checked_weights(weights: Any, count: int, labels: Any) -> Array:
     return given
 
 
+def _placed(values: Array, places: Array) -> Array:
+    result = np.empty_like(values)
+    result[places] = values
+    return result
+
+
 def _masks(sets: Sets) -> Array:
     """Return the bitmask of each row, for at most 56 elements.
 
@@ -176,9 +194,15 @@ def _masks(sets: Sets) -> Array:
                 byte += sets[:, column]
             masks.view(np.uint8)[first // 8 :: 8] = byte
         return masks.view("<i8")
-    stream = np.concatenate([np.packbits(sets, bitorder="little"), np.zeros(8, np.uint8)])
-    for row in range(min(8, count) if n else 0):
-        byte_offset, shift = divmod(row * n, 8)
-        windows: Array = np.ndarray(len(masks[row::8]), "<i8", stream, byte_offset, (n,))
-        np.bitwise_and(windows >> shift, (1 << n) - 1, out=masks[row::8])
+    if n == 0:
+        return masks
+    for start in range(0, count, _CACHED_ROWS):
+        part = masks[start : start + _CACHED_ROWS]
+        packed = np.packbits(sets[start : start + _CACHED_ROWS], bitorder="little")
+        stream = np.concatenate([packed, np.zeros(8, np.uint8)])
+        for row in range(min(8, len(part))):
+            byte_offset, shift = divmod(row * n, 8)
+            windows: Array = np.ndarray(len(part[row::8]), "<i8", stream, byte_offset, (n,))
+            np.right_shift(windows, shift, out=part[row::8])
+        part &= (1 << n) - 1
     return masks

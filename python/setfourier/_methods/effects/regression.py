@@ -167,7 +167,7 @@ class RegressionFit(Fit):
                     break
                 is_rising = self.order == selection.order
                 if ladder.work(candidates) > (_MOST_WORK if is_rising else _CHEAP_WORK):
-                    self.untried = selection.order + 1 if is_rising else None
+                    self.untried_terms = selection.most_terms(candidates) if is_rising else 0
                     break
             ladder.climb(candidates)
             if best_order(ladder.scores, data) == selection.order:
@@ -189,11 +189,11 @@ class RegressionFit(Fit):
     def effects(self) -> Array:
         return np.asarray(self._coefficients * self._multiples)
 
-    def unit_errors(self) -> Array:
-        return np.array(self._unit_errors)
+    def errors(self, deviation: float) -> Array:
+        return np.asarray(self._unit_errors * deviation)
 
     def contrasts(self) -> Array | None:
-        return self._contrasts
+        return None if self._contrasts is None else self._contrasts.copy()
 
     def spectrum(self, constant: float, scale: float) -> Spectrum:
         amplitudes, model = self._coefficients * scale, Model(5)

@@ -10,6 +10,7 @@ from ..._functions import display
 from ..._functions.subsets import Subsets
 from ..._support.inputs import Array
 from .kinds import MEANINGS
+from .selection import has_room
 
 if TYPE_CHECKING:
     from .result import Effects
@@ -61,7 +62,10 @@ def alias_text(effects: "Effects", place: int, most: int | None) -> str:
     return " ".join(parts) + (f" and {hidden:,} more" if hidden else "")
 
 
-def _cell(number: float, digits: int) -> str:
+def _cell(key: str, number: float) -> str:
+    if key in ("p", "adjusted_p") and number < 1e-300:
+        return "<1e-300"
+    digits = {"t": 4, "p": 3, "adjusted_p": 3}.get(key, 6)
     return "" if math.isnan(number) else f"{number + 0:.{digits}g}"
 
 
@@ -71,10 +75,9 @@ def term_table(effects: "Effects", places: Array) -> list[display.Grid]:
         return []
     level = f"{100 * effects.confidence:.6g}%"
     titles = {"low": f"{level} low", "high": f"{level} high", "adjusted_p": "adjusted p"}
-    digits = {"effect": 6, "error": 6, "low": 6, "high": 6, "t": 4}
     columns = {"term": term_names(effects, places)}
     for key, column in numbers(effects, places).items():
-        columns[titles.get(key, key)] = [_cell(x, digits.get(key, 3)) for x in column.tolist()]
+        columns[titles.get(key, key)] = [_cell(key, number) for number in column.tolist()]
     columns["aliases"] = [alias_text(effects, place, _SHOWN_ALIASES) for place in places.tolist()]
     filled = {key: cells for key, cells in columns.items() if any(cells) or key == "term"}
     return [display.Grid(filled, text_columns=("term", "aliases"))]
@@ -123,7 +126,7 @@ def notes(effects: "Effects", spell_order: Callable[[Any], str]) -> list[str]:
     lines = [f"Intercept {effects.intercept + 0:.6g}{aliases and f' (includes {aliases})'}."]
     freedom = effects.degrees_of_freedom
     if effects._is_constant:
-        lines.append("All values are equal, so there is no variance to explain.")
+        lines.append("The values are equal to within rounding, so there is nothing to explain.")
     elif freedom:
         lines.append(
             f"R² = {effects.r_squared:.6f}. Residual deviation {effects.residual_deviation:.6g}, "
@@ -176,8 +179,10 @@ def _on_terms(effects: "Effects") -> list[str]:
 
 def _on_order(effects: "Effects", spell_order: Callable[[Any], str]) -> list[str]:
     fit, following = effects._fit, effects.order + 1
-    if fit.untried is not None:
-        return [f"Order {following} is large and was not tried; {spell_order(following)} fits it."]
+    if fit.untried_terms:
+        line = f"Order {following} was not tried, as it has up to {fit.untried_terms:,} terms"
+        advice = f"; {spell_order(following)} fits it" if has_room(fit.untried_terms) else ""
+        return [f"{line}{advice}."]
     if following < len(fit.scores) and fit.scores[following].terms == effects._rows:
         cause = f"Order {following} leaves no observation to hold out"
         return [f"{cause}, so it was not judged; {spell_order(following)} fits it."]

@@ -63,13 +63,12 @@ class Effects:
         if data.scale > 1 and not np.isfinite(np.append(self.values, self.intercept)).all():
             raise OverflowError(_OVERFLOW)
 
-    def _rescaled(self, array: Array, factor: float) -> Array:
+    def _rescaled(self, array: Array) -> Array:
         """Takes an array of its own, with the intercept's entry first."""
         with np.errstate(over="raise"):
             try:
-                for each in (factor, self._scale):
-                    if each != 1:
-                        array *= each
+                if self._scale != 1:
+                    array *= self._scale
             except FloatingPointError:
                 raise OverflowError(_OVERFLOW) from None
         return read_only(array[1:])
@@ -91,12 +90,12 @@ class Effects:
     @functools.cached_property
     def values(self) -> Array:
         """The effects."""
-        return self._rescaled(self._fit.effects(), 1)
+        return self._rescaled(self._fit.effects())
 
     @functools.cached_property
     def errors(self) -> Array:
         """The standard errors. See `error_source`."""
-        return self._rescaled(self._fit.unit_errors(), self._noise.deviation)
+        return self._rescaled(self._fit.errors(self._noise.deviation))
 
     @property
     def error_source(self) -> str:

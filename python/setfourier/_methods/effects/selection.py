@@ -11,12 +11,19 @@ import numpy as np
 from ..._functions.subsets import Subsets, row_keys
 from ..._support import tolerance
 from ..._support.inputs import Array
-from ..._support.limits import require_memory
+from ..._support.limits import machine_memory, require_memory
 from .design import Design
 
 _BATCH = 512
 # The square matrices of doubles that a fit holds at once.
 _MATRICES = 6
+# A column is kept if its remainder is this many roundings, which leaves the fit about six digits.
+_ROUNDINGS = 2**20
+_PROBES = 16
+
+
+def has_room(terms: int) -> bool:
+    return 8 * _MATRICES * terms**2 <= machine_memory()
 
 
 def require_room(terms: int, order: int) -> None:
@@ -35,6 +42,10 @@ class Selection:
     """The terms kept up to `order`, and the lower Cholesky factor of their columns' products.
 
     Weights play no part: whether terms can be told apart depends only on which cells occur.
+
+    Near saturation a column can be a combination of others with huge coefficients, whose rounding
+    would pass for a remainder. Fixed random vectors, solved against the factor as it grows, give
+    the size of those coefficients at little cost.
     """
 
     def __init__(self, design: Design) -> None:
@@ -42,6 +53,8 @@ class Selection:
         self.terms = Subsets.from_lists([[]], design.n)
         self.rejected = self.terms[:0]
         self.factor = np.sqrt(np.full((1, 1), float(len(design.cells))))
+        self._random = np.random.default_rng(0)
+        self._probes = self._random.normal(size=(1, _PROBES))
 
     @property
     def is_saturated(self) -> bool:
@@ -85,23 +98,32 @@ class Selection:
         count, ones = len(self.terms), np.ones(len(self.design.cells))
         products = self.design.products(Subsets.joined([self.terms, batch]), batch, ones)
         known = linalg.solve_triangular(self.factor, products[:count], lower=True).T
-        remainders = products[count:] - known @ known.T
-        squares = np.diagonal(products[count:])
-        corner, kept = _cholesky_in_order(remainders, squares, len(ones) - count)
+        corner, probes, kept = self._factor_in_order(products[count:], known)
         self.factor = np.block([[self.factor, np.zeros((count, len(kept)))], [known[kept], corner]])
+        self._probes = np.vstack([self._probes, probes])
         self.terms = Subsets.joined([self.terms, batch[kept]])
         others = np.setdiff1d(np.arange(len(batch)), kept)
         self.rejected = Subsets.joined([self.rejected, batch[others]])
 
+    def _factor_in_order(self, products: Array, known: Array) -> tuple[Array, Array, Array]:
+        """Return the new corner of the factor, its probes, and which columns add a direction.
 
-def _cholesky_in_order(products: Array, squares: Array, most: int) -> tuple[Array, Array]:
-    """Return the factor of the columns that add a direction, and their positions."""
-    factor = np.zeros_like(products)
-    kept: list[int] = []
-    for place in range(len(products)):
-        rank = len(kept)
-        column = products[place:, place] - factor[place:, :rank] @ factor[place, :rank]
-        if rank < most and not is_rounding(column[0], squares[place]):
-            factor[place:, rank] = column / np.sqrt(column[0])
-            kept.append(place)
-    return factor[kept, : len(kept)], np.array(kept, np.intp)
+        `known` has each column's coordinates along the directions found before.
+        """
+        remainders, squares = products - known @ known.T, np.diagonal(products)
+        starts = self._random.normal(size=(len(squares), _PROBES)) * np.sqrt(squares)[:, None]
+        starts -= known @ self._probes
+        corner, probes = np.zeros_like(products), np.zeros_like(starts)
+        kept: list[int] = []
+        for place, square in enumerate(squares):
+            rank = len(kept)
+            if len(self.terms) + rank == len(self.design.cells):
+                break
+            column = remainders[place:, place] - corner[place:, :rank] @ corner[place, :rank]
+            probe = starts[place] - corner[place, :rank] @ probes[:rank]
+            noise = tolerance.rounding(tolerance.DOUBLE, probe @ probe / _PROBES, _ROUNDINGS)
+            if column[0] > noise and not is_rounding(column[0], square):
+                length = np.sqrt(column[0])
+                corner[place:, rank], probes[rank] = column / length, probe / length
+                kept.append(place)
+        return corner[kept, : len(kept)], probes[: len(kept)], np.array(kept, np.intp)

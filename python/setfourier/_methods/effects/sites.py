@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._functions.subsets import Subsets
+from ..._support.inputs import Array
 from .observations import Observations
 
 _MUTATION = re.compile(r"((?:[A-Za-z]{1,3}|\*)-?\d+)(?:[A-Za-z]{1,4}|[*-])")
@@ -40,6 +41,15 @@ def alternatives(data: Observations) -> list[list[int]]:
     visits = np.sort(cells.owners() * (len(groups) + 1) + group_of[cells.members])
     shared = set(np.unique(visits[1:][visits[1:] == visits[:-1]] % (len(groups) + 1)).tolist())
     return [group for number, group in enumerate(groups) if number not in shared]
+
+
+def possible_masks(n: int, groups: list[list[int]]) -> Array:
+    """Return the bitmasks of the subsets with at most one element of each group."""
+    grouped = {element for group in groups for element in group}
+    masks = np.zeros(1, np.int64)
+    for site in [*groups, *([element] for element in range(n) if element not in grouped)]:
+        masks = np.concatenate([masks, *(masks | 1 << element for element in site)])
+    return masks
 
 
 def combinations(n: int, groups: list[list[int]]) -> int:
