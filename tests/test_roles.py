@@ -184,6 +184,22 @@ def test_several_alleles_at_a_site(read):
     )
 
 
+def test_a_level_that_occurs_once_is_pointed_out(read):
+    text = table(("diet", *["oat", "rye"] * 3, "oat", "rey"), AB[0], y=Y + Y)
+    with pytest.warns(UserWarning, match="'rey' occurs once"):
+        assert read(text, reference={"diet": "oat"}).elements[:2] == ("diet=rye", "diet=rey")
+
+
+def test_a_first_row_of_dashes_may_be_the_empty_set(read):
+    assert read("a,b\n-,-\n+,-\n-,+\n-,+", count=True).table(missing=0).values.tolist() == [
+        1,
+        1,
+        2,
+        0,
+    ]
+    assert read("s\n-\na\nb\na+b\na+b", count=True).table().values.tolist() == [1, 1, 1, 2]
+
+
 def test_mutant_lists_beat_a_binned_score(read):
     text = "mutant,score,bin\nD7N:L52F,1.5,1\nD7N:K9R,0.5,0\nK9R:L52F,0.7,0\nD7N:K9R:L52F,2.5,1"
     with pytest.warns(UserWarning, match="'bin' is not used"):
@@ -228,8 +244,9 @@ def test_more_spellings_of_subsets(cells, elements, read):
         (table(*AB, ("who", "Al", "Bo", "Bo", "Al")), "'who' is not used", Y),
         (table(*AB, ("n", *"55555556"), y=Y + Y, value="value"), "'n' is not used", None),
         (table(("T", 150, 180), *AB, y=[0, 1, 1, 1, 0, 0, 0, 1]), "looks like a factor", None),
+        ("s,y\n,-\n00,0\n10,1\n01,2\n11,5", "line 2: units", [0, 1, 2, 5]),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_doubts_are_pointed_out(text, message, values, read):
     with pytest.warns(UserWarning, match=message):

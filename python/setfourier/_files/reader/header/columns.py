@@ -1,8 +1,9 @@
 """A table's cells, stored compactly by column."""
 
+import collections
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
@@ -72,25 +73,34 @@ class Column:
         return filled[:: max(len(filled) // _SAMPLED_CELLS, 1)]
 
     @functools.cached_property
+    def tally(self) -> collections.Counter[str]:
+        """The sample's distinct cells, and how often each occurs in it."""
+        return collections.Counter(self.sample)
+
+    def share(self, test: Callable[[str], object]) -> float:
+        """Return the share of the sample that passes the test."""
+        passed = sum(count for cell, count in self.tally.items() if test(cell))
+        return passed / max(len(self.sample), 1)
+
+    @functools.cached_property
     def coded(self) -> tuple[list[str], Array]:
         """The distinct cells, tidied, and for each row which of them it has."""
+        if (characters := self._single_characters()) is not None:
+            raw = np.frombuffer(characters, np.uint8)
+            seen = bytes(c for c in range(raw.min(), int(raw.max()) + 1) if c in characters)
+            numbered = characters.translate(bytes.maketrans(seen, bytes(range(len(seen)))))
+            return [spelling.tidy(chr(code)) for code in seen], np.frombuffer(numbered, np.uint8)
+        numbers: dict[str, int] = collections.defaultdict(itertools.count().__next__)
+        codes = np.fromiter(map(numbers.__getitem__, self.cells()), np.intp, len(self.lines))
+        return list(map(spelling.tidy, numbers)), codes.astype(np.min_scalar_type(len(numbers)))
+
+    def _single_characters(self) -> bytes | None:
+        """A byte for each row, if every cell is one ASCII character."""
         count = len(self.lines)
-        if sum(map(len, self.parts)) + len(self.parts) == 2 * count:
-            raw = np.frombuffer("\0".join(self.parts).encode(), np.uint8)
-            if len(raw) == 2 * count - 1 and not raw[1::2].any():
-                characters = raw[::2].tobytes()
-                seen = bytes(
-                    code for code in range(raw[::2].min(), int(raw.max()) + 1) if code in characters
-                )
-                numbered = characters.translate(bytes.maketrans(seen, bytes(range(len(seen)))))
-                return [spelling.tidy(chr(code)) for code in seen], np.frombuffer(
-                    numbered, np.uint8
-                )
-        numbers = {cell: number for number, cell in enumerate(dict.fromkeys(self.cells()))}
-        codes = np.fromiter(
-            map(numbers.__getitem__, self.cells()), np.min_scalar_type(len(numbers)), count
-        )
-        return list(map(spelling.tidy, numbers)), codes
+        if sum(map(len, self.parts)) + len(self.parts) != 2 * count:
+            return None
+        raw = "\0".join(self.parts).encode()
+        return raw[::2] if len(raw) == 2 * count - 1 and raw[1::2] == bytes(count - 1) else None
 
     def refuse(self, row: int, fault: str) -> NoReturn:
         cell = spelling.shown(next(itertools.islice(self.cells(), row, None)))

@@ -14,7 +14,7 @@ from .layout import find_layout, is_rule
 
 
 def _used(row: list[str]) -> int:
-    return max((place + 1 for place, cell in enumerate(row) if spelling.tidy(cell)), default=0)
+    return next((end for end in range(len(row), 0, -1) if spelling.tidy(row[end - 1])), 0)
 
 
 def _start(chunk: Chunk, header: int | None) -> tuple[list[list[str]], Chunk, int]:

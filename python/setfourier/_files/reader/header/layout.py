@@ -1,5 +1,6 @@
 """Finds where titles end, which row names the columns, and where the data starts."""
 
+import functools
 import itertools
 import re
 from typing import NamedTuple
@@ -16,6 +17,7 @@ class Layout(NamedTuple):
     first_data: int
 
 
+@functools.lru_cache(maxsize=256)
 def _kind(cell: str) -> str:
     if cell.lower() in spelling.MISSING:
         return "blank"

@@ -49,12 +49,20 @@ def _holds_data(column: Column) -> bool:
     return 2 * sum(map(spelling.is_datum, column.sample[:64])) > len(column.sample[:64])
 
 
-def _units(columns: list[Column], _: Request) -> Iterator[int]:
+def _are_dashes(cells: list[tuple[Column, str]]) -> bool:
+    """A dash is the unit of what has none. But among + and -, it is a level."""
+    filled = [(column, cell) for column, cell in cells if cell]
+    return all(cell in "-–—" and cell not in column.first(64)[1:] for column, cell in filled)
+
+
+def _units(columns: list[Column], request: Request) -> Iterator[int]:
     """A first row with a word above some column of numbers, and nothing that could be data."""
     if len(columns[0].lines) < 3 or not any(column.heading for column in columns):
         return
-    cells = ((column, column.first(1)[0]) for column in columns)
+    cells = [(column, column.first(1)[0]) for column in columns]
     words = [(column, cell) for column, cell in cells if cell.lower() not in spelling.MISSING]
+    if not request.count and _are_dashes(cells):
+        yield 0
     if any(spelling.is_datum(cell) and not spelling.is_unit(cell) for _, cell in words):
         return
     above_data = [_holds_data(column) for column, _ in words]

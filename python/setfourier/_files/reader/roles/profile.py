@@ -49,10 +49,7 @@ class Profile:
     @functools.cached_property
     def levels(self) -> Levels | None:
         """None if there are many. 5 and 5.0 are one level, and so are Low and low."""
-        if (
-            len(set(self.column.sample)) > MOST_LEVELS
-            or len(self.column.coded[0]) > 4 * MOST_LEVELS
-        ):
+        if len(self.column.tally) > MOST_LEVELS or len(self.column.coded[0]) > 4 * MOST_LEVELS:
             return None
         distinct, codes = self.column.coded
         filled = [cell for cell in distinct if cell]
@@ -72,15 +69,15 @@ class Profile:
 
     @functools.cached_property
     def is_numeric(self) -> bool:
-        cells = [cell for cell in self.column.sample if cell.lower() not in spelling.MISSING]
+        filled = self.column.share(lambda cell: cell.lower() not in spelling.MISSING)
         # "<0.1" is not read, but its column must not lose to another unnoticed.
-        numbers = sum(spelling.is_number(cell.strip("<>≤≥~± \u00a0")) for cell in cells)
-        return bool(cells) and 2 * numbers >= len(cells)
+        numbers = self.column.share(lambda cell: spelling.is_number(cell.strip("<>≤≥~± \u00a0")))
+        return filled > 0 and 2 * numbers >= filled
 
     @functools.cached_property
     def flag_family(self) -> str | None:
         """How the column spells yes and no, if most of its cells do."""
-        cells = collections.Counter(self.column.sample)
+        cells = self.column.tally
         families: collections.Counter[str] = collections.Counter()
         for cell, count in cells.items():
             if flag := spelling.flag(cell):

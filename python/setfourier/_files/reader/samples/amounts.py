@@ -35,6 +35,8 @@ class Amount(NamedTuple):
     def of(cls, cell: str) -> "Amount":
         """Accountants put a negative amount in brackets."""
         text = cell.lower().replace("−", "-")
+        if text[:1].isdigit() and text[-1].isdigit():
+            return cls(text, "")
         match = spelling.AMOUNT.fullmatch(text)
         if match is None or not (match["before"] or match["after"]):
             return cls(text, "")
@@ -43,7 +45,7 @@ class Amount(NamedTuple):
 
     def number(self, mark: str) -> int | float | None:
         """Return the value under a decimal mark, or None if it has none. A percent is 1/100."""
-        if fraction := _FRACTION.fullmatch(self.digits):
+        if "/" in self.digits and (fraction := _FRACTION.fullmatch(self.digits)):
             whole, above, below = (int(part or 0) for part in fraction.groups()[1:])
             return (
                 (whole * below + above) / below * (-1 if fraction[1] == "-" else 1)

@@ -22,6 +22,8 @@ _TO_DIGITS = str.maketrans("-−+", "001")
 
 
 def _digits(cell: str) -> str | None:
+    if not cell.strip("01"):
+        return cell or None
     if match := spelling.BITS.fullmatch(cell):
         return match[1]
     if match := _SIGNS.fullmatch(cell):
@@ -34,11 +36,11 @@ def _digits(cell: str) -> str | None:
 
 def width_of(column: Column) -> int:
     """If most cells are bit strings, their greatest length; else 0."""
-    strings = [string for string in map(_digits, column.sample) if string]
+    strings = {string for string in map(_digits, column.tally) if string}
     width = max(map(len, strings), default=0)
     # (0, 1) alone is a list of two names.
-    are_lists = set(strings) <= {"01", "10"} and any(map(_VECTOR.fullmatch, column.sample))
-    return 0 if width < 2 or are_lists or len(strings) < _MOSTLY * len(column.sample) else width
+    are_lists = strings <= {"01", "10"} and any(map(_VECTOR.fullmatch, column.tally))
+    return 0 if width < 2 or are_lists or column.share(_digits) < _MOSTLY else width
 
 
 def is_sure(column: Column) -> bool:
@@ -66,17 +68,17 @@ def is_centre_point(cell: str) -> bool:
 
 
 def are_signs(column: Column) -> bool:
-    return 2 * sum(bool(_SIGNS.fullmatch(cell)) for cell in column.sample) > len(column.sample)
+    return column.share(_SIGNS.fullmatch) > 0.5
 
 
 def read_bits(column: Column, n: int | None, empty: str | None, account: Account) -> Sets:
     """The leftmost character is the first element."""
     distinct, codes = column.coded
-    found = {code: _digits(cell) for code, cell in enumerate(distinct) if cell != empty}
-    strings = {code: string for code, string in found.items() if string}
-    if odd := found.keys() - strings.keys():
+    strings = {code: _digits(cell) or "" for code, cell in enumerate(distinct) if cell != empty}
+    if not all(strings.values()):
+        odd = next(code for code, string in strings.items() if not string)
         settle = "correct it, name it with empty=, or set subset="
-        column.refuse_code(min(odd), f"is not a string of 0 and 1; {settle}")
+        column.refuse_code(odd, f"is not a string of 0 and 1; {settle}")
     lengths = collections.Counter(map(len, strings.values()))
     # A spreadsheet that takes the strings for numbers drops every leading zero.
     stripped = all(

@@ -58,6 +58,7 @@ def read_factors(
             found = [(label, *_flags(profile, are_named))]
         else:
             found = _against(profile, label, absent[profile] or "")
+            _point_out_rare_levels(profile, account)
         for name, levels, row in found:
             if name in account.elements:
                 raise ValueError(f"column {profile} is used twice; rename it, or set elements=")
@@ -180,6 +181,20 @@ def _against(profile: Profile, label: Any, absent: str) -> list[tuple[Any, tuple
         )
         for name in others
     ]
+
+
+def _point_out_rare_levels(profile: Profile, account: Account) -> None:
+    """Among levels that are otherwise repeated, one that occurs once may be a slip."""
+    names = profile.levels.names if profile.levels else []
+    once = [
+        repr(spelling.shown(n))
+        for n, count in zip(names, profile.counts, strict=True)
+        if count == 1
+    ]
+    if len(names) > 2 and 0 < len(once) <= len(names) - 2:
+        account.warnings.append(
+            f"in column {profile}, {some(once)} occurs once; check the spelling"
+        )
 
 
 def _flags(profile: Profile, is_named: bool) -> tuple[tuple[str, str], Sets]:

@@ -2,6 +2,7 @@
 
 import collections
 import difflib
+import functools
 import itertools
 import re
 import unicodedata
@@ -28,6 +29,7 @@ _FULL_WORDS = frozenset(
     ["all", "everyone", "everything", "full", "full set", "grand", "grand coalition"]
 )
 _MOST_COMPARED = 5
+_MOST_SAMPLED = 5000
 
 
 def _inside(cell: str) -> str:
@@ -51,21 +53,19 @@ def _texts(cells: list[str]) -> list[str]:
 def _pieces(text: str, separator: str) -> list[str]:
     if not text:
         return []
-    return [spelling.tidy(piece) for piece in text.split(separator)] if separator else list(text)
+    return list(map(spelling.tidy, text.split(separator)) if separator else text)
 
 
 def _separators(texts: list[str]) -> list[str]:
     """The separators in use. One that would leave a blank, as in "C++", is part of a name."""
     if any(spelling.BETWEEN_MEMBERS in text for text in texts):
         return [spelling.BETWEEN_MEMBERS]
-    found = [
-        separator
-        for separator in _SEPARATORS
-        if (holders := [text for text in texts if separator in text])
-        and (
-            separator != "+" or 2 * sum(all(_pieces(text, "+")) for text in holders) > len(holders)
-        )
-    ]
+    found = [separator for separator in _SEPARATORS if any(separator in text for text in texts)]
+    if "+" in found:
+        holders = [text for text in texts if "+" in text]
+        sample = holders[:: len(holders) // _MOST_SAMPLED + 1]
+        if 2 * sum(all(_pieces(text, "+")) for text in sample) <= len(sample):
+            found.remove("+")
     if found:
         return found
     if arrow := next((a for a in _ARROWS if any(f" {a} " in text for text in texts)), None):
@@ -137,6 +137,7 @@ def _lists(
         account.warnings.append(
             "each path is read as the set of its steps, whatever their order and number"
         )
+    label_of = functools.cache(spelling.label_of)
     lists = []
     for code, text in enumerate(texts):
         if text in known:
@@ -147,7 +148,7 @@ def _lists(
             ways = _split(text, separators)
         if len(ways) > 1:
             column.refuse_code(code, "can be split into names in two ways; set separator=")
-        names = [spelling.label_of(name) for name in ways[0] if name]
+        names = list(map(label_of, filter(None, ways[0])))
         if len(set(names)) < len(names) and not is_path:
             column.refuse_code(code, "names an element twice; correct it, or set subset=")
         lists.append(list(dict.fromkeys(names)))
@@ -156,11 +157,16 @@ def _lists(
     return lists
 
 
+def _in_company(lists: list[list[Any]]) -> set[str]:
+    """The names that occur with another."""
+    return set(map(str, set().union(*(names for names in lists if len(names) > 1))))
+
+
 def _settle_loners(
     column: Column, lists: list[list[Any]], known: set[str], account: Account
 ) -> None:
     """A name that never occurs with another may stand for no element, for all, or for a total."""
-    known = known | {str(name) for names in lists if len(names) > 1 for name in names}
+    known = known | _in_company(lists)
     loners = {code: str(names[0]) for code, names in enumerate(lists) if len(names) == 1}
     loners = {code: name for code, name in loners.items() if name not in known}
     for code, name in loners.items():
@@ -174,8 +180,10 @@ def _settle_loners(
         for code in baselines:
             lists[code] = []
     fulls = [code for code, name in loners.items() if name.lower() in _FULL_WORDS]
+    if not fulls:
+        return
     names = {name for code, each in enumerate(lists) if code not in fulls for name in each}
-    if fulls and len(names) > 1 and all(len(each) < len(names) for each in lists):
+    if len(names) > 1 and all(len(each) < len(names) for each in lists):
         account.warnings.append(
             f"{loners[fulls[0]]!r} is read as the set of all the elements; "
             "if it is one of them, list them all in elements="
@@ -185,11 +193,8 @@ def _settle_loners(
 
 
 def _point_out_odd_names(column: Column, lists: list[list[Any]], account: Account) -> None:
-    rows = np.bincount(column.coded[1], minlength=len(lists)).tolist()
-    counts: collections.Counter[str] = collections.Counter()
-    for names, count in zip(lists, rows, strict=True):
-        for name in names:
-            counts[str(name)] += count
+    in_rows = itertools.chain.from_iterable(map(lists.__getitem__, column.coded[1].tolist()))
+    counts = {str(name): count for name, count in collections.Counter(in_rows).items()}
     by_case = collections.defaultdict(list)
     for name in counts:
         by_case[name.casefold()].append(name)
@@ -198,7 +203,7 @@ def _point_out_odd_names(column: Column, lists: list[list[Any]], account: Accoun
             f"names differ only in case, and are different elements: {some(twins, 5, '; ')}"
         )
     once = [name for name, count in counts.items() if count == 1]
-    together = {str(name) for names in lists if len(names) > 1 for name in names}
+    together = _in_company(lists)
     loners = [name for name in counts if name not in together]
     if genotypes.are_mutant_lists(column) and 2 * len(once) >= len(counts):
         # A scan of single mutants has each just once.
@@ -241,8 +246,8 @@ def read_lists(
     known = {str(label) for label in labels or ()}
     lists = _lists(column, known, separator, empty, account)
     _settle_loners(column, lists, known, account)
+    found = set(itertools.chain.from_iterable(lists))
     if labels is None:
-        found = set(itertools.chain.from_iterable(lists))
         access.require_columns(len(found))
         labels = tuple(sorted(found, key=_natural))
         _point_out_odd_names(column, lists, account)
@@ -250,11 +255,11 @@ def read_lists(
     codes = column.coded[1]
     what = f"{len(codes):,} sets of {len(labels):,} elements"
     require_memory(2 * len(codes) * len(labels), what, "split the file")
-    places = {str(label): place for place, label in enumerate(labels)}
-    for code, names in enumerate(lists):
-        if unknown := [name for name in names if str(name) not in places]:
-            column.refuse_code(
-                code, f"has {unknown[0]!r}, but elements= has only {abridged(labels)}"
-            )
-    members = [sorted(places[str(name)] for name in names) for names in lists]
+    by_text = {str(label): place for place, label in enumerate(labels)}
+    places = {name: by_text.get(str(name), -1) for name in found}
+    members = [sorted(map(places.__getitem__, names)) for names in lists]
+    for code, each in enumerate(members):
+        if each and each[0] < 0:
+            unknown = next(name for name in lists[code] if places[name] < 0)
+            column.refuse_code(code, f"has {unknown!r}, but elements= has only {abridged(labels)}")
     return Subsets.from_lists(members, len(labels))[codes.astype(np.intp)].matrix(), labels

@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import itertools
 import re
 
 import numpy as np
@@ -45,21 +46,35 @@ def _floats(part: str) -> Array:
     return np.array([float(cell) for cell in part.split("\0")]) if numbers is None else numbers
 
 
-def _plain(column: Column) -> Array | None:
+def _plain(parts: list[str], count: int) -> Array | None:
     """The quick way, for a column of moderate numbers as programs write them."""
-    if any("_" in part or not part.isascii() for part in column.parts):
+    if any("_" in part or not part.isascii() for part in parts):
         return None
+    cells = itertools.chain.from_iterable(part.split("\0") for part in parts)
     with contextlib.suppress(ValueError, OverflowError):
-        return np.fromiter(map(int, column.cells()), np.int64, len(column.lines))
+        return np.fromiter(map(int, cells), np.int64, count)
     with contextlib.suppress(ValueError):
-        values = np.concatenate([_floats(part) for part in column.parts])
+        values = np.concatenate([_floats(part) for part in parts])
         # Anything larger may be a rounded integer, or out of range.
         return None if (np.abs(values) >= 2.0**53).any() else values
     return None
 
 
+def _with_points(column: Column, decimal: str | None, semicolons: bool) -> list[str] | None:
+    """The column's parts with decimal points, unless its marks need a closer look."""
+    may_have_commas = decimal == "," or (semicolons and decimal is None)
+    if not may_have_commas:
+        return column.parts
+    if not any("." in part for part in column.parts):
+        return [part.replace(",", ".") for part in column.parts]
+    may_group = all(_GROUPED_BY_POINTS.fullmatch(cell) for cell in column.tally if "." in cell)
+    return None if decimal or may_group else column.parts
+
+
 def _common_unit(column: Column, amounts: dict[int, Amount]) -> str:
     """Return the unit of the whole column. Only a zero may go without it."""
+    if not any(each.unit for each in amounts.values()):
+        return ""
     units = {
         code: each.unit for code, each in amounts.items() if each.unit or each.digits.strip("0.,")
     }
@@ -83,12 +98,8 @@ def read_numbers(
     """Return the values, as int64 if all are written so, and which rows have one."""
     if column.numbers is not None:
         return column.numbers, ~np.isnan(column.numbers)
-    doubtful = (
-        semicolons
-        and decimal is None
-        and all(_GROUPED_BY_POINTS.fullmatch(cell) for cell in column.sample if "." in cell)
-    )
-    if decimal != "," and not doubtful and (values := _plain(column)) is not None:
+    parts = _with_points(column, decimal, semicolons)
+    if parts and (values := _plain(parts, len(column.lines))) is not None:
         return values, ~np.isnan(values)
     distinct, codes = column.coded
     amounts = {
