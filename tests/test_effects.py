@@ -20,7 +20,7 @@ from effect_cases import (
     independent_terms,
     terms_up_to,
 )
-from setfourier._methods.effects import design, regression
+from setfourier._methods.effects import aliases, design, regression
 
 
 def test_montgomery():
@@ -284,6 +284,8 @@ def test_no_errors_without_freedom_or_orthogonality():
     assert "Order 2 leaves no observation to hold out" in repr(sf.effects(samples))
     assert sf.effects(FILTRATION, weights=np.arange(1, 17)).error_source == "none"
     assert sf.effects([1, 2]).error_source == "none"
+    half = sf.Samples(all_sets(3)[[1, 2, 4, 7]], [1, 5, 2, 9])
+    assert sf.effects(half, weights=[1, 2, 3, 4]).error_source == "none"
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
@@ -321,6 +323,8 @@ def test_huge_numbers_are_exact_or_told():
     assert sf.effects([0, 2**62, 1, 2**62 + 4])[0, 1] == 1.5
     with pytest.warns(RuntimeWarning, match="rounds integers"):
         sf.effects(sf.Samples(all_sets(2)[:3], [0, 2**62, 1]))
+    with pytest.warns(RuntimeWarning, match="rounds integers"):
+        sf.effects([0, 2**62, 1, 2], order=1, weights=[1, 2, 3, 4])
     with pytest.raises(OverflowError, match="scale the values down"):
         sf.effects([-1.7e308, 1.7e308])
 
@@ -398,6 +402,9 @@ def test_a_fit_that_cannot_fit_is_refused_before_the_second_order(rng, monkeypat
     samples = sf.Samples(rng.random((9000, 20)) < 0.5, rng.normal(size=9000))
     with pytest.raises(MemoryError, match=r"up to order 9.*lower order"):
         sf.effects(samples, order=9)
+    wide = sf.Samples(rng.random((3000, 3000)) < 0.002, rng.normal(size=3000))
+    with pytest.raises(MemoryError, match="fewer elements"):
+        sf.effects(wide)
 
 
 @pytest.mark.parametrize("n", [1, 3, 8, 9, 17])
@@ -451,3 +458,30 @@ def test_rounding_passes_for_no_term_near_saturation():
         residuals = values - matrix @ [found.intercept, *found.values]
         assert found.degrees_of_freedom < 5
         assert np.abs(residuals @ matrix).max() < 1e-6
+
+
+def test_a_significant_order_that_predicts_worse_is_not_chosen(rng):
+    # The pair is seen twice, with values far apart, and each mispredicts the other.
+    sets = np.array([[0, 0], [1, 0], [0, 1]] * 30 + [[1, 1]] * 2)
+    values = np.append(rng.normal(0, 0.1, 90), [5, 0])
+    found = sf.effects(sf.Samples(sets, values), order="auto")
+    assert by_statsmodels(sets, values, terms_up_to(2, 2)).pvalues[-1] < 0.01
+    assert found.held_out_r_squared[2] < found.held_out_r_squared[1]
+    assert found.order == 1
+
+
+def test_terms_that_are_only_correlated_are_no_aliases(rng):
+    assert sf.effects(sf.Samples(all_sets(4)[2:], rng.normal(size=14)), order=1).aliases == {}
+
+
+def test_rejected_terms_are_named_where_whole_orders_are_too_many(monkeypatch):
+    monkeypatch.setattr(aliases, "_MOST_SHARES", 0)
+    found = sf.effects(sf.Samples([[0, 0], [1, 1]], [1, 2]), order=1)
+    assert found.aliases == {(0,): [(1,)]}
+    assert "may be missing from the list" in repr(found)
+
+
+def test_as_many_rows_as_subsets_need_not_be_complete(rng):
+    sets, values = all_sets(3)[[0, 1, 2, 3, 4, 5, 6, 6]], rng.normal(size=8)
+    right = by_statsmodels(sets, values, terms_up_to(3, 1))
+    assert_allclose(sf.effects(sf.Samples(sets, values), order=1).values, right.params[1:])
