@@ -190,6 +190,31 @@ def test_a_level_that_occurs_once_is_pointed_out(read):
         assert read(text, reference={"diet": "oat"}).elements[:2] == ("diet=rye", "diet=rey")
 
 
+def test_a_wild_type_that_no_genotype_shares_is_pointed_out(read):
+    with pytest.warns(UserWarning, match="letter of reference= at site 2"):
+        read("seq,y\nMK,0.5\nLK,2", reference="MR")
+
+
+def test_genotypes_beside_a_remark_and_below_two_headers(read):
+    text = "Details,Values,More\ngenotype,y,who\nMK,0.5,Kim\nLK,2,Ann\nMR,3,Kim\nLR,7,Joe"
+    with pytest.raises(ValueError, match="set header=2"):
+        read(text, reference="MK")
+    assert read(text, reference="MK", header=2).table().values.tolist() == [0.5, 2, 3, 7]
+
+
+def test_a_total_that_the_values_do_not_bear_out_is_refused(read):
+    with pytest.raises(ValueError, match="'Total' looks like a summary row"):
+        read("s,y\n{},0\na,1\nb,2\nTotal,5")
+
+
+def test_a_third_level_off_the_middle_is_no_centre_point(read):
+    text = table(("T", 150, 180), ("t", 10, 20)) + "155,11,9\n155,11,9.5"
+    samples = read(text, reference={"T": 150, "t": 10})
+    assert samples.values.tolist() == [*Y, 9, 9.5]
+    with pytest.raises(ValueError, match="'T'"):
+        read(text)
+
+
 def test_a_first_row_of_dashes_may_be_the_empty_set(read):
     assert read("a,b\n-,-\n+,-\n-,+\n-,+", count=True).table(missing=0).values.tolist() == [
         1,
@@ -245,8 +270,10 @@ def test_more_spellings_of_subsets(cells, elements, read):
         (table(*AB, ("n", *"55555556"), y=Y + Y, value="value"), "'n' is not used", None),
         (table(("T", 150, 180), *AB, y=[0, 1, 1, 1, 0, 0, 0, 1]), "looks like a factor", None),
         ("s,y\n,-\n00,0\n10,1\n01,2\n11,5", "line 2: units", [0, 1, 2, 5]),
+        ("a,b,y\n-,-,\n-,-,0\n+,-,1\n-,+,2\n+,+,5", "a missing value", [0, 1, 2, 5]),
+        ("a,b,y\n0,0,0\n# 1,9\n1,0,1\n0,1,2\n1,1,5", "line 3: a comment", [0, 1, 2, 5]),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_doubts_are_pointed_out(text, message, values, read):
     with pytest.warns(UserWarning, match=message):

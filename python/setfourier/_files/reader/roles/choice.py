@@ -151,7 +151,9 @@ class Choice:
             return named
         if found := [profile for profile in rest if self._is_spelled(profile)]:
             return [p for p in found if genotypes.are_mutant_lists(p.column)] or found
-        return [profile for profile in rest if self._holds_genotypes(profile)]
+        found = [profile for profile in rest if self._holds_genotypes(profile)]
+        length = len(self._request.wild_type or "")
+        return [p for p in found if p.column.share(lambda cell: len(cell) == length) > 0.5] or found
 
     def _holds_genotypes(self, profile: Profile) -> bool:
         """Words of one length are genotypes only with some other sign of that."""

@@ -105,9 +105,10 @@ def read_letters(
         if cell == empty or (len(cell) != len(wild_type) and cell and spelling.is_baseline(cell)):
             cell = wild_type
         if not _LETTERS.fullmatch(cell) or len(cell) != len(wild_type):
-            column.refuse_code(
-                code, f"is not {len(wild_type)} letters, as reference= is; correct one of them"
-            )
+            fault = f"is not {len(wild_type)} letters, as reference= is; correct one of them"
+            if code == 0 and is_heading(cell.lower()):
+                fault = f"looks like a heading; set header={column.lines[0]}"
+            column.refuse_code(code, fault)
         strings.append(cell)
     letters, wild = _letters(strings, len(wild_type)), _letters([wild_type], len(wild_type))
     if unseen := np.flatnonzero((letters != wild).all(axis=0)).tolist():
