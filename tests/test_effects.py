@@ -234,21 +234,68 @@ def test_a_half_fraction_reports_each_group_once():
 
 @pytest.mark.parametrize("name", ["few", "sparse", "nearly full"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_aliases_are_the_terms_that_the_fitted_ones_span(name, kind, rng):
-    sets = _sets(name, rng)[:25]
-    found = sf.effects(sf.Samples(sets, rng.normal(size=25)), order=2, kind=kind)
-    fitted, right = columns(sets, found.terms, kind), {}
+@pytest.mark.parametrize(("order", "weighted"), [(1, False), (1, True), (2, False), (2, True)])
+def test_aliases_come_from_the_alias_matrix(name, kind, order, weighted, rng):
+    sets = _sets(name, rng)[:26]
+    weights = rng.uniform(0.2, 9, 26) if weighted else np.ones(26)
+    samples = sf.Samples(sets, rng.normal(size=26))
+    found = sf.effects(samples, order=order, kind=kind, weights=weights)
+    fitted, right = columns(sets, found.terms, kind) * weights[:, None] ** 0.5, {}
     for term in terms_up_to(sets.shape[1], sets.shape[1]):
-        column = columns(sets, [term], kind)[:, 1]
+        column = columns(sets, [term], kind)[:, 1] * weights**0.5
         shares = np.linalg.lstsq(fitted, column, rcond=None)[0]
-        if term not in found.terms and np.allclose(fitted @ shares, column):
-            for place in np.flatnonzero(np.abs(shares[1:]) > 1e-9):
-                right.setdefault(found.terms[place], {})[term] = shares[place + 1]
+        is_spanned = np.allclose(fitted @ shares, column)
+        for host, share in zip(found.terms, shares[1:], strict=True):
+            is_large = abs(share) > (0.3 if kind == "factorial" else 0.15) - 1e-9
+            is_inherent = kind == "reference" and set(host) < set(term)
+            is_partial = len(term) == order + 1 and is_large and not is_inherent
+            if term not in found.terms and (abs(share) > 1e-9 if is_spanned else is_partial):
+                right.setdefault(host, {})[term] = share
     assert right
     assert found.aliases == {term: list(shares) for term, shares in right.items()}
     for term, shares in right.items():
         own = found._fit.aliases.of(found.terms.index(term) + 1)[1]
         assert_allclose(own, list(shares.values()))
+
+
+@pytest.mark.parametrize("n", [5, 7])
+@pytest.mark.parametrize("repeats", [1, 2])
+def test_plackett_burman_has_partial_aliases(n, repeats):
+    first = [1, 1, 0, 1, 1, 1, 0, 0, 0, 1, 0]
+    runs = np.array([*(np.roll(first, shift) for shift in range(11)), [0] * 11] * repeats)[:, :n]
+    values = 50 + 6 * (2 * runs[:, 1] - 1) * (2 * runs[:, 2] - 1)
+    found = sf.effects(sf.Samples(runs, values, "ABCDEFG"[:n]), order=1)
+    assert found["A"] == pytest.approx(-4)
+    assert found.aliases[("A",)][0] == ("B", "C")
+    assert "- 0.333 B·C" in repr(found)
+    assert "in the shares shown" in repr(found)
+    assert "listed only at order 2, from a share of 0.3" in repr(found)
+    with pytest.raises(KeyError, match=r"above the fitted order.*partly included in A"):
+        found["B", "C"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_small_leaks_are_told_but_not_listed(kind, rng):
+    samples = sf.Samples(rng.random((600, 10)) < 0.5, rng.normal(size=600))
+    found = sf.effects(samples, order=1, kind=kind)
+    assert found.aliases == {}
+    assert "can leak into any effect" in repr(found)
+    assert ("terms that contain it" in repr(found)) == (kind == "reference")
+
+
+def test_leaks_are_told_only_where_there_are_any(rng):
+    half = sf.Samples(all_sets(4)[all_sets(4).sum(axis=1) % 2 == 0], rng.normal(size=8))
+    assert "leak" not in repr(sf.effects(half, order=1))
+    assert "leak" in repr(sf.effects(half, order=1, weights=np.arange(1, 9)))
+    assert "contain it" in repr(sf.effects(FILTRATION, order=1, kind="reference"))
+    assert "contain it" not in repr(sf.effects(FILTRATION, kind="reference"))
+
+
+def test_orders_that_were_not_searched_are_told(rng):
+    wide = sf.Samples(rng.random((300, 100)) < 0.5, rng.normal(size=300))
+    assert "more than 1 element may be missing" in repr(sf.effects(wide, order=1))
+    singles = sf.Samples(np.eye(101, 100), rng.normal(size=101))
+    assert "may be missing" not in repr(sf.effects(singles, kind="reference"))
 
 
 ALLELES = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]]
@@ -470,7 +517,7 @@ def test_a_significant_order_that_predicts_worse_is_not_chosen(rng):
     assert found.order == 1
 
 
-def test_terms_that_are_only_correlated_are_no_aliases(rng):
+def test_terms_that_are_slightly_correlated_are_not_listed(rng):
     assert sf.effects(sf.Samples(all_sets(4)[2:], rng.normal(size=14)), order=1).aliases == {}
 
 

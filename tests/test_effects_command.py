@@ -108,6 +108,10 @@ def test_a_long_table_is_cut_only_on_the_screen(command, tmp_path, rng):
     assert len(rows_of((tmp_path / "o.csv").read_text("utf-8"))) == 127
 
 
+def test_one_term_is_singular(command):
+    assert "The largest of 7 terms" in command(BAKING, "--top", "1")[1]
+
+
 def test_labels_stay_text(command):
     text = "=A,@B,\x1b[2JC,y\n1,1,0,3\n0,1,1,5\n1,0,1,9\n0,0,0,1\n"
     first = rows_of(command(text, "--csv")[1])[0]

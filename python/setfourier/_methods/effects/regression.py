@@ -142,7 +142,7 @@ class RegressionFit(Fit):
             root = kinds.recoded(root, self._terms, to_signed=to_signed)
         self._multiples = kinds.multiples(kind, int(sizes[-1]))[sizes]
         self._unit_errors = np.sqrt(_row_squares(root)) * np.abs(self._multiples)
-        self.aliases = find_aliases(ladder.selection, count, self.order, kind)
+        self.aliases = find_aliases(ladder.selection, data, solution.root, self.order, kind)
 
     def _reach(self, ladder: Ladder, order: int) -> _Solution:
         selection, data = ladder.selection, ladder.data

@@ -9,6 +9,7 @@ import numpy as np
 from ..._functions import display
 from ..._functions.subsets import Subsets
 from ..._support.inputs import Array
+from .aliases import LEAST_PARTIAL_SHARES, Aliases
 from .kinds import MEANINGS
 from .selection import has_room
 
@@ -17,6 +18,10 @@ if TYPE_CHECKING:
 
 _SHOWN_TERMS, _SHOWN_ALIASES, _SHOWN_ORDERS = 20, 3, 12
 _WHY_NONE = "No degrees of freedom are left, so the fit is exact by construction and has no R²."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def names(effects: "Effects", terms: Subsets) -> list[str]:
@@ -113,7 +118,8 @@ def heading(effects: "Effects", shown: int) -> list[str]:
     ]
     if shown < len(effects):
         by = "|t|" if effects._noise.deviation > 0 else "size"
-        lines.append(f"The {shown:,} largest of {len(effects):,} terms, by {by}.")
+        largest = "largest" if shown == 1 else f"{shown:,} largest"
+        lines.append(f"The {largest} of {_counted(len(effects), 'term')}, by {by}.")
     return lines
 
 
@@ -130,13 +136,13 @@ def notes(effects: "Effects", spell_order: Callable[[Any], str]) -> list[str]:
     elif freedom:
         lines.append(
             f"R² = {effects.r_squared:.6f}. Residual deviation {effects.residual_deviation:.6g}, "
-            f"on {freedom:,} degree{'s' * (freedom != 1)} of freedom."
+            f"on {_counted(freedom, 'degree')} of freedom."
         )
     else:
         lines.append(_WHY_NONE)
     if len(effects) and not effects._is_constant:
         lines += _on_errors(effects, spell_order)
-    return lines + _on_terms(effects) + _on_order(effects, spell_order)
+    return lines + _on_terms(effects) + _on_leaks(effects) + _on_order(effects, spell_order)
 
 
 def _on_errors(effects: "Effects", spell_order: Callable[[Any], str]) -> list[str]:
@@ -163,18 +169,45 @@ def _on_terms(effects: "Effects") -> list[str]:
         return []
     lines = []
     is_alias = np.bincount(found.shares.indices, minlength=len(found.terms)) > 0
-    if found.shares.indptr[-1] > found.shares.indptr[1]:
-        lines.append("Each effect includes those of its aliases, which the data cannot tell apart.")
+    if len(in_effects := found.shares.indices[found.shares.indptr[1] :]):
+        is_partial = found.is_partial[in_effects].any()
+        how = "in the shares shown" if is_partial else "which the data cannot tell apart"
+        lines.append(f"Each effect includes those of its aliases, {how}.")
     possible = sum(math.comb(n, size) for size in range(1, effects.order + 1))
     is_within = found.terms.sizes() <= effects.order
     if absent := possible - len(effects) - int((is_alias & is_within).sum()):
         examples = names(effects, found.terms[np.flatnonzero(is_within & ~is_alias)[:3]])
         listed = f" ({', '.join(examples + ['...'] * (absent > len(examples)))})" * bool(examples)
-        count = f"{absent:,} term{'s' * (absent != 1)}" if absent < 10**15 else "Most terms"
+        count = _counted(absent, "term") if absent < 10**15 else "Most terms"
         lines.append(f"Left out, as the data cannot show them: {count.lower()}{listed}.")
-    if found.order < (n if is_alias.any() else effects.order):
-        lines.append(f"Aliases of more than {found.order} elements may be missing from the list.")
     return lines
+
+
+def _on_leaks(effects: "Effects") -> list[str]:
+    """Return what the effects may include beyond the aliases that are listed."""
+    found, n = effects._fit.aliases, effects._ground.n
+    if not len(effects):
+        return []
+    lines = []
+    if found is not None and found.has_leaks:
+        lines.append(_on_partial_aliases(effects, found))
+    has_leaks = effects.order < n if found is None else found.has_leaks
+    if has_leaks and effects.kind == "reference":
+        lines.append(
+            "Each effect also includes part of the unfitted terms that contain it, listed or not."
+        )
+    if found is not None and found.order < n:
+        size = _counted(found.order, "element")
+        lines.append(f"Aliases of more than {size} may be missing from the list.")
+    return lines
+
+
+def _on_partial_aliases(effects: "Effects", found: Aliases) -> str:
+    line, following = "Unfitted terms can leak into any effect", effects.order + 1
+    if found.order < following:
+        return f"{line}."
+    least = LEAST_PARTIAL_SHARES[effects.kind]
+    return f"{line}; partial aliases are listed only at order {following}, from a share of {least}."
 
 
 def _on_order(effects: "Effects", spell_order: Callable[[Any], str]) -> list[str]:
@@ -197,7 +230,10 @@ def why_absent(effects: "Effects", members: list[int]) -> str:
         if len(hosts):
             listed = [host or "the intercept" for host in names(effects, effects._fit.terms(hosts))]
             more = ", ..." * (len(listed) > _SHOWN_ALIASES)
-            return f"{name} is an alias, and is included in {', '.join(listed[:3])}{more}"
+            what = "an alias, and is"
+            if found.is_partial[known.index(members)]:
+                what = f"above the fitted order, which is {effects.order}, and is partly"
+            return f"{name} is {what} included in {', '.join(listed[:3])}{more}"
     if len(members) > effects.order:
         return f"{name} is above the fitted order, which is {effects.order}"
     return f"{name} is left out, as the data cannot show it"

@@ -144,7 +144,11 @@ class Effects:
 
     @functools.cached_property
     def aliases(self) -> dict[Labels, list[Labels]]:
-        """For each term that has any, the terms outside the fit whose effects it includes."""
+        """For each term that has any, the terms outside the fit whose effects it includes.
+
+        Partial aliases are listed only one order above the fit, and from a share of 0.3 (0.15 for
+        averaged and reference effects). Other unfitted terms can leak into an effect too.
+        """
         if (found := self._fit.aliases) is None:
             return {}
         places = np.flatnonzero(np.diff(found.shares.indptr)[1:]).tolist()
