@@ -532,3 +532,37 @@ def test_as_many_rows_as_subsets_need_not_be_complete(rng):
     sets, values = all_sets(3)[[0, 1, 2, 3, 4, 5, 6, 6]], rng.normal(size=8)
     right = by_statsmodels(sets, values, terms_up_to(3, 1))
     assert_allclose(sf.effects(sf.Samples(sets, values), order=1).values, right.params[1:])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_single_mutants_without_the_wild_type_are_told(kind):
+    labels, scores = ["A12G", "K40R", "V33L"], [0.8, 0.7, 1.3]
+    with pytest.warns(RuntimeWarning, match=r"no row for the empty set.*against V33L.*add a row"):
+        found = sf.effects(sf.Samples(np.eye(3), scores, labels), kind=kind)
+    assert_allclose(found.values, [-0.5, -0.6])
+    assert "against V33L" in repr(found)
+    mended = sf.effects(sf.Samples(np.eye(4, 3), [*scores, 1], labels), kind=kind)
+    assert_allclose(mended.values, [-0.2, -0.3, 0.3])
+
+
+def test_a_wild_type_that_the_fit_can_infer_needs_no_row():
+    found = sf.effects(sf.Samples(all_sets(2)[1:], [3, 4, 6]), kind="reference")
+    assert found.intercept == pytest.approx(1)
+
+
+def test_frames_and_paths_are_sent_to_read_table(tmp_path):
+    frame = pd.DataFrame({"heat": [150, 180, 150, 180], "y": [1.0, 5.5, 2.0, 7.5]})
+    frame.to_csv(path := tmp_path / "runs.csv", index=False)
+    for source in (frame, path, str(path)):
+        with pytest.raises(TypeError, match=r"use effects\(read_table\("):
+            sf.effects(source)
+        assert sf.effects(sf.read_table(source))["heat"] == pytest.approx(5)
+    assert sf.effects(frame["y"])[0] == 5
+
+
+def test_weights_go_with_the_rows_that_were_kept():
+    frame = pd.DataFrame({"heat": [0, 0, 0, 1, 1], "y": [1.0, np.nan, 2.0, 5.5, 7.5]})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        samples = sf.read_table(frame)
+    assert sf.effects(samples, weights=[1, 3, 1, 1])["heat"] == pytest.approx(6.5 - 1.75)

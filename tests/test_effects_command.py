@@ -140,3 +140,26 @@ def test_too_much_work_names_a_flag(command, tmp_path, rng, monkeypatch):
     monkeypatch.setattr("setfourier._support.limits.machine_memory", lambda: 2**26)
     assert "lower --order" in command(tmp_path / "s.npz", "--order", "4")[2]
     assert "--elements" in command(tmp_path / "s.npz", "--missing", "0")[2]
+
+
+@pytest.mark.filterwarnings("always:there is no row")
+def test_a_missing_wild_type_is_told_with_advice_that_works(command):
+    text = "mutant,score\nA12G,0.8\nV33L,1.3\nK40R,0.7\nA12V,0.1\n"
+    _, out, err = command(text)
+    assert "measured against V33L" in out
+    assert re.search(r"warning: there is no row for the empty set.*add a row.*WT", err)
+    _, out, err = command(text + "WT,1\n", "--csv")
+    assert effects_in(out) == pytest.approx({"A12G": -0.2, "V33L": 0.3, "K40R": -0.3, "A12V": -0.9})
+    assert "no row" not in err
+
+
+def test_an_incomplete_mutant_list_gets_reference_effects(command):
+    text = "mutant,score\nWT,1\nA12G,0.8\nV33L,1.3\nA12G:V33L,1.5\n"
+    longer = text + "K40R,0.7\n"
+    _, out, err = command(longer, "--csv", "--order", "2")
+    right = {"A12G": -0.2, "V33L": 0.3, "K40R": -0.3, "A12G·V33L": 0.4}
+    assert effects_in(out) == pytest.approx(right)
+    assert "named like mutations" in err
+    assert "Factorial effects" in command(longer, "--kind", "factorial")[1]
+    assert "Factorial effects" in command(longer.replace("K40R", "salt"))[1]
+    assert "Factorial effects" in command(text)[1]

@@ -105,9 +105,16 @@ def _gaps(data: Samples) -> Sets:
 
 def _effects(options: argparse.Namespace, data: Samples | SetFunction, lines: list[str]) -> Effects:
     given = {"order": options.order, "confidence": options.confidence}
+    kind = options.kind
+    if not kind and _is_partial_mutant_list(data):
+        lines.append(
+            "The elements are named like mutations and some combinations are absent, "
+            "so these are reference effects; --kind changes that."
+        )
+        kind = "reference"
     try:
         try:
-            return effects(data, kind=options.kind or "factorial", **given)
+            return effects(data, kind=kind or "factorial", **given)
         except AlternativesError as error:
             if options.kind:
                 raise ValueError(f"{error.cause}; use --kind reference") from None
@@ -117,6 +124,14 @@ def _effects(options: argparse.Namespace, data: Samples | SetFunction, lines: li
         cause, _, advice = str(error).rpartition("; ")
         instead = "give a lower --order" if "order" in advice else _FEWER
         raise TooLargeError(f"{cause}; {instead}") from None
+
+
+def _is_partial_mutant_list(data: Samples | SetFunction) -> bool:
+    """A list with alternatives at a site does not count, as it has no choice of kind."""
+    if not isinstance(data, Samples) or not sites.are_mutations(data._ground.labels):
+        return False
+    observations = Observations(data, None)
+    return not observations.is_complete and not sites.alternatives(observations)
 
 
 def _columns(found: Effects, places: Array) -> dict[str, list[Any]]:

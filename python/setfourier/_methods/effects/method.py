@@ -1,13 +1,15 @@
 """From data to effects, step by step."""
 
+import os
+import warnings
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from ..._functions.base import FunctionLike
 from ..._functions.samples import Samples
-from ..._support import checks
-from . import complete, kinds, sites
+from ..._support import checks, frames
+from . import complete, kinds, report, sites
 from .observations import Observations
 from .regression import MOST_SEARCHED_TERMS, RegressionFit
 from .result import Effects
@@ -35,6 +37,7 @@ def effects(
 
     Args:
         data: `Samples`, a set function, or its 2^n values. They must be real and finite.
+            `read_table` makes samples of a file or a data frame.
         order: The most elements in a term. "auto" chooses by leave-one-out cross-validation.
             None means every order for a complete table, and "auto" for any other.
         kind: With b the coefficient of a term of d elements on columns of -1 and +1, "factorial"
@@ -42,7 +45,8 @@ def effects(
             "reference" is the coefficient on columns of 0 and 1, as in epistasis against a wild
             type. It is the only kind where elements are alternatives at a site (A12G, A12T).
         weights: One for each observation, in proportion to 1 / variance. A row of weight 0 is
-            left out, and counts for no degree of freedom.
+            left out, and counts for no degree of freedom. For samples from `read_table`, weights
+            go by position among the rows that were kept; see `account.rows_left_out`.
         confidence: The level of the intervals, between 0 and 1.
 
     Returns:
@@ -53,6 +57,8 @@ def effects(
     >>> E["heat"], E["stir"], E["heat", "stir"]
     (24.0, 8.0, 4.0)
     """
+    if frames.is_frame(data) or isinstance(data, str | os.PathLike):
+        raise _unread(data)
     checks.choice("kind", kind, kinds.KINDS)
     if not 0 < checks.real("confidence", confidence) < 1:
         raise ValueError(f"confidence must be between 0 and 1, such as 0.95; got {confidence}")
@@ -72,7 +78,20 @@ def effects(
 
     method = complete.TableFit if complete.suits(observations, fixed) else RegressionFit
     fit = method(observations, kind, fixed)
-    return Effects(fit, observations, kind, float(confidence), was_chosen=fixed is None)
+    found = Effects(fit, observations, kind, float(confidence), was_chosen=fixed is None)
+    if cause := report.on_baseline(found):
+        advice = "add a row with no elements, which a file may call WT"
+        warnings.warn(f"{cause}; {advice}", RuntimeWarning, stacklevel=2)
+    return found
+
+
+def _unread(data: object) -> TypeError:
+    what, name = ("a data frame", "frame") if frames.is_frame(data) else ("a path", "path")
+    saved = ", or load(path) for a file from save" * (name == "path")
+    return TypeError(
+        f"data must be Samples, a set function or its values, got {what}; "
+        f"use effects(read_table({name})){saved}"
+    )
 
 
 def _has_every_combination(data: Observations, groups: list[list[int]]) -> bool:

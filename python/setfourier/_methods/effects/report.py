@@ -109,6 +109,26 @@ def order_table(effects: "Effects") -> display.Grid | None:
     return display.Grid({key: cells for key, cells in columns.items() if any(cells)})
 
 
+def on_baseline(effects: "Effects") -> str:
+    """Say so if an element stands in for the empty set, and so has no effect of its own."""
+    found = effects._fit.aliases
+    needs_empty_set = effects.kind == "reference" or effects._has_only_singles
+    if found is None or not (effects._lacks_empty_set and needs_empty_set):
+        return ""
+    in_intercept, in_effects = np.split(found.shares.indices, [found.shares.indptr[1]])
+    # An element that never varies is in the intercept alone.
+    places = np.intersect1d(in_intercept, in_effects)
+    places = places[(found.terms.sizes()[places] == 1) & ~found.is_partial[places]]
+    if not len(places):
+        return ""
+    listed = names(effects, found.terms[places[:_SHOWN_ALIASES]])
+    listed += ["..."] * (len(places) > len(listed))
+    return (
+        "there is no row for the empty set (wild type), so effects are measured against "
+        f"{', '.join(listed)}, which the table leaves out"
+    )
+
+
 def heading(effects: "Effects", shown: int) -> list[str]:
     judged = sum(not math.isnan(score) for score in effects.held_out_r_squared.values())
     how = ", chosen by cross-validation" if effects._was_chosen and judged > 1 else ""
@@ -116,6 +136,8 @@ def heading(effects: "Effects", shown: int) -> list[str]:
         f"{effects.kind.capitalize()} effects up to order {effects.order}{how}.",
         f"An element's effect is {MEANINGS[effects.kind]}.",
     ]
+    if cause := on_baseline(effects):
+        lines.append(f"Warning: {cause}.")
     if shown < len(effects):
         by = "|t|" if effects._noise.deviation > 0 else "size"
         largest = "largest" if shown == 1 else f"{shown:,} largest"

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..._functions import display
+from ..._functions import bits, display
 from ..._functions.ground import Labels
 from ..._functions.spectrum import Spectrum
 from ..._support.inputs import Array, read_only
@@ -44,6 +44,8 @@ class Effects:
         self.kind, self.order, self.confidence = kind, fit.order, confidence
         self._fit, self._ground, self._was_chosen = fit, data.ground, was_chosen
         self._rows, self._cells, self._rounding = data.rows, data.cells, data.rounding_squares
+        self._lacks_empty_set = not data.is_complete and bool(data.words().any(axis=1).all())
+        self._has_only_singles = self._lacks_empty_set and bits.sizes(data.words()).max() == 1
         self._constant, self._scale = data.constant, data.scale
         self.intercept = data.constant + data.scale * fit.intercept()
 

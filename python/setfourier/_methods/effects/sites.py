@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,11 @@ def _site(label: Any) -> str | None:
         return match[1]
     column, equals, level = label.partition("=")
     return column + equals if column and level else None
+
+
+def are_mutations(labels: Sequence[Any]) -> bool:
+    """Whether there are elements, and all are named like A12G."""
+    return bool(labels) and all(isinstance(x, str) and _MUTATION.fullmatch(x) for x in labels)
 
 
 def alternatives(data: Observations) -> list[list[int]]:
