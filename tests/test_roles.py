@@ -202,6 +202,41 @@ def test_genotypes_beside_a_remark_and_below_two_headers(read):
     assert read(text, reference="MK", header=2).table().values.tolist() == [0.5, 2, 3, 7]
 
 
+@pytest.mark.parametrize(
+    ("text", "elements"),
+    [
+        (
+            "v,y\np.=,3\np.Ala2Gly,11\np.Val9Leu,7.5\np.[Ala2Gly;Val9Leu],20",
+            ("p.Ala2Gly", "p.Val9Leu"),
+        ),
+        (table(("Pattern", "--", "+-", "-+", "++"), ("T", 150, 180), ("t", 5, 9)), ("T", "t")),
+        (table(("RunOrder", 6, 2, 5, 3), ("T", 150, 180), ("t", 5, 9)), ("T", "t")),
+    ],
+    ids=["HGVS", "a pattern beside its factors", "a run order with gaps"],
+)
+def test_exports_of_other_programs(text, elements, read):
+    samples = read(text)
+    assert (samples.elements, samples.table().values.tolist()) == (elements, Y)
+
+
+def test_the_only_empty_set_is_no_total_even_if_it_is_the_sum(read):
+    assert read("a,b,y\nx,,2\n,x,3\nx,x,7\n,,12").table().values.tolist() == [12, 2, 3, 7]
+
+
+def test_ids_beside_three_levels_are_no_elements(read):
+    text = "id,dose,y\n" + "".join(f"s{i},{2 - i % 3},{i}.5\n" for i in range(6))
+    with pytest.raises(ValueError, match=r"reference=\{'dose': '0'\}"):
+        read(text)
+    assert set(read(text, reference={"dose": "0"}).elements) == {"dose=1", "dose=2"}
+
+
+def test_a_long_table_is_offered_where(read):
+    text = table(*AB, ("what", "mass", "cost"), y=[*Y, 1, 2, 3, 4])
+    with pytest.raises(ValueError, match=r"where=\{'what': 'mass'\}"):
+        read(text)
+    assert read(text, where={"what": "mass"}).table().values.tolist() == Y
+
+
 def test_a_total_that_the_values_do_not_bear_out_is_refused(read):
     with pytest.raises(ValueError, match="'Total' looks like a summary row"):
         read("s,y\n{},0\na,1\nb,2\nTotal,5")
@@ -272,8 +307,14 @@ def test_more_spellings_of_subsets(cells, elements, read):
         ("s,y\n,-\n00,0\n10,1\n01,2\n11,5", "line 2: units", [0, 1, 2, 5]),
         ("a,b,y\n-,-,\n-,-,0\n+,-,1\n-,+,2\n+,+,5", "a missing value", [0, 1, 2, 5]),
         ("a,b,y\n0,0,0\n# 1,9\n1,0,1\n0,1,2\n1,1,5", "line 3: a comment", [0, 1, 2, 5]),
+        ("a,b,y\n,,1\nx,,2\n,x,3\nx,x,7\n,,13", "line 6: a total", [1, 2, 3, 7]),
+        (table(*AB) + ",,41.5", "line 6: a total", Y),
+        (table(*AB) + "Mean,,10.4\nSD,,7.2", "line 6, 7: a total", Y),
+        (table(("Block", 1, 2, 2, 1), *AB), "blocks are confounded", Y),
+        (table(("Block", *"11112222"), *AB, y=Y + Y), "blocks count as noise", None),
+        (table(("T", *"55556667"), *AB, y=range(10, 18)), "'7' if it is a slip.*line 9", None),
     ],
-    ids=range(14),
+    ids=range(20),
 )
 def test_doubts_are_pointed_out(text, message, values, read):
     with pytest.warns(UserWarning, match=message):
@@ -388,3 +429,9 @@ def test_published_experiments(data):
         assert variants.table()([variants.elements[5]]) == 0.674572449754048
     classifier = sf.read_table(data("experiments/no_empty_set.csv")).table(missing=0)
     assert sf.shapley(classifier).sum() == pytest.approx(0.997872, abs=1e-6)
+
+
+def test_hgvs_alleles_of_one_site_are_alternatives(read):
+    samples = read("v,y\np.=,3\np.Ala2Gly,11\np.Ala2Val,7.5")
+    with pytest.raises(ValueError, match="alternatives"):
+        sf.effects(samples)

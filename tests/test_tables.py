@@ -79,3 +79,14 @@ def test_labelled_input_is_not_taken_by_position():
             call()
     with pytest.raises(TypeError, match="mapping"):
         TABLE({"x": True, "yy": False})
+
+
+@pytest.mark.parametrize("n", [7, 8, 9, 15, 16, 17, 32, 33, 49, 64, 65])
+def test_rows_of_every_width_are_packed(n):
+    from setfourier._functions import bits
+
+    sets = np.random.default_rng(n).random((40, n)) < 0.5
+    expected = [sum(1 << int(i) for i in np.flatnonzero(row)) for row in sets]
+    # A view of bytes may hold a true that is not 1.
+    for given in (sets, np.asfortranarray(sets), (sets * np.uint8(130)).view(bool)):
+        assert [int.from_bytes(row.tobytes(), "little") for row in bits.pack(given)] == expected

@@ -26,6 +26,7 @@ void bind_transforms(py::module_& module);
 void bind_products(py::module_& module);
 void bind_residues(py::module_& module);
 void bind_terms(py::module_& module);
+void bind_rows(py::module_& module);
 void bind_columns(py::module_& module);
 
 /// Calls body(T{}) with the array's element type. False if the core has no such type.

@@ -30,5 +30,6 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_products(module);
   bindings::bind_residues(module);
   bindings::bind_terms(module);
+  bindings::bind_rows(module);
   bindings::bind_columns(module);
 }

@@ -1,16 +1,14 @@
 """The commands that analyse a file."""
 
 import argparse
-import os
 import re
 import warnings
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
 from .._arrays.model import Model
-from .._files import access, storage
+from .._files import storage
 from .._files.writing import write_table
 from .._functions import bits
 from .._functions.base import SetFunction
@@ -22,9 +20,8 @@ from .._methods.fitting import fit
 from .._support import tolerance
 from .._support.limits import TooLargeError
 from ..plot import top_terms
-from ..plot._canvas import MISSING
 from . import source
-from .output import print_rows
+from .output import print_rows, refuse_to_overwrite, save_picture
 
 _SHOWN_TERMS = 20
 _MOST_NAMED_GAPS = 5
@@ -102,23 +99,13 @@ def _function(
 
 
 def _draw(spectrum: Spectrum, count: int, path: str) -> None:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise ImportError(MISSING) from None
     count = max(min(count, _MOST_DRAWN_TERMS), 1)
     rows = min(int(spectrum.top(count + 1).support.any(axis=0).sum()), 40)
-    figure = Figure((7.5, 3 + 0.2 * rows), dpi=130, layout="constrained")
-    top_terms(spectrum, count, ax=figure.subplots())
-    with access.replacing(path) as file:
-        figure.savefig(file, format=Path(path).suffix[1:].lower() or "png")
+    save_picture(path, (7.5, 3 + 0.2 * rows), lambda ax: top_terms(spectrum, count, ax=ax))
 
 
-def _refuse_to_overwrite(options: argparse.Namespace) -> None:
-    paths = [Path(path) for path in (options.file, options.output, options.plot) if path]
-    linked = any(a.is_file() and b.is_file() and a.samefile(b) for a, b in combinations(paths, 2))
-    if linked or len(set(map(os.path.realpath, paths))) < len(paths):
-        raise ValueError("FILE, --output and --plot must be different files")
+def _check_outputs(options: argparse.Namespace) -> None:
+    refuse_to_overwrite(options.file, options.output, options.plot)
     if options.output and Path(options.output).suffix.lower() in (
         ".xlsx",
         ".tsv",
@@ -130,7 +117,7 @@ def _refuse_to_overwrite(options: argparse.Namespace) -> None:
 
 
 def spectrum_command(options: argparse.Namespace) -> None:
-    _refuse_to_overwrite(options)
+    _check_outputs(options)
     data = source.read(options)
     function, summary = _function(options, data, options.model)
     if options.order is None:

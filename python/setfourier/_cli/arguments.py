@@ -127,7 +127,8 @@ def _add_effects_arguments(command: argparse.ArgumentParser) -> None:
         choices=KINDS,
         help="factorial: as in designed experiments. averaged: epistasis over all backgrounds. "
         "reference: against the empty set or wild type "
-        "(default: factorial, or reference where a site has alternatives)",
+        "(default: factorial, or reference where a site has alternatives "
+        "or a list of mutants is incomplete)",
     )
     add("--confidence", metavar="LEVEL", type=float, default=0.95, help="default: 0.95")
     add(

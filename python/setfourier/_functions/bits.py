@@ -17,6 +17,8 @@ Words = NDArray[np.uint64]
 
 def pack(sets: Sets) -> Words:
     count, n = sets.shape
+    if 8 <= n <= 64 and sets.dtype == bool and sets.flags.c_contiguous:
+        return _core.pack_short_rows(sets.view(np.uint8))
     packed = np.zeros((count, (n + 63) // 64 * 8), dtype=np.uint8)
     packed[:, : (n + 7) // 8] = np.packbits(sets, axis=1, bitorder="little")
     return packed.view("<u8")

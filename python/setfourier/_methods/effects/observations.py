@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import _core
 from ..._functions import bits
 from ..._functions.base import as_function, table_for
 from ..._functions.bits import Sets, Words
@@ -62,12 +63,14 @@ class Observations:
     def _take_values(self, values: Array) -> None:
         if values.dtype.kind == "c":
             raise TypeError("effects need real values; pass the real and imaginary parts in turn")
-        largest = exact.largest(values)
+        # The extremes decide all that follows, so the values are searched only once.
+        extremes = np.array([values.min(), values.max()])
+        largest = exact.largest(extremes)
         if not math.isfinite(largest):
             inputs.finite("the values of data", values)
-        self.values, constant = exact.centred(values)
-        self.constant = float(constant)
-        spread = exact.largest(self.values)
+        extremes, constant = exact.centred(extremes)
+        self.values = exact.doubled(values) - constant if constant else exact.doubled(values)
+        self.constant, spread = float(constant), exact.largest(extremes)
         exponent = math.frexp(spread)[1] - 1
         self.scale = 2.0**exponent if abs(exponent) > _SAFE_EXPONENT else 1.0
         if self.scale != 1:
@@ -77,31 +80,50 @@ class Observations:
         self.rounding += tolerance.rounding(tolerance.DOUBLE, spread / self.scale, _FIT_ROUNDINGS)
 
     def _find_cells(self, sets: Sets | None) -> None:
-        self.cell_of: Array | None = None
         self.cells, self.is_complete = self.rows, sets is None
+        self._sets = sets
         self._words: Words | None = None
-        if sets is None:
-            return
-        if self.rows >> self.n:
-            masks, size = _masks(sets), 1 << self.n
-            self.is_complete = self.rows == size and bool((masks[1:] > masks[:-1]).all())
-            if self.is_complete:
-                return
-            if self.rows == size:
-                is_seen = np.zeros(size, bool)
-                is_seen[masks] = True
-                if is_seen.all():
-                    self.is_complete, self.values = True, _placed(self.values, masks)
-                    self.weights = None if self.weights is None else _placed(self.weights, masks)
-                    return
-            elif (counts := np.bincount(masks, minlength=size)).all():
-                self.is_complete, self.cells, self.cell_of = True, size, masks
-                if self.weights is None:
-                    self.cell_weights = counts
-                return
-        words = bits.pack(sets)
-        firsts, self.cell_of = bits.distinct(words)
-        self._words, self.cells = words[firsts], len(firsts)
+        if sets is None or (self.rows == 1 << self.n and self._has_each_cell_once(sets)):
+            self.is_complete, self.cell_of = True, None
+        elif self.rows > 1 << self.n and self._fills_every_cell(sets):
+            self.is_complete, self.cells = True, 1 << self.n
+        else:
+            words = bits.pack(sets)
+            firsts, self.cell_of = bits.distinct(words)
+            self._words, self.cells = words[firsts], len(firsts)
+
+    def _has_each_cell_once(self, sets: Sets) -> bool:
+        """If so, the rows are put in bitmask order."""
+        masks = _masks(sets)
+        if (masks[1:] > masks[:-1]).all():
+            return True
+        is_seen = np.zeros(self.rows, bool)
+        is_seen[masks] = True
+        if not is_seen.all():
+            return False
+        self.values = _placed(self.values, masks)
+        self.weights = None if self.weights is None else _placed(self.weights, masks)
+        return True
+
+    def _fills_every_cell(self, sets: Sets) -> bool:
+        """One pass finds both the counts and the sums, as it is most of a large table's time."""
+        totals = np.zeros((1 << self.n, 2))
+        for start in range(0, self.rows, _CACHED_ROWS):
+            rows = slice(start, start + _CACHED_ROWS)
+            values = np.ascontiguousarray(self.values[rows], np.float64)
+            _core.tally(_masks(sets[rows]), values, totals)
+        counts, sums = totals.T
+        if not (fewest := counts.min()):
+            return False
+        if self.weights is None:
+            exact.warn_if_rounded("a mean", self.values)
+            self.is_balanced = bool(fewest * len(counts) == self.rows)
+            self.cell_weights, self.means = counts, sums / (fewest if self.is_balanced else counts)
+        return True
+
+    @functools.cached_property
+    def cell_of(self) -> Array | None:
+        return None if self._sets is None else _masks(self._sets)
 
     def words(self) -> Words:
         """Return the cells' subsets."""
@@ -178,31 +200,16 @@ def _placed(values: Array, places: Array) -> Array:
 
 
 def _masks(sets: Sets) -> Array:
-    """Return the bitmask of each row, for at most 56 elements.
-
-    Packing short rows one by one takes as long as ten transforms. Packed end to end, every eighth
-    row starts at the same bit of a byte, so eight strided reads fetch them all.
-    """
+    """Return the bitmask of each row, for at most 56 elements."""
     count, n = sets.shape
+    if n and sets.flags.c_contiguous:
+        return bits.pack(sets)[:, 0].view(np.int64)
+    # A data frame gives its columns whole.
     masks = np.zeros(count, np.int64)
-    if not sets.flags.c_contiguous:
-        # A data frame gives its columns whole.
-        for first in range(0, n, 8):
-            byte = np.zeros(count, np.uint8)
-            for column in reversed(range(first, min(first + 8, n))):
-                byte += byte
-                byte += sets[:, column]
-            masks.view(np.uint8)[first // 8 :: 8] = byte
-        return masks.view("<i8")
-    if n == 0:
-        return masks
-    for start in range(0, count, _CACHED_ROWS):
-        part = masks[start : start + _CACHED_ROWS]
-        packed = np.packbits(sets[start : start + _CACHED_ROWS], bitorder="little")
-        stream = np.concatenate([packed, np.zeros(8, np.uint8)])
-        for row in range(min(8, len(part))):
-            byte_offset, shift = divmod(row * n, 8)
-            windows: Array = np.ndarray(len(part[row::8]), "<i8", stream, byte_offset, (n,))
-            np.right_shift(windows, shift, out=part[row::8])
-        part &= (1 << n) - 1
-    return masks
+    for first in range(0, n, 8):
+        byte = np.zeros(count, np.uint8)
+        for column in reversed(range(first, min(first + 8, n))):
+            byte += byte
+            byte += sets[:, column]
+        masks.view(np.uint8)[first // 8 :: 8] = byte
+    return masks.view("<i8")

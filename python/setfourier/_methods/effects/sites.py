@@ -12,7 +12,7 @@ from ..._functions.subsets import Subsets
 from ..._support.inputs import Array
 from .observations import Observations
 
-_MUTATION = re.compile(r"((?:[A-Za-z]{1,3}|\*)-?\d+)(?:[A-Za-z]{1,4}|[*-])")
+_MUTATION = re.compile(r"((?:p\.)?(?:[A-Za-z]{1,3}|\*)-?\d+)(?:[A-Za-z]{1,4}|[*-])")
 
 
 def _site(label: Any) -> str | None:

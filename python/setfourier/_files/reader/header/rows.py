@@ -17,6 +17,10 @@ from .columns import Column, find
 _LAST_ROWS = 6
 # A total may be off by this share, as its parts are often rounded for display.
 _ROUNDED = 5e-3
+# Longer tables come from programs, which label their totals.
+_MOST_SUMMED = 100_000
+# These are rows of statistics only below a total or a mean.
+_STATISTICS = frozenset(["sd", "std", "stdev", "std dev", "sem", "variance", "median", "count"])
 
 
 def leave_out(
@@ -86,11 +90,26 @@ def _totals(columns: list[Column], request: Request) -> Iterator[int]:
             if spelling.is_summary(cell) and cell not in asked_for
         ]
         if end is not None:
-            if labelled or sum(map(bool, row)) == 1:
+            if labelled or sum(map(bool, row)) == 1 or _STATISTICS & set(map(str.lower, row)):
                 yield place
         elif labelled and place > 1 and _is_total(columns, row, place, labelled[0]):
             end = place
             yield place
+    if end is None and 3 < count <= _MOST_SUMMED and _is_bare_total(columns, tail[-1], count - 1):
+        yield count - 1
+
+
+def _is_bare_total(columns: list[Column], row: tuple[str, ...], place: int) -> bool:
+    """Sums with nothing beside them, where the blanks cannot be the only empty set."""
+    cells = dict(zip(columns, row, strict=True))
+    blank = [column for column in columns if column.sample and not cells[column]]
+    filled = [column for column in columns if cells[column]]
+    if not blank or any(spelling.flag(cells[column]) for column in filled):
+        return False
+    has_empty_set = not all(map(any, zip(*(column.first(place) for column in blank), strict=True)))
+    if not has_empty_set and not all(spelling.is_number(column.sample[0]) for column in blank):
+        return False
+    return all(_sums_up(column.first(place), cells[column], or_mean=False) for column in filled)
 
 
 def _is_total(columns: list[Column], row: tuple[str, ...], place: int, label: Column) -> bool:
@@ -102,12 +121,12 @@ def _is_total(columns: list[Column], row: tuple[str, ...], place: int, label: Co
     return any(_sums_up(column.first(place), cell) for column, cell in data)
 
 
-def _sums_up(cells: list[str], total: str) -> bool:
+def _sums_up(cells: list[str], total: str, *, or_mean: bool = True) -> bool:
     wanted = amounts.roughly(total)
     numbers = [number for number in map(amounts.roughly, cells) if number is not None]
     if wanted is None or len(set(numbers)) < 2:
         return False
-    figures = sum(numbers), sum(numbers) / len(numbers)
+    figures = [sum(numbers)] + [sum(numbers) / len(numbers)] * or_mean
     return any(math.isclose(wanted, figure, rel_tol=_ROUNDED) for figure in figures)
 
 

@@ -7,7 +7,7 @@ from ...._functions.ground import Ground, Labels
 from ... import spelling
 from ..header.columns import Column, find, listed, matching
 from ..request import Request
-from ..samples import bit_strings, genotypes, names
+from ..samples import bit_strings, genotypes, levels, names
 from . import factors, outcome
 from .profile import Profile
 
@@ -175,15 +175,25 @@ class Choice:
             return marked
         if has_flags or (pairs and not (self._request.count and pairs == texts[:1])):
             return []
-        return [profile for profile in texts if not profile.bookkeeping] or texts
+        named = [profile for profile in texts if not profile.bookkeeping]
+        return named or ([] if self._many_level_columns() else texts)
+
+    def _many_level_columns(self) -> list[Profile]:
+        """Columns that would be factors with a reference. The last one may be the values."""
+        free = self._free if self._value or self._request.count else self._free[:-1]
+        return [profile for profile in free if profile.has_few_levels and not profile.bookkeeping]
 
     def _spelled_columns(self, beside_flags: bool) -> list[Profile]:
         sure = self._sure_spellings(by_heading=not beside_flags)
         return sure if sure or beside_flags else self._weak_spellings([], False)
 
     def _repeats_columns(self, spelled: list[Profile], columns: list[Profile]) -> bool:
-        """Whether a sequence is also given site by site, in columns that name the sites."""
-        if not columns or not all(profile.is_letters for profile in columns):
+        """Whether a sequence or a pattern of signs is also given in a column for each place."""
+        is_pattern = all(
+            bit_strings.are_signs(p.column) and bit_strings.width_of(p.column) == len(columns)
+            for p in spelled
+        )
+        if not columns or not (is_pattern or all(profile.is_letters for profile in columns)):
             return False
         groups = factors.groups_of(columns)
         return not any(
@@ -235,6 +245,12 @@ class Choice:
             return (
                 f"there is one column of {len(self._columns[0].lines):,} numbers, and none that "
                 "says which subset each belongs to; add one, with lists of names such as a+b"
+            )
+        if several := self._many_level_columns():
+            lowest = {p.column.heading or p.column.position: levels.lowest(p) for p in several}
+            return (
+                f"no column has just two levels; for those with more, name the level to compare "
+                f"with, such as reference={lowest!r}; or name a column of names with subset="
             )
         return (
             f"no column spells the subsets, among {listed(self._columns)}; name indicator "

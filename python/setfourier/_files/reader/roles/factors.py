@@ -115,6 +115,11 @@ def not_used(profile: Profile, *, could_be_factor: bool, could_be_value: bool = 
         ways.insert(0 if first else 1, f"make it a factor with reference={ {key: lower}!r}")
     if could_be_value:
         ways.append(f"make it the outcome with value={key!r}")
+    counts = sorted(profile.counts)
+    if profile.levels and len(counts) == 3 and counts[0] == 1 and counts[1] > 2:
+        rare = int(profile.counts.argmin())
+        line = profile.column.lines[profile.levels.codes == rare][0]
+        ways.insert(0, f"correct {levels[rare]!r} if it is a slip, as only line {line} has it")
     return (
         f"column {profile} is not used, though it has {len(levels)} levels "
         f"({some([repr(level) for level in levels], 8)}); {', or '.join(ways)}"

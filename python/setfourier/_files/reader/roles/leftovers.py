@@ -20,6 +20,14 @@ def _reason(profile: Profile) -> str:
     return "other numbers" if profile.is_numeric else "text"
 
 
+def _on_blocks(profile: Profile, repeat_subsets: bool) -> str:
+    start = f"column {profile} is not used, so the differences between its blocks"
+    if not repeat_subsets:
+        return f"{start} are confounded with some effect, as each subset is in one block only"
+    first = {profile.column.heading: spelling.shown(profile.column.sample[0])}
+    return f"{start} count as noise, and widen any errors; where={first!r} keeps one block"
+
+
 def explain(roles: Roles, sets: Sets, request: Request, account: Account) -> None:
     groups = None
     for profile in roles.others:
@@ -27,11 +35,9 @@ def explain(roles: Roles, sets: Sets, request: Request, account: Account) -> Non
         if column.name in account.columns_left_out or not (column.heading or column.sample):
             continue
         account.columns_left_out[column.name] = _reason(profile) if column.sample else "empty"
-        if (
-            roles.are_named
-            or not profile.has_few_levels
-            or profile.bookkeeping not in (None, "blocks")
-        ):
+        if roles.are_named or not profile.has_few_levels:
+            continue
+        if profile.bookkeeping not in (None, "blocks"):
             continue
         # The column of values won against this one, on no more than their looks.
         was_rival = (
@@ -42,7 +48,9 @@ def explain(roles: Roles, sets: Sets, request: Request, account: Account) -> Non
         )
         was_rival &= account.value not in spelling.VALUE_NAMES
         groups = bits.distinct(bits.pack(sets))[1] if groups is None else groups
-        if was_rival or tells_apart(profile, groups):
+        if profile.bookkeeping:
+            account.warnings.append(_on_blocks(profile, tells_apart(profile, groups)))
+        elif was_rival or tells_apart(profile, groups):
             account.warnings.append(
                 not_used(profile, could_be_factor=roles.spelled is None, could_be_value=was_rival)
             )

@@ -10,8 +10,10 @@ from .profile import Profile
 
 def only(candidates: list[Column], role: str, argument: str) -> Column:
     if len(candidates) > 1:
+        stack = ", or stack them in one column if they are replicates" * (argument == "value")
         raise ValueError(
-            f"the {role} could be in column {listed(candidates)}; choose one with {argument}="
+            f"the {role} could be in column {listed(candidates)}; "
+            f"choose one with {argument}={stack}"
         )
     return candidates[0]
 

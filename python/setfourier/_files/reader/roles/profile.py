@@ -19,7 +19,10 @@ MOST_LEVELS = 24
 # More levels than this are taken for measurements or labels, not for settings of a factor.
 _FEW_LEVELS = 8
 
-_INDEX = re.compile(r"(row ?)?(|id|idx|index|#|no|nr|number|row|run)|unnamed \d+|column ?1")
+_INDEX = re.compile(
+    r"(row ?)?(|id|idx|index|#|no|nr|number|row|run)|(run|std|standard) ?order"
+    r"|unnamed \d+|column ?1"
+)
 _ID = re.compile(r"(.* )?(id|uid|uuid)")
 _ORDER = re.compile(r"(.* )?(idx|index|#|no|nr|num|number|row|run|order|obs|sample|trial|exp|std)")
 _REPLICATE = re.compile(

@@ -142,6 +142,13 @@ def natural_absent(profile: Profile) -> str | None:
     return None
 
 
+def lowest(profile: Profile) -> str:
+    """Return the least of any number of levels, or else the likeliest reference."""
+    if sizes := amounts.sizes(profile.settings):
+        return spelling.shown(profile.settings[sizes.index(min(sizes))])
+    return _likely_reference(profile) if profile.settings else ""
+
+
 def _likely_reference(profile: Profile) -> str:
     """The commonest level, and of equally common ones the first in the file."""
     counts = collections.Counter(cell for cell in profile.column.sample if cell in profile.settings)
@@ -156,9 +163,12 @@ def _require_references(unsettled: list[Profile], factors: list[Profile], reques
     example: Any = {str(name): str(level) for name, level in request.levels.items()} | likely
     if unsettled == factors and all(profile.is_letters for profile in factors):
         example = "".join(likely.values())
+    instead = ""
+    if len(unsettled) == 1 < len(factors):
+        instead = f"; if its levels are different outcomes, keep one with where={likely!r}"
     raise ValueError(
         f"nothing says which level is absent where column {listing}. Name those levels, such as "
-        f"reference={example!r}, or leave columns out with elements="
+        f"reference={example!r}, or leave columns out with elements={instead}"
     )
 
 
@@ -204,10 +214,12 @@ def _flags(profile: Profile, is_named: bool) -> tuple[tuple[str, str], Sets]:
     words = [word.lower() for word in distinct]
     meanings = [(spelling.flag(word) or (None, None))[1] for word in words]
     blank_is_absent = False not in meanings and (is_named or profile.flag_family == "x/blank")
-    settle = "correct it, or name the indicator columns with elements="
+    settle = "correct it, delete its row, or name only other columns in elements="
     for code, word in enumerate(words):
         if meanings[code] is None and (word or not blank_is_absent):
-            column.refuse_code(code, f"is not 0/1, true/false, yes/no or -1/+1; {settle}")
+            column.refuse_code(
+                code, f"does not say absent or present, as the other cells do; {settle}"
+            )
     absent = [code for code, word in enumerate(words) if spelling.flag(word) == ("0/1", False)]
     zeros = [code for code in absent if "1" not in words[code]]
     negatives = [code for code in absent if "1" in words[code]]

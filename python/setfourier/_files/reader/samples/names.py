@@ -24,6 +24,7 @@ _SEPARATORS = "+;,|"
 _ARROWS = ("->", "→", ">")
 _BRACKETS = re.compile(r"(?:frozenset|set)\((?:\{(.*)\})?\)|\{(.*)\}|\[(.*)\]|\(([^()]*)\)", re.S)
 _NOTATION = re.compile(r"[a-zν]\(\{?([^()]*?)\}?\)|[\w.]+ ?~ ?(?:1$|1 ?\+)?(.*)", re.S)
+_HGVS = re.compile(r"([pcgn]\.)(?:=|\(=\)|\[([^\[\]]*)\]|([^\s;,|\[\]]+))")
 _EMPTY_SYMBOLS = frozenset(["", "∅", "ø", "Ø", "-", "–", "—", "(1)"])
 _FULL_WORDS = frozenset(
     ["all", "everyone", "everything", "full", "full set", "grand", "grand coalition"]
@@ -39,8 +40,17 @@ def _inside(cell: str) -> str:
     return spelling.tidy("".join(match.groups(""))).removesuffix(",") if match else cell
 
 
+def _from_hgvs(cell: str) -> str:
+    """Turn p.[Ala1Gly;Val3Leu] into p.Ala1Gly;p.Val3Leu, and p.= into nothing."""
+    if (match := _HGVS.fullmatch(cell)) is None or match[3]:
+        return cell
+    return ";".join(match[1] + change for change in (match[2] or "").split(";") if change)
+
+
 def _texts(cells: list[str]) -> list[str]:
     """Return the cells without brackets, and without the v(...) or "y ~" that all may have."""
+    if all(_HGVS.fullmatch(cell) or spelling.is_baseline(cell) for cell in cells):
+        return list(map(_from_hgvs, cells))
     if all(_NOTATION.fullmatch(cell) for cell in cells):
         return [
             _inside(spelling.tidy("".join(m.groups(""))))
