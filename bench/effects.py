@@ -3,11 +3,10 @@
 import functools
 
 import numpy as np
+import threadpoolctl
 
 import setfourier as sf
 from measure import duration, extra_memory, header, interleaved, ratio, row
-
-KINDS = ("factorial", "reference")
 
 
 def _sets(masks: np.ndarray, n: int) -> np.ndarray:
@@ -22,7 +21,7 @@ def _with_errors(data: object, **options: object) -> object:
 def complete() -> None:
     header(
         "All effects of 2^20 values, in transforms' time",
-        *("input", "kind", "transform", "the call", "with values and errors"),
+        *("input", "threads", "transform", "the call", "with values and errors"),
     )
     rng = np.random.default_rng(0)
     values, masks = rng.normal(10, 1, 2**20), np.arange(2**20)
@@ -34,17 +33,16 @@ def complete() -> None:
         "Samples, twice each": sf.Samples(_sets(np.tile(masks, 2), 20), rng.normal(10, 1, 2**21)),
     }
     for name, data in inputs.items():
-        for kind in KINDS:
-            times = interleaved(
-                {
-                    "transform": functools.partial(sf.dsft, values, 5),
-                    "call": functools.partial(sf.effects, data, kind=kind),
-                    "all": functools.partial(_with_errors, data, kind=kind),
-                },
-                seconds=0.5,
-            )
+        for threads in (1, 2):
+            calls = {
+                "transform": functools.partial(sf.dsft, values, 5),
+                "call": functools.partial(sf.effects, data),
+                "all": functools.partial(_with_errors, data),
+            }
+            with threadpoolctl.threadpool_limits(threads):
+                times = interleaved(calls, seconds=1.5)
             ratios = (ratio(times, key, "transform") for key in ("call", "all"))
-            row(name, kind, duration(times["transform"]), *ratios)
+            row(name, threads, duration(times["transform"]), *ratios)
 
 
 def incomplete_samples(n: int) -> sf.Samples:

@@ -566,3 +566,10 @@ def test_weights_go_with_the_rows_that_were_kept():
         warnings.simplefilter("ignore")
         samples = sf.read_table(frame)
     assert sf.effects(samples, weights=[1, 3, 1, 1])["heat"] == pytest.approx(6.5 - 1.75)
+
+
+@pytest.mark.parametrize("n", range(1, 12))
+def test_each_effect_stands_beside_its_term(n):
+    dividends = np.random.default_rng(n).integers(-99, 99, 2**n)
+    found = sf.effects(sf.zeta(dividends), kind="reference")
+    assert found.values.tolist() == [dividends[sum(1 << i for i in term)] for term in found.terms]

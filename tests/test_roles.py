@@ -432,6 +432,8 @@ def test_published_experiments(data):
 
 
 def test_hgvs_alleles_of_one_site_are_alternatives(read):
-    samples = read("v,y\np.=,3\np.Ala2Gly,11\np.[Ala2Val;Leu3Met],7.5\np.Leu3Met,2\np.Ala2Val,4\np.Ala2Gly,9")
+    samples = read(
+        "v,y\np.=,3\np.Ala2Gly,11\np.[Ala2Val;Leu3Met],7.5\np.Leu3Met,2\np.Ala2Val,4\np.Ala2Gly,9"
+    )
     with pytest.raises(ValueError, match="alternatives"):
         sf.effects(samples)

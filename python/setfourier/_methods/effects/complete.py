@@ -18,6 +18,7 @@ from .fit import Fit
 from .observations import Observations
 from .order import Score, best_order
 from .regression import Ladder
+from .reordering import in_size_order
 
 
 def suits(data: Observations, order: int | None) -> bool:
@@ -61,6 +62,9 @@ class TableFit(Fit):
     def _masks(self) -> Array:
         return np.asarray(size_order(self._n)[: sum(self._counts)])
 
+    def _by_term(self, table: Array) -> Array:
+        return in_size_order(table, self._n) if self.order == self._n else table.take(self._masks)
+
     def _by_order(self, by_term: Array) -> list[Array]:
         return np.split(by_term, np.cumsum(self._counts[:-1], dtype=np.intp))
 
@@ -78,7 +82,7 @@ class TableFit(Fit):
         return float(self._table[0]) * self._unit
 
     def effects(self) -> Array:
-        effects = self._table.take(self._masks)
+        effects = self._by_term(self._table)
         multiples = kinds.multiples(self._kind, self.order) * self._unit
         for part, multiple in zip(self._by_order(effects), multiples, strict=True):
             part *= multiple
@@ -88,7 +92,9 @@ class TableFit(Fit):
         n, multiples = self._n, np.abs(kinds.multiples(self._kind, self.order))
         if self._kind == "reference":
             if self._variances is not None:
-                return np.asarray(np.sqrt(zeta(self._variances)[self._masks]) * deviation)
+                return np.asarray(
+                    np.sqrt(self._by_term(np.asarray(zeta(self._variances)))) * deviation
+                )
             # A reference effect of order d sums 2^d times the coefficients of the terms above it.
             for size in range(self.order + 1):
                 above = sum(math.comb(n - size, more) for more in range(self.order - size + 1))

@@ -135,7 +135,9 @@ class Observations:
         return by_cell if self.cell_of is None else by_cell.take(self.cell_of)
 
     def sum_of_squares(self, by_row: Array) -> float:
-        return float(by_row @ (by_row if self.weights is None else self.weights * by_row))
+        # Not by BLAS, whose threads would go on spinning while the transform needs the cores.
+        weighted = by_row if self.weights is None else self.weights * by_row
+        return float(np.einsum("i,i", by_row, weighted))
 
     @functools.cached_property
     def cell_weights(self) -> Array:
