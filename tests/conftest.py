@@ -23,6 +23,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    """Parallel workers inherit these, so that their idle threads leave the cores to each other."""
+    if config.getoption("numprocesses", None):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
+
 @pytest.fixture(params=SIMD_LEVELS[: BEST_SIMD + 1])
 def simd(request):
     """Runs a test on each instruction set that the machine has."""

@@ -218,6 +218,7 @@ def test_a_coverage_carries_no_caches():
 
 
 def test_pickles_of_the_first_release_open():
+    pytest.importorskip("numpy._core", reason="NumPy 2 pickled the arrays")
     path = ROOT / "tests/samples/release_0_1.pickle"
     table, sparse, full, samples, oracle = pickle.loads(path.read_bytes())
     assert (table("b"), sparse("a"), sparse["ab"], full("b"), full["b"]) == (4, 5, -2, 4, -9)
