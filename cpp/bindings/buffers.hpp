@@ -22,6 +22,9 @@ namespace bindings {
 namespace py = pybind11;
 namespace core = setfourier::detail;
 
+template <class T>
+using Plain = py::array_t<T, py::array::c_style>;
+
 void bind_transforms(py::module_& module);
 void bind_products(py::module_& module);
 void bind_residues(py::module_& module);

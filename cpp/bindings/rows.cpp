@@ -10,9 +10,6 @@
 namespace bindings {
 namespace {
 
-template <class T>
-using Plain = py::array_t<T, py::array::c_style>;
-
 /// Returns a bit for each of 8 or 16 bytes, set where the byte is not zero.
 template <std::size_t Count>
 std::uint64_t pack_bytes(const std::uint8_t* bytes) {

@@ -9,8 +9,6 @@
 namespace bindings {
 namespace {
 
-template <class T>
-using Plain = py::array_t<T, py::array::c_style>;
 using Starts = Plain<std::int64_t>;
 
 /// Calls body(data), with a pointer of the members' own width.

@@ -13,6 +13,8 @@ from ...._support.inputs import Array
 from ... import spelling
 from ..cells.chunks import CHUNK_ROWS
 
+# A column with this share of cells of one kind is of that kind, and its other cells are mistakes.
+MOSTLY = 0.75
 _SAMPLED_CELLS = 1000
 _PART_ROWS = 4096
 
@@ -37,6 +39,11 @@ class Column:
     @property
     def name(self) -> str:
         return self.heading or f"column {self.position}"
+
+    @property
+    def key(self) -> str | int:
+        """What an option calls this column."""
+        return self.heading or self.position
 
     def fill(self, cells: list[str], lines: Array) -> None:
         self.parts = [

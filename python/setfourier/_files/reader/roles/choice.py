@@ -247,7 +247,7 @@ class Choice:
                 "says which subset each belongs to; add one, with lists of names such as a+b"
             )
         if several := self._many_level_columns():
-            lowest = {p.column.heading or p.column.position: levels.lowest(p) for p in several}
+            lowest = {p.column.key: levels.lowest(p) for p in several}
             return (
                 f"no column has just two levels; for those with more, name the level to compare "
                 f"with, such as reference={lowest!r}; or name a column of names with subset="

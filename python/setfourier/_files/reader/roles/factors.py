@@ -106,7 +106,7 @@ def _is_incidental(profile: Profile, flags: list[Profile], groups: Array) -> boo
 def not_used(profile: Profile, *, could_be_factor: bool, could_be_value: bool = False) -> str:
     """Return the warning for a column that is left out, though it may matter."""
     levels = [spelling.shown(name) for name in profile.levels.names] if profile.levels else [""]
-    key = profile.column.heading or profile.column.position
+    key = profile.column.key
     ways = [f"keep one level with where={ {key: levels[0]}!r}"]
     if could_be_factor:
         # With two levels, a factor is the likelier meaning.

@@ -90,6 +90,6 @@ def _doubted(value: Profile, factors: list[Profile], account: Account) -> Profil
         account.warnings.append(
             f"column {value} is read as the values, though it looks like "
             f"{'IDs' if value.counts_rows else 'a factor'}; if the outcome is in {factors[-1]}, "
-            f"set value={factors[-1].column.heading or factors[-1].column.position!r}"
+            f"set value={factors[-1].column.key!r}"
         )
     return value

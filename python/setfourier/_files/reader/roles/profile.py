@@ -9,11 +9,9 @@ import numpy as np
 
 from ...._support.inputs import Array
 from ... import spelling
-from ..header.columns import Column
+from ..header.columns import MOSTLY, Column
 from ..samples import amounts
 
-# A column with this share of cells of one kind is of that kind, and its other cells are mistakes.
-MOSTLY = 0.75
 # Enough for every amino acid, a stop and a gap.
 MOST_LEVELS = 24
 # More levels than this are taken for measurements or labels, not for settings of a factor.

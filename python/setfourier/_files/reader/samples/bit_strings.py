@@ -10,9 +10,8 @@ from ...._functions.account import Account
 from ...._functions.bits import Sets
 from ...._support.limits import require_memory
 from ... import spelling
-from ..header.columns import Column
+from ..header.columns import MOSTLY, Column
 
-_MOSTLY = 0.75
 _SIGNS = re.compile(r"'?([-+−]{2,})")
 _VECTOR = re.compile(
     r"(?:array\()?[\[(] *((?:[01]\.?0?|true|false)(?:[, ]+(?:[01]\.?0?|true|false))+) *[\])]\)?",
@@ -40,7 +39,7 @@ def width_of(column: Column) -> int:
     width = max(map(len, strings), default=0)
     # (0, 1) alone is a list of two names.
     are_lists = strings <= {"01", "10"} and any(map(_VECTOR.fullmatch, column.tally))
-    return 0 if width < 2 or are_lists or column.share(_digits) < _MOSTLY else width
+    return 0 if width < 2 or are_lists or column.share(_digits) < MOSTLY else width
 
 
 def is_sure(column: Column) -> bool:

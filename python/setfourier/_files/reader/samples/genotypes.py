@@ -12,9 +12,8 @@ from ...._functions.ground import Labels
 from ...._support.inputs import Array
 from ...._support.limits import require_memory
 from ... import access, spelling
-from ..header.columns import Column
+from ..header.columns import MOSTLY, Column
 
-_MOSTLY = 0.75
 _ONE = r"[A-Za-z][0-9]{1,9}[A-Za-z*]"
 MUTATION = re.compile(r"([A-Za-z])([0-9]{1,9})([A-Za-z*])")
 BETWEEN_MUTATIONS = re.compile(r"[-:;,/+|_& ]+")
@@ -33,7 +32,7 @@ def _named(column: Column) -> list[str]:
 
 def are_mutant_lists(column: Column) -> bool:
     cells = _named(column)
-    return bool(cells) and sum(bool(_MUTANT_LIST.fullmatch(c)) for c in cells) >= _MOSTLY * len(
+    return bool(cells) and sum(bool(_MUTANT_LIST.fullmatch(c)) for c in cells) >= MOSTLY * len(
         cells
     )
 
@@ -64,7 +63,7 @@ def are_letter_strings(column: Column, is_expected: bool) -> bool:
     cells = set(_named(column))
     lengths = collections.Counter(len(cell) for cell in cells if _LETTERS.fullmatch(cell))
     length, count = lengths.most_common(1)[0] if lengths else (0, 0)
-    if count < max(_MOSTLY * len(cells), 1):
+    if count < max(MOSTLY * len(cells), 1):
         return False
     strings = [cell for cell in cells if len(cell) == length]
     variety = max(len(set(letters)) for letters in zip(*strings, strict=True))

@@ -92,7 +92,7 @@ def _given_levels(
             pairs = zip(candidates, wild_type, strict=True)
             return {profile_of[column]: letter for column, letter in pairs if column in profile_of}
     example = {
-        _key(profile): spelling.shown(profile.column.sample[0])
+        profile.column.key: spelling.shown(profile.column.sample[0])
         for profile in factors
         if profile.column.sample
     }
@@ -100,10 +100,6 @@ def _given_levels(
         f"reference= has {len(wild_type)} letters, but there are {len(factors)} factors; "
         f"give a level for each column, such as reference={example!r}"
     )
-
-
-def _key(profile: Profile) -> str | int:
-    return profile.column.heading or profile.column.position
 
 
 def _listed(profile: Profile) -> str:
@@ -159,7 +155,7 @@ def _require_references(unsettled: list[Profile], factors: list[Profile], reques
     if not unsettled:
         return
     listing = some([f"{profile} has {_listed(profile)}" for profile in unsettled], 12, "; ")
-    likely = {_key(profile): _likely_reference(profile) for profile in unsettled}
+    likely = {profile.column.key: _likely_reference(profile) for profile in unsettled}
     example: Any = {str(name): str(level) for name, level in request.levels.items()} | likely
     if unsettled == factors and all(profile.is_letters for profile in factors):
         example = "".join(likely.values())
