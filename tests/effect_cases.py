@@ -41,3 +41,16 @@ def by_statsmodels(sets, values, terms, kind="factorial", weights=None):
         warnings.simplefilter("ignore")
         from statsmodels.regression.linear_model import WLS
     return WLS(values, columns(sets, terms, kind), 1.0 if weights is None else weights).fit()
+
+
+def design_sets(name, rng):
+    whole = all_sets(5)
+    return {
+        "complete": lambda: rng.permutation(whole),
+        "replicated": lambda: rng.permutation(np.vstack([whole] * 3)),
+        "uneven": lambda: np.vstack([whole, whole[rng.integers(0, 32, 20)]]),
+        "incomplete": lambda: whole[rng.integers(0, 32, 45)],
+        "few": lambda: np.vstack([rng.random((13, 6)) < 0.5] * 2),
+        "sparse": lambda: rng.random((90, 8)) < 0.13,
+        "nearly full": lambda: rng.random((90, 7)) < 0.88,
+    }[name]()
