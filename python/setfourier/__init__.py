@@ -26,6 +26,7 @@ from ._functions.families.coverage import Coverage
 from ._functions.families.entropy import DiscreteEntropy, GaussianEntropy
 from ._functions.families.games import GraphCut, WeightedVoting
 from ._functions.filter import Filter
+from ._functions.masked import MaskedModel
 from ._functions.oracle import BudgetExceeded, Oracle
 from ._functions.samples import Samples
 from ._functions.spectrum import Spectrum
@@ -35,6 +36,8 @@ from ._methods.bandlimiting import bandlimit, mutual_information, transform
 from ._methods.effects.method import effects
 from ._methods.effects.result import Effects
 from ._methods.error import relative_error
+from ._methods.estimation.method import estimate
+from ._methods.estimation.result import Estimate
 from ._methods.fitting import fit
 from ._methods.optimisation.optimum import Optimum, maximize, minimize
 from ._methods.properties.classes import is_coverage, is_monotone, is_submodular, is_supermodular
@@ -48,9 +51,11 @@ __all__ = [
     "Coverage",
     "DiscreteEntropy",
     "Effects",
+    "Estimate",
     "Filter",
     "GaussianEntropy",
     "GraphCut",
+    "MaskedModel",
     "Model",
     "Optimum",
     "Oracle",
@@ -67,6 +72,7 @@ __all__ = [
     "deconvolve",
     "dsft",
     "effects",
+    "estimate",
     "fit",
     "frequency_response",
     "get_cmake_dir",

@@ -64,7 +64,7 @@ def _contents(obj: Any) -> tuple[dict[str, Any], Array, Sets | Subsets | None]:
         return {"kind": "table"}, obj.values, None
     raise TypeError(
         f"obj must be a Table, Spectrum or Samples, got {type(obj).__name__}; "
-        "take .table() of a function, or .samples() of an oracle"
+        "take .table() of a function, or .samples() of an oracle or an estimate"
     )
 
 

@@ -91,6 +91,10 @@ class SetFunction:
         """Its terms in some model, if they can be listed without a table."""
         return None
 
+    def _indices(self, index: str, top: int) -> list[Array] | None:
+        """An index of all sets of each size from 1 to `top`, if it has a closed form."""
+        return None
+
     def _bytes_per_answer(self) -> int:
         """The memory that stays taken for each new set that is evaluated."""
         return 0

@@ -220,7 +220,7 @@ class Oracle(SetFunction):
             state |= {"_answers": dict(ledger.cache.answers), "_queries": ledger.queries}
             state |= {"_budget": ledger.budget, "_precision": ledger.precision}
             state["_wide"] = ledger.wide
-        state["_executor"] = self.executor if _can_be_pickled(self.executor) else None
+        state["_executor"] = self.executor if can_be_pickled(self.executor) else None
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -258,7 +258,7 @@ def _keys(sets: Sets) -> list[bytes]:
     return keys
 
 
-def _can_be_pickled(thing: object) -> bool:
+def can_be_pickled(thing: object) -> bool:
     try:
         pickle.dumps(thing)
     except Exception:  # Locks, queues and sockets each refuse in their own way.

@@ -10,6 +10,7 @@ from .._functions.display import printable
 from .._methods.attribution.values import shapley as shapley_values
 from .._methods.effects import report
 from .._methods.effects.result import Effects
+from .._methods.estimation.result import Estimate
 from .._support import checks, inputs
 from .._support.inputs import Array
 from ._canvas import NEGATIVE, POSITIVE, axes, label_ticks
@@ -142,12 +143,18 @@ def _name_points(ax: "Axes", names: list[str], across: Array, heights: Array) ->
 
 
 def shapley(f: FunctionLike, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the k largest Shapley values as bars, largest first."""
+    """Draw the k largest Shapley values as bars, largest first.
+
+    Those of an `Estimate` get their 95% intervals.
+    """
     function, count = as_function("f", f), checks.integer("k", k, 1)
     values = inputs.finite("the Shapley values", shapley_values(function), real=True).astype(float)
     places = np.argsort(-np.abs(values), kind="stable")[:count]
     ax = axes(ax, size_for_rows(len(places)))
     ax.barh(np.arange(len(places)), values[places], color=_colours(values[places]))
+    if isinstance(function, Estimate):
+        margins = 1.96 * function.shapley_errors[places]
+        ax.errorbar(values[places], np.arange(len(places)), xerr=margins, fmt="none", color="black")
     _name_rows(ax, [function.elements[place] for place in places], function.n, "elements")
     ax.set_xlabel("Shapley value")
     return ax

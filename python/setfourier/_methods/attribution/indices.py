@@ -20,7 +20,8 @@ def interactions(f: FunctionLike, index: str, order: int) -> dict[Labels, float]
 
     `index` is "SII", "BII", "k-SII", "STII", "FSII", "FBII" or "Moebius", defined as in shapiq;
     the last also has the empty set. Keys are tuples of labels, in the order of the elements. For a
-    sparse spectrum in model 3, 4 or 5, at any n, sets whose index is zero are left out.
+    sparse spectrum in model 3, 4 or 5, at any n, sets whose index is zero are left out. An
+    `Estimate` on more than 20 elements goes up to order 2, and its `spectrum` further.
 
     >>> interactions([0, 1, 2, 5], "k-SII", 2)
     {(0,): 1.0, (1,): 2.0, (0, 1): 2.0}
@@ -35,11 +36,14 @@ def interactions(f: FunctionLike, index: str, order: int) -> dict[Labels, float]
         for subsets, values in from_terms.indices(terms, index, sizes):
             found.update(zip(function._ground.subsets(subsets), values.tolist(), strict=True))
         return found
-    function._require_table(32, PASS_ITS_TERMS)
-    bits.count_up_to(function.n, top, from_terms.DICT_ENTRY_BYTES)
-    table = table_for(function, PASS_ITS_TERMS)
-    keys = itertools.chain.from_iterable(itertools.combinations(table.elements, s) for s in sizes)
-    return dict(zip(keys, _from_table(table, index, sizes).tolist(), strict=True))
+    if (own := function._indices(index, top)) is not None:
+        values = np.concatenate([[function(())][: 1 - first], *own])
+    else:
+        function._require_table(32, PASS_ITS_TERMS)
+        bits.count_up_to(function.n, top, from_terms.DICT_ENTRY_BYTES)
+        values = _from_table(table_for(function, PASS_ITS_TERMS), index, sizes)
+    keys = (key for size in sizes for key in itertools.combinations(function.elements, size))
+    return dict(zip(keys, values.tolist(), strict=True))
 
 
 def _from_table(table: Table, index: str, sizes: range) -> Array:

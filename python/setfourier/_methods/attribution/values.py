@@ -72,6 +72,8 @@ def _from_large_integers(values: Array, weights: list[Fraction]) -> Array:
 
 def _semivalues(f: FunctionLike, index: str) -> Array:
     function = as_function("f", f)
+    if (own := function._indices(index, 1)) is not None:
+        return own[0]
     if (terms := from_terms.sparse_terms(function)) is not None:
         result = np.zeros(function.n)
         for elements, shares in from_terms.indices(terms, index, range(1, 2)):
@@ -95,7 +97,8 @@ def _semivalues(f: FunctionLike, index: str) -> Array:
 def shapley(f: FunctionLike) -> Array:
     """Return each element's Shapley value: its mean gain over all orders of joining.
 
-    A sparse spectrum in model 3, 4 or 5 may have any n. Anything else is tabulated.
+    An `Estimate`, or a sparse spectrum in model 3, 4 or 5, may have any n.
+    Anything else is tabulated.
 
     >>> shapley([0, 1, 2, 5]).tolist()
     [2.0, 3.0]

@@ -14,7 +14,9 @@ from ..._functions.oracle import Oracle
 from ..._functions.spectrum import Spectrum, is_full, terms_of
 from ..._functions.terms import Terms
 from ..._support import checks, inputs
+from ..estimation.result import Estimate
 from . import greedy_terms, proof
+from .climbing import climb
 from .deadline import Deadline
 from .greedy import greedy, lazy_greedy
 from .objective import in_integers
@@ -28,6 +30,7 @@ _MOST_SCANNED = 16
 _PROGRAMME_SECONDS = 60.0
 # The share of the time that "milp" gives to a greedy start that has to evaluate sets.
 _GREEDY_SHARE = 0.1
+_STARTS = 8
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,7 +64,8 @@ def maximize(
         method: "scan" tries all 2^n sets. "milp" solves an integer programme for a sparse spectrum,
             `Coverage` or `GraphCut`. "greedy" adds the best element while that helps, and proves
             nothing. "auto" is greedy for an `Oracle`, scans tables and anything up to 16 elements,
-            and otherwise takes "milp" where it applies.
+            and otherwise takes "milp" where it applies. For an `Estimate`, "greedy" improves on
+            the best sets that were answered, and no method proves anything.
         submodular: A promise that lets the greedy method skip most queries.
         time_limit: Seconds for the whole call; by default 60 for "milp", and no limit for the
             other methods. If they run out, the best set so far is returned about a second later,
@@ -116,6 +120,11 @@ def _by_greedy(scorer: Scorer, least: int, most: int, lazy: bool) -> tuple[Sets,
         inputs.finite("f", terms.amplitudes, real=True)
         terms = in_integers(terms, scorer.sign)
         return greedy_terms.greedy_from_terms(terms, least, most, scorer.deadline)
+    if isinstance(scorer.f, Estimate) and scorer.f.n:
+        starts = scorer.f._best_known(scorer.sign, least, most, _STARTS)
+        return climb(
+            scorer, starts if len(starts) else greedy(scorer, least, most)[0][None], least, most
+        )
     return (lazy_greedy if lazy else greedy)(scorer, least, most)
 
 
@@ -126,7 +135,7 @@ def _by_programme(
     if terms is None:
         raise TypeError(
             f"method 'milp' needs a Spectrum, Coverage or GraphCut, got {type(f).__name__}; "
-            "get one from transform, bandlimit or sparse_transform"
+            "get one from transform, bandlimit, sparse_transform or an estimate's .spectrum(k)"
         )
     inputs.finite("f", terms.amplitudes, real=True)
     is_whole, terms = proof.are_whole(terms), in_integers(terms, sign)
@@ -165,7 +174,7 @@ def _optimise(
         found, has_ended = (
             scan(scorer, least, most) if is_scan else _by_greedy(scorer, least, most, lazy)
         )
-        is_proven = is_scan and has_ended
+        is_proven = is_scan and has_ended and not isinstance(f, Estimate)
         if not has_ended:
             warnings.warn(
                 f"the time_limit of {seconds:g} seconds cut the {method} search short; "

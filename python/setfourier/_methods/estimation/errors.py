@@ -1,0 +1,112 @@
+"""How far the Shapley values and the predictions may be off.
+
+Both rest on the errors with which each answer would be predicted from all the others. The prior has
+seen those answers, so they are too small, by factors that were fitted to the tuning games.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from ..._functions import bits
+from ..._support.inputs import Array
+from . import design
+from .forecast import Forecast
+from .posterior import Exact
+from .surrogate.polynomials import chances_of_sizes, sizes_of
+from .surrogate.quadrature import at
+
+_PROBES = 64
+_SETS_BY_SIZE, _UNIFORM_SETS = 128, 64
+# How many degrees of freedom an element or a rule takes, by being weighed or chosen.
+_FREEDOM_EACH = 3
+_MOST_OPTIMISM = 50
+
+
+class Uncertainty(NamedTuple):
+    """The last two are for a set that is drawn uniformly: the expected and the measured error."""
+
+    shapley_variances: Array
+    expected_square: float
+    measured_square: float
+
+
+class _HeldOut(NamedTuple):
+    errors: Array
+    variances: Array
+
+
+def uncertainty(
+    posterior: Exact, drawn: int, optimism: float, noisy: bool, rng: np.random.Generator
+) -> Uncertainty:
+    """The first `drawn` answers are at random sets, and the others at chosen ones."""
+    sets, n = posterior.answers.signs > 0, posterior.prior.n
+    # An answer without noise leaves no doubt about its own set.
+    settled = sets[:0] if noisy else sets
+    shares = design.open_shares(settled)
+    by_size = design.spread(max(_SETS_BY_SIZE, 2 * n), settled, rng)
+    uniform = bits.random_sets(rng, _UNIFORM_SETS, n)
+    uniform = uniform[~design.is_among(uniform, settled)]
+    further = np.concatenate([by_size, uniform if len(uniform) else by_size])
+    forecast = Forecast(posterior, np.where(further, 1.0, -1.0), noisy)
+    alone, in_pairs = _held_out(posterior, rng)
+    sizes, rules = sets.sum(axis=1), len(posterior.prior.rules)
+
+    # The jackknife sees what the prior has wrong, and the posterior what no answer comes near.
+    jackknife = _jackknife(forecast.influences() ** 2 * shares[sizes, None], alone)
+    expected = (design.shapley_weights(by_size, shares) * forecast.bearings[: len(by_size)]).sum(0)
+    expected *= min(1, 3 * np.mean(alone.errors**2 / alone.variances))
+    variances = np.maximum(jackknife, expected) * np.clip(optimism, 1, _MOST_OPTIMISM) ** 0.5
+    variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
+
+    surprise = as_if_uniform(sizes, n) @ (in_pairs.errors**2 / in_pairs.variances)
+    measured = as_if_uniform(sizes[:drawn], n) @ in_pairs.errors[:drawn] ** 2
+    squares = np.array([surprise * forecast.variances[len(by_size) :].mean(), measured])
+    return Uncertainty(variances, *squares * (1 + _FREEDOM_EACH * (n + 3 * rules) / len(sets)))
+
+
+def as_if_uniform(sizes: Array, n: int) -> Array:
+    """Return weights for sets of these sizes, so that together they stand for all sets."""
+    weights = (chances_of_sizes(n, at(0.5))[sizes] + 1e-300) / np.bincount(sizes)[sizes]
+    return np.asarray(weights / weights.sum())
+
+
+def r_squared(found: Uncertainty, predictions: Array, signs: Array, values: Array) -> float:
+    """Return the share explained, from predictions at uniform sets and answers at random ones."""
+    error = (found.expected_square + found.measured_square) / 2
+    implied = predictions.var() + error
+    weights = as_if_uniform(sizes_of(signs), signs.shape[1])
+    measured = weights @ (values - weights @ values) ** 2 / max(1 - weights @ weights, 0.5)
+    # The implied variance is the more exact, but poor predictions also vary by their errors.
+    doubt = error / (implied + 1e-300)
+    return float(1 - error / (doubt * measured + (1 - doubt) * implied + 1e-300))
+
+
+def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _HeldOut]:
+    """Predict each answer from all the others, and from all but its complement too.
+
+    That takes blocks of K⁻¹, which is the covariance of the probes.
+    """
+    rows, features = posterior.features.shape
+    noise = posterior.unexplained(rng.standard_normal((rows + features, _PROBES)))
+    probes = posterior.root.unwind(noise[:rows]) / np.sqrt(_PROBES - 3)
+    own, pulls = np.square(probes).sum(axis=1), posterior.pulls
+    partners = posterior.covariance.complements
+    shared = (probes * probes[partners]).sum(axis=1) * (partners >= 0)
+    apart = np.maximum(own - shared**2 / own[partners], 1e-12 * own)
+    errors = (pulls - shared / own[partners] * pulls[partners]) / apart
+    return _HeldOut(pulls / own, 1 / own), _HeldOut(errors, 1 / apart)
+
+
+def _jackknife(weights: Array, held_out: _HeldOut) -> Array:
+    """Add up the squared shifts of each value if one answer were left out.
+
+    Few answers may make up that sum. So it is averaged with one that is pooled over the elements,
+    and widened by Student's factor for Satterthwaite's degrees of freedom.
+    """
+    shifts = weights * held_out.errors[:, None] ** 2 + 1e-100
+    own, expected = shifts.sum(axis=0), held_out.variances @ weights + 1e-100
+    freedom = np.maximum(own**2 / np.square(shifts).sum(axis=0), 1.5)
+    widening = (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2
+    return np.asarray(0.6 * (own + expected * (own.sum() / expected.sum())) * widening)

@@ -1,0 +1,128 @@
+"""Learns the prior's settings from the answers, by Newton steps on their marginal likelihood.
+
+The curvature is the average information of Gilmour, Thompson and Cullis (1995). For a setting that
+changes the covariance K by dK, it needs only the *push* dK K⁻¹ values, and the trace of K⁻¹ dK.
+"""
+
+import dataclasses
+
+import numpy as np
+
+from ..._support.inputs import Array
+from .kernel import Prior, beliefs
+from .posterior import Answers, Blockwise, in_blocks
+
+# Chosen on the tuning games: the longest step, and how much a steep gradient shortens it.
+_LONGEST_STEP, _CAUTION = 2.0, 0.5
+
+
+class _Derivatives:
+    """The pushes and traces, with a column for each number among the settings."""
+
+    def __init__(self, prior: Prior, rows: int) -> None:
+        ends = np.cumsum([len(each) for each in prior.settings.values()])
+        self.columns = dict(zip(prior.settings, np.split(np.arange(ends[-1]), ends), strict=False))
+        self.pushes, self.traces = np.zeros((rows, ends[-1])), np.zeros(ends[-1])
+
+    def add(self, name: str, pushes: Array, traces: Array, among: Array | None = None) -> None:
+        columns = self.columns[name] if among is None else self.columns[name][among]
+        if len(columns) == 1 and pushes.ndim == 2:
+            pushes, traces = pushes.sum(axis=1), traces.sum()
+        self.pushes[:, columns] += pushes.reshape(len(pushes), -1)
+        self.traces[columns] += traces
+
+
+def learn(prior: Prior, answers: Answers, steps: int) -> Prior:
+    """Return the prior after some steps. One that makes the answers less likely is shortened."""
+    order, blocks = in_blocks(prior, answers)
+    answers = answers[order]
+    means, deviations = (
+        np.repeat(each, [len(setting) for setting in prior.settings.values()])
+        for each in zip(*beliefs(prior.n).values(), strict=True)
+    )
+    point = np.concatenate(list(prior.settings.values()))
+    step, least = np.zeros_like(point), np.inf
+    for left in range(steps, -1, -1):
+        trial, offsets = _with_settings(prior, point + step), (point + step - means) / deviations
+        try:
+            posterior = Blockwise(trial, answers, blocks)
+            surprise = posterior.surprise + offsets @ offsets / 2
+        except np.linalg.LinAlgError:
+            surprise = np.inf
+        if not surprise < least:
+            step *= 0.35
+            continue
+        point, least = point + step, surprise
+        if left:
+            found = _derivatives(trial, posterior, answers.signs)
+            ascent = (posterior.pulls @ found.pushes - found.traces) / 2 - offsets / deviations
+            remaining = posterior.remaining(found.pushes.astype(np.float32)).astype(float)
+            curvature = remaining.T @ remaining / 2
+            curvature += np.diag(deviations**-2.0 + _CAUTION * np.abs(ascent))
+            step = np.clip(np.linalg.solve(curvature, ascent), -_LONGEST_STEP, _LONGEST_STEP)
+    return _with_settings(prior, point)
+
+
+def _with_settings(prior: Prior, point: Array) -> Prior:
+    ends = np.cumsum([len(each) for each in prior.settings.values()])
+    settings = dict(zip(prior.settings, np.split(point, ends[:-1]), strict=True))
+    return dataclasses.replace(prior, settings=settings)
+
+
+def _derivatives(prior: Prior, posterior: Blockwise, signs: Array) -> _Derivatives:
+    found, pulls = _Derivatives(prior, len(signs)), posterior.pulls
+    pushes = prior.by_kind(prior.features(signs) * posterior.weights)
+    traces = prior.by_kind(1 - np.square(posterior.weight_root).sum(axis=0))
+    for name in ("linear", "sloped", "size", "bends"):
+        found.add(name, pushes[name], traces[name])
+    for name in ("linear", "sloped"):
+        found.add("importance", pushes[name], traces[name])
+
+    precisions = posterior.precisions()
+    for number in range(len(prior.products)):
+        _add_product(found, prior, number, posterior, precisions, signs)
+
+    diagonal = np.concatenate([block.diagonal() for block in precisions])
+    for name, variances in posterior.covariance.remainders.items():
+        found.add(name, variances * pulls, variances @ diagonal)
+    shares = prior.knot_shares(signs) * posterior.covariance.remainders["remainder"][:, None]
+    found.add("knots", shares * pulls[:, None], diagonal @ shares)
+
+    push, trace = pulls.copy(), diagonal.sum()
+    for (block, _, _), precision in zip(posterior.root.strips, precisions, strict=True):
+        partners = posterior.covariance.complements[block] - block.start
+        rows = np.flatnonzero((partners >= 0) & (partners < len(partners)))
+        push[block][rows] += pulls[block][partners[rows]]
+        trace += precision[rows, partners[rows]].sum()
+    found.add("even", posterior.covariance.even * push, posterior.covariance.even * trace)
+    return found
+
+
+def _add_product(
+    found: _Derivatives,
+    prior: Prior,
+    number: int,
+    posterior: Blockwise,
+    precisions: list[Array],
+    signs: Array,
+) -> None:
+    """Two sets differ in an element by (1 - its signs' product) / 2, so BLAS does the sums."""
+    totals = signs.sum(axis=1)
+    columns = np.column_stack([np.ones(len(signs)), totals, signs[:, prior.active]])
+    pushed, traced = np.empty_like(columns), np.empty_like(columns)
+    for (block, _, _), products, precision in zip(
+        posterior.root.strips, posterior.products, precisions, strict=True
+    ):
+        matrix = products[number]
+        pushed[block] = matrix @ (columns[block] * posterior.pulls[block, None]).astype(
+            matrix.dtype
+        )
+        traced[block] = (matrix * precision) @ columns[block].astype(matrix.dtype)
+    push, trace = pushed[:, 0], traced[:, 0].sum()
+    found.add(f"level{number}", push, trace)
+    found.add(f"tilt{number}", totals * push + pushed[:, 1], 2 * totals @ traced[:, 0])
+    halves = prior.products[number].rates / 2
+    pushes = halves * (columns[:, 2:] * pushed[:, 2:] - push[:, None])
+    traces = halves * ((columns[:, 2:] * traced[:, 2:]).sum(axis=0) - trace)
+    found.add(f"rate{number}", pushes, traces)
+    found.add("importance", pushes, traces, prior.active)

@@ -1,0 +1,151 @@
+"""Grows sparse rules by forward-backward least squares, in the metric of a posterior."""
+
+import numpy as np
+
+from ..._support.inputs import Array
+from . import candidates
+from .cholesky import inverse_root
+from .posterior import Posterior
+from .surrogate.rules import Rules
+
+_MOST_RULES, _MOST_PARENTS = 1500, 3000
+# A rule that holds on fewer sets could be fitted to any of them.
+_LEAST_SETS = 4
+# A rule stays while it is this share as significant as it had to be to enter.
+_STAYING = 0.8
+_INDEPENDENT = 1e-4
+# Each sweep ranks rules roughly, then the best by random probes, and the best of those exactly.
+_TRIED, _PROBED_FACTOR, _PROBES = 200, 5, 24
+
+
+class Pursuit:
+    """Regresses the values on rules, after all that the posterior's own prior can explain."""
+
+    def __init__(
+        self, posterior: Posterior, signs: Array, values: Array, rules: Rules, stems: Array
+    ) -> None:
+        """Rules are first sought among pairs that have one of the elements `stems`."""
+        self._posterior, self._signs = posterior, signs.astype(np.float32)
+        self._target = posterior.remaining(values)
+        self._precisions = posterior.root.precisions(len(values))
+        self._singles = candidates.singles(stems, signs.shape[1])
+        self._freedom = len(values)
+        self.most = min(len(values) // 2, _MOST_RULES)
+        self.rules, self._passed_over = rules, Rules.none(signs.shape[1])
+        self._vectors, _ = self._vectors_of(rules)
+        self._gram = (self._vectors @ self._vectors.T).astype(float)
+        self._solve()
+
+    @property
+    def variance(self) -> float:
+        """What is left of the values for each degree of freedom: 1 is as the prior expects."""
+        return float(self._left @ self._left) / (self._freedom - len(self.rules))
+
+    def sweep(self, caution: float, rng: np.random.Generator) -> int:
+        """Add the rules that are significant, drop those that no longer are, and count the new."""
+        count = max(_TRIED, len(self.rules))
+        parents = Rules.joined(self._singles, self.rules, self._passed_over)
+        relatives = candidates.relatives(self.rules)
+        relatives = relatives[rng.permutation(len(relatives))]
+        parents = candidates.distinct(Rules.joined(parents, relatives), self.rules[:0])[
+            :_MOST_PARENTS
+        ]
+        pulls = self._posterior.root.unwind(self._left[: len(self._signs)])
+        proposed = candidates.most_promising(
+            parents, self._signs, pulls, self._precisions, _PROBED_FACTOR * count
+        )
+        proposed = self._sifted(candidates.distinct(proposed, self.rules), pulls, rng)[:count]
+        # So much would the best of that many useless rules gain by luck.
+        threshold = 2 * caution * np.log(len(parents) * self._signs.shape[1])
+        added = self._add(proposed, threshold)
+        self._drop(_STAYING * threshold)
+        return added
+
+    def _sifted(self, proposed: Rules, pulls: Array, rng: np.random.Generator) -> Rules:
+        """Order the rules by their gain, of which random probes estimate the denominator."""
+        rows = len(self._signs)
+        noise = rng.standard_normal((len(self._left), _PROBES), np.float32)
+        noise = self._posterior.unexplained(noise)
+        known = self._root.T @ (self._root @ (self._vectors @ noise))
+        noise -= self._vectors.T @ known.astype(np.float32)
+        probes = np.column_stack([pulls, self._posterior.root.unwind(noise[:rows])])
+        strips = np.array_split(np.arange(len(proposed)), len(proposed) * rows // 2**18 + 1)
+        probes = probes.astype(np.float32)
+        squares = (
+            np.concatenate([proposed[strip].rows(self._signs) @ probes for strip in strips]) ** 2
+        )
+        gains = squares[:, 0] / (squares[:, 1:].mean(axis=1) + 1e-2 * self._precisions.min())
+        return proposed[np.argsort(-gains)]
+
+    def _vectors_of(self, rules: Rules) -> tuple[Array, Array]:
+        """Return a row for each rule, and whether it holds on enough sets."""
+        rows = rules.rows(self._signs)
+        vectors = self._posterior.remaining(rows.T).T
+        return vectors, np.count_nonzero(rows, axis=1) >= _LEAST_SETS
+
+    def _solve(self) -> None:
+        self._root = inverse_root(self._gram + np.diag(1e-6 * self._gram.diagonal()))
+        self.worths, self._left = np.zeros(len(self.rules)), self._target
+        # The second step makes up for the Gram matrix's rounding.
+        for _ in range(2):
+            pushes = self._vectors @ self._left.astype(np.float32)
+            self.worths += self._root.T @ (self._root @ pushes)
+            self._left = self._target - self.worths.astype(np.float32) @ self._vectors
+
+    def _add(self, proposed: Rules, threshold: float) -> int:
+        """Take the best rule in turn, by a pivoted Cholesky factorisation of their Gram matrix."""
+        vectors, are_common = self._vectors_of(proposed)
+        across = self._vectors @ vectors.T
+        known = self._root @ across
+        norms = np.einsum("ij,ij->i", vectors, vectors, dtype=float)
+        free = norms - np.square(known).sum(axis=0)
+        pushes = (vectors @ self._left.astype(np.float32)).astype(float)
+        # Short rules win ties, as they are the likelier to hold on other sets.
+        favour = are_common * (1 - 0.02 * np.minimum(proposed.lengths(), 20))
+        misfit, freedom = self._left @ self._left, self._freedom - len(self.rules)
+        news, inner = np.zeros((len(proposed), len(proposed))), []
+        taken: list[int] = []
+        while len(proposed) and len(self.rules) + len(taken) < self.most:
+            gains = pushes**2 / np.where(free > _INDEPENDENT * norms, free, np.inf)
+            best, step = int((gains * favour).argmax()), len(taken)
+            luck = threshold * (max(misfit - gains[best], 0) / (freedom - step - 1) + self._floor())
+            if gains[best] * are_common[best] <= luck:
+                break
+            inner.append(vectors @ vectors[best])
+            row = inner[-1] - known[:, best] @ known - news[:step, best] @ news[:step]
+            news[step] = row / np.sqrt(free[best])
+            pushes -= row * (pushes[best] / free[best])
+            free, misfit = free - news[step] ** 2, misfit - gains[best]
+            free[best] = 0
+            taken.append(best)
+        gains = pushes**2 / np.where(free > _INDEPENDENT * norms, free, np.inf)
+        self._passed_over = proposed[np.argsort(-gains)[: len(proposed) // 2]]
+        if taken:
+            new = np.array(taken)
+            corner = np.array(inner)[:, new]
+            self._gram = np.block([[self._gram, across[:, new]], [across[:, new].T, corner]])
+            self.rules = Rules.joined(self.rules, proposed[new])
+            self._vectors = np.concatenate([self._vectors, vectors[new]])
+            self._solve()
+        return len(taken)
+
+    def _floor(self) -> float:
+        """The variance that float32 leaves of the values."""
+        return 1e-12 * float(self._target @ self._target) / self._freedom
+
+    def _drop(self, threshold: float) -> None:
+        covariance, worths = self._root.T @ self._root, self.worths.copy()
+        kept, luck = np.ones(len(worths), bool), threshold * (self.variance + self._floor())
+        while kept.any():
+            losses = np.where(kept, worths**2 / np.where(kept, covariance.diagonal(), 1), np.inf)
+            worst = losses.argmin()
+            if losses[worst] > luck:
+                break
+            shares = covariance[worst] / covariance[worst, worst]
+            worths -= shares * worths[worst]
+            covariance -= np.outer(shares, covariance[worst])
+            kept[worst] = False
+        if not kept.all():
+            self.rules, self._vectors = self.rules[kept], self._vectors[kept]
+            self._gram = self._gram[np.ix_(kept, kept)]
+            self._solve()

@@ -1,0 +1,158 @@
+"""The set function that `estimate` returns."""
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from ..._arrays.model import Model
+from ..._functions.base import SetFunction
+from ..._functions.bits import Sets
+from ..._functions.oracle import Oracle, can_be_pickled
+from ..._functions.queries.ledger import BudgetExceeded
+from ..._functions.samples import Samples
+from ..._functions.spectrum import Spectrum, full_spectrum, sparse_spectrum
+from ..._support import checks, inputs
+from ..._support.inputs import Array
+from ..._support.limits import TooLargeError, require_memory
+from . import indices, querying
+from .fitting import Fit
+from .largest_terms import largest_terms
+from .observations import Observations
+from .surrogate.rules import Rules
+
+# Each value costs a kernel entry for every answer, so larger tables would take minutes.
+_QUICKLY_TABULATED, _MOST_TABULATED = 16, 20
+_BYTES_PER_TERM = 1000
+
+
+class Estimate(SetFunction):
+    """A set function that was learnt from some answers of another. `estimate` makes it.
+
+    Nothing but `refine` asks that other function again. Unless the answers were noisy, the
+    estimate agrees with all of them.
+    """
+
+    def __init__(
+        self,
+        samples: Samples,
+        observations: Observations,
+        fit: Fit,
+        source: SetFunction | None,
+        rng: np.random.Generator,
+    ) -> None:
+        super().__init__(samples._ground)
+        self._samples, self._observations, self._fit = samples, observations, fit
+        self._source, self._seed = source, int(rng.integers(2**63))
+        self._precision = samples._precision
+
+    @property
+    def shapley_errors(self) -> Array:
+        """The standard error of each Shapley value. Twice that either way is a 95% interval."""
+        return inputs.read_only(self._fit.shapley_errors)
+
+    @property
+    def r_squared(self) -> float:
+        """The share of the variance that it predicts, on sets that it has not seen.
+
+        That is for sets with each element present half of the time. Noise counts as not predicted.
+        """
+        return self._fit.r_squared
+
+    @property
+    def queries(self) -> int:
+        """How many answers it rests on."""
+        return len(self._samples)
+
+    def samples(self) -> Samples:
+        """Return those answers. They can be saved, and `estimate` takes them again."""
+        return copy.deepcopy(self._samples)
+
+    def spectrum(self, k: int) -> Spectrum:
+        """Return the k largest terms in model 5, greatest first.
+
+        Beyond 16 elements they come from a search through the orders, which can miss a term if
+        none of its subsets with one element fewer is large.
+        """
+        k = checks.integer("k", k, 0)
+        if self.n <= _QUICKLY_TABULATED or (self.n < 64 and k * self.n >= 1 << self.n):
+            return full_spectrum(self.table(), Model(5)).top(k)
+        require_memory(k * _BYTES_PER_TERM, f"a search for {k:,} terms", "use a smaller k")
+        rules = self._fit.belief.prior.rules if self._fit.belief else Rules.none(self.n)
+        terms = largest_terms(self._fit.surrogate, rules, k)
+        return sparse_spectrum(terms, self._ground, self._precision).top(k)
+
+    def refine(self, more: int) -> "Estimate":
+        """Return a new estimate, from all these answers and from `more` further queries."""
+        more = checks.integer("more", more, 0)
+        if self._source is None:
+            raise ValueError(
+                "this estimate has no function to ask, as it was made from samples or pickled "
+                "without it; call estimate with the function and a budget"
+            )
+        total = capped(len(self._observations) + more, self.n)
+        if total == len(self._observations):
+            return self
+        rng = np.random.default_rng(self._seed)
+        return from_queries(self._source, self._observations, self._fit, total, rng)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_source": self._source if can_be_pickled(self._source) else None}
+
+    def __copy__(self) -> "Estimate":
+        return self
+
+    def __deepcopy__(self, _: dict[int, Any]) -> "Estimate":
+        return self
+
+    def _values(self, sets: Sets) -> Array:
+        return self._fit.surrogate.values(sets)
+
+    def _cost(self) -> int:
+        return 8 * self._fit.surrogate.width + 200
+
+    def _indices(self, index: str, top: int) -> list[Array] | None:
+        if self._is_whole() or self.n < 2:
+            return None
+        if top > 2 and self.n > _MOST_TABULATED:
+            raise TooLargeError(
+                f"an estimate on more than {_MOST_TABULATED} elements has interactions up to order "
+                f"2; for order {top}, pass its largest terms in its place, as f.spectrum(1000)"
+            )
+        if top == 0:
+            return []
+        if top == 2:
+            return [*indices.of_singles_and_pairs(self._fit.surrogate, index, self.n)]
+        return [indices.of_singles(self._fit.surrogate, index, self.n)] if top == 1 else None
+
+    def _best_known(self, sign: int, least: int, most: int, count: int) -> Sets:
+        """Return the answered sets of an allowed size with the greatest values times the sign."""
+        sets, values = self._observations.sets, self._observations.values
+        order = np.argsort(values, kind="stable")[::-sign]
+        sizes = sets.sum(axis=1)[order]
+        return np.asarray(sets[order[(least <= sizes) & (sizes <= most)][:count]])
+
+    def _is_whole(self) -> bool:
+        return not self._observations.noisy and len(self._observations) == capped(2**63, self.n)
+
+    def _summary(self) -> str:
+        return f"{self.queries:,} queries, r_squared {self.r_squared:.3f}, "
+
+
+def capped(count: int, n: int) -> int:
+    """Return the count, or the number of all sets if that is less."""
+    return count if n >= count.bit_length() else 1 << n
+
+
+def from_queries(
+    f: SetFunction, known: Observations, earlier: Fit | None, total: int, rng: np.random.Generator
+) -> Estimate:
+    if isinstance(f, Oracle) and f.budget is not None and total > f.budget:
+        raise BudgetExceeded(
+            f"the estimate is to rest on {total:,} queries, but the oracle's own budget is "
+            f"{f.budget:,}; ask for fewer, or raise its .budget"
+        )
+    observations, fit = querying.spend(f, known, earlier.belief if earlier else None, total, rng)
+    samples = Samples(observations.sets, observations.values, f._ground)
+    samples._precision = max(samples._precision, f._precision)
+    return Estimate(samples, observations, fit, f, rng)

@@ -1,0 +1,76 @@
+"""Chooses the next sets: those whose answers most lower the variance of the Shapley values.
+
+They are taken greedily from a random pool, in rounds. A round looks only at the most promising few,
+and then brings the pool up to date in one matrix product.
+"""
+
+import numpy as np
+
+from ..._functions.bits import Sets
+from ..._support.inputs import Array
+from . import design
+from .forecast import Forecast
+from .posterior import Exact
+
+# Chosen on the tuning games: a pool half as large raised the errors by an eighth.
+_POOL_FACTOR, _LEAST_POOL = 3, 768
+_MOST_POOL = 8192
+_ROUNDS, _SHORTLIST_FACTOR = 8, 4
+# After each round, the pool keeps this many sets for each that is still to be chosen.
+_KEPT_FACTOR = 2.5
+# With more elements, random combinations of their Shapley values stand in for them.
+_MOST_DIRECTIONS = 64
+
+
+def choose(posterior: Exact, count: int, noisy: bool, rng: np.random.Generator) -> Sets:
+    known = posterior.answers.signs > 0
+    size = min(max(_POOL_FACTOR * count, _LEAST_POOL), _MOST_POOL)
+    pool = design.spread(max(size, count), known, rng)
+    if len(pool) <= count:
+        return pool
+    forecast = Forecast(posterior, np.where(pool, 1.0, -1.0), noisy)
+    bearings, variances = forecast.bearings, forecast.variances
+    if bearings.shape[1] > _MOST_DIRECTIONS:
+        bearings = bearings @ rng.standard_normal((pool.shape[1], _MOST_DIRECTIONS), np.float32)
+    least = forecast.least_variances
+
+    # Row i has the covariance of set i with the news in each chosen answer.
+    news = np.zeros((len(pool), count), least.dtype)
+    alive = np.arange(len(pool))
+    chosen: list[int] = []
+    while (done := len(chosen)) < count:
+        taking = min(count - done, max(count // _ROUNDS, 32), 96)
+        gains = np.square(bearings[alive]).sum(axis=1) / variances[alive]
+        alive = alive[np.argsort(-gains)][: int(_KEPT_FACTOR * (count - done)) + 256]
+        short = alive[: _SHORTLIST_FACTOR * taking]
+        earlier = news[short, :done]
+        matrix = forecast.between(short, short) - earlier @ earlier.T
+        places, root = _greedy(matrix, bearings[short], least[short], taking)
+        picked, alive = short[places], np.delete(alive, places)
+        chosen.extend(picked)
+        if len(chosen) < count:
+            covariances = forecast.between(alive, picked) - news[alive, :done] @ earlier[places].T
+            inverse = np.linalg.inv(root)
+            fresh = covariances @ inverse.T
+            fresh /= np.sqrt(np.maximum((fresh**2).sum(axis=1) / variances[alive], 1))[:, None]
+            news[alive, done : done + taking] = fresh
+            bearings[alive] -= fresh @ (inverse @ bearings[picked])
+            variances[alive] = np.maximum(variances[alive] - (fresh**2).sum(axis=1), least[alive])
+    return pool[chosen]
+
+
+def _greedy(matrix: Array, bearings: Array, least: Array, count: int) -> tuple[Array, Array]:
+    """Return the pivots of a partial Cholesky factorisation, and their triangle of its factor."""
+    variances, bearings = np.maximum(matrix.diagonal(), least), bearings.T.copy()
+    news, places = np.zeros((count, len(matrix)), least.dtype), np.zeros(count, np.intp)
+    for step in range(count):
+        gains = np.einsum("ij,ij->j", bearings, bearings) / variances
+        gains[places[:step]] = -1
+        best = places[step] = gains.argmax()
+        deviation = np.sqrt(variances[best])
+        fresh = (matrix[best] - news[:step, best] @ news[:step]) / deviation
+        # Rounding must not make a correlation greater than one.
+        fresh = news[step] = np.copysign(np.minimum(np.abs(fresh), np.sqrt(variances)), fresh)
+        bearings -= (bearings[:, best] / deviation)[:, None] * fresh
+        variances = np.maximum(variances - fresh * fresh, least)
+    return places, np.tril(news[:, places].T)

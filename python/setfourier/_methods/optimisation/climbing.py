@@ -1,0 +1,49 @@
+"""Local search from given sets, for a function whose values are cheap."""
+
+import itertools
+
+import numpy as np
+
+from ..._functions.bits import Sets
+from ..._support.inputs import Array
+from .scores import Scorer
+
+# Exchanges are tried among so many of the best elements to add, and of the best to remove.
+_EXCHANGED = 8
+
+
+def climb(scorer: Scorer, starts: Sets, least: int, most: int) -> tuple[Sets, bool]:
+    """Return the best set that improving moves reach, and whether they ended in time."""
+    best, record = starts[0], scorer.score(starts[0])
+    for current in starts:
+        score = scorer.score(current)
+        while not scorer.deadline.has_passed():
+            moves = _moves(current, _scores(scorer, current ^ np.eye(len(current), dtype=bool)))
+            moves = moves[(least <= moves.sum(axis=1)) & (moves.sum(axis=1) <= most)]
+            scores = _scores(scorer, moves)
+            if (
+                not len(scores)
+                or scores.max() <= score
+                or (moves[scores.argmax()] == current).all()
+            ):
+                break
+            current, score = moves[scores.argmax()], scores.max()
+        if score > record:
+            best, record = current, score
+    return best, not scorer.deadline.has_passed()
+
+
+def _scores(scorer: Scorer, sets: Sets) -> Array:
+    return scorer.sign * scorer.values(sets)
+
+
+def _moves(current: Sets, flipped: Array) -> Sets:
+    """Return the sets with the best 1, 2, 4, ... elements flipped, and with one exchanged."""
+    order = np.argsort(-flipped)
+    adding, removing = (order[current[order] == side][:_EXCHANGED] for side in (False, True))
+    changes = [order[: 2**power] for power in range(len(order).bit_length())]
+    changes += [adding[:1], removing[:1], *map(np.array, itertools.product(adding, removing))]
+    moves = np.tile(current, (len(changes), 1))
+    for move, elements in zip(moves, changes, strict=True):
+        move[elements] ^= True
+    return moves
