@@ -53,7 +53,7 @@ def spread(count: int, known: Sets, rng: np.random.Generator) -> Sets:
 
 
 def missing_complements(sets: Sets) -> Sets:
-    return ~sets[~is_among(~sets, sets)]
+    return np.asarray(~sets[~is_among(~sets, sets)])
 
 
 def _smaller_halves(sets: Sets) -> Sets:
@@ -101,7 +101,7 @@ def shapley_weights(sets: Sets, shares: Array) -> Array:
     n, sizes = sets.shape[1], sets.sum(axis=1)
     parts = (shares[sizes] / np.bincount(sizes)[sizes])[:, None]
     inside, outside = np.maximum(sizes, 1)[:, None], np.maximum(n - sizes, 1)[:, None]
-    return np.where(sets, parts / inside, -parts / outside)
+    return np.asarray(np.where(sets, parts / inside, -parts / outside))
 
 
 def open_shares(known: Sets) -> Array:

@@ -13,7 +13,7 @@ from ..._functions import bits
 from ..._support.inputs import Array
 from . import design
 from .forecast import Forecast
-from .posterior import Exact
+from .posterior import Answers, Exact
 from .surrogate.polynomials import chances_of_sizes, sizes_of
 from .surrogate.quadrature import at
 
@@ -22,6 +22,7 @@ _SETS_BY_SIZE, _UNIFORM_SETS = 128, 64
 # How many degrees of freedom an element or a rule takes, by being weighed or chosen.
 _FREEDOM_EACH = 3
 _MOST_OPTIMISM = 50
+_FEW_LEVELS = 4
 
 
 class Uncertainty(NamedTuple):
@@ -54,13 +55,21 @@ def uncertainty(
     sizes, rules = sets.sum(axis=1), len(posterior.prior.rules)
 
     # The jackknife sees what the prior has wrong, and the posterior what no answer comes near.
-    jackknife = _jackknife(forecast.influences() ** 2 * shares[sizes, None], alone)
+    influences = forecast.influences() * np.sqrt(shares[sizes, None])
+    partners = posterior.covariance.complements
+    jackknife = np.maximum(
+        _jackknife(influences, alone, np.full(len(sets), -1)),
+        _jackknife(influences, in_pairs, partners),
+    )
     expected = (design.shapley_weights(by_size, shares) * forecast.bearings[: len(by_size)]).sum(0)
-    expected *= min(1, 3 * np.mean(alone.errors**2 / alone.variances))
+    expected *= min(1, 3 * np.mean(in_pairs.errors**2 / in_pairs.variances))
     variances = np.maximum(jackknife, expected) * np.clip(optimism, 1, _MOST_OPTIMISM) ** 0.5
     variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
 
-    surprise = as_if_uniform(sizes, n) @ (in_pairs.errors**2 / in_pairs.variances)
+    variances = np.maximum(variances, _of_one_exception(posterior.answers, shares))
+
+    weights = as_if_uniform(sizes, n)
+    surprise = weights @ in_pairs.errors**2 / (weights @ in_pairs.variances)
     measured = as_if_uniform(sizes[:drawn], n) @ in_pairs.errors[:drawn] ** 2
     squares = np.array([surprise * forecast.variances[len(by_size) :].mean(), measured])
     return Uncertainty(variances, *squares * (1 + _FREEDOM_EACH * (n + 3 * rules) / len(sets)))
@@ -99,14 +108,27 @@ def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _He
     return _HeldOut(pulls / own, 1 / own), _HeldOut(errors, 1 / apart)
 
 
-def _jackknife(weights: Array, held_out: _HeldOut) -> Array:
-    """Add up the squared shifts of each value if one answer were left out.
+def _of_one_exception(answers: Answers, shares: Array) -> Array:
+    """Return the variances if a function of few values, such as a vote, were misread once.
+
+    Such a function is easily fitted without any error, which then says little about other sets.
+    """
+    levels = np.unique(answers.values)
+    jump = np.ptp(levels) if len(levels) <= _FEW_LEVELS else 0
+    weights = design.shapley_weights(answers.signs > 0, shares)
+    return np.asarray(jump**2 * np.median(weights**2, axis=0) if jump else 0 * weights[0])
+
+
+def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:
+    """Add up the squared shifts of each value if an answer were left out, with any partner.
 
     Few answers may make up that sum. So it is averaged with one that is pooled over the elements,
     and widened by Student's factor for Satterthwaite's degrees of freedom.
     """
-    shifts = weights * held_out.errors[:, None] ** 2 + 1e-100
-    own, expected = shifts.sum(axis=0), held_out.variances @ weights + 1e-100
+    shifts = influences * held_out.errors[:, None]
+    shifts += shifts[partners] * (partners >= 0)[:, None]
+    shifts = shifts[partners < np.arange(len(partners))] ** 2 + 1e-100
+    own, expected = shifts.sum(axis=0), held_out.variances @ influences**2 + 1e-100
     freedom = np.maximum(own**2 / np.square(shifts).sum(axis=0), 1.5)
     widening = (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2
     return np.asarray(0.6 * (own + expected * (own.sum() / expected.sum())) * widening)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._functions import bits
+from ..._functions.bits import Sets
 from ..._support import tolerance
 from ..._support.inputs import Array
+from ..._support.limits import require_memory
 from ..._support.progress import Progress
 from . import design, errors, training
 from .correction import correct
@@ -15,7 +17,6 @@ from .observations import MOST_IN_PROCESS, Observations
 from .posterior import Answers, Exact
 from .surrogate.function import Surrogate, Units
 from .surrogate.polynomials import BySize
-from .surrogate.products import Bumps
 
 _UNIFORM_SETS = 384
 
@@ -33,6 +34,13 @@ class Fit(NamedTuple):
     shapley_errors: Array
     r_squared: float
     belief: Belief | None
+
+
+def require_room(count: int, n: int) -> None:
+    """Refuse at once so many answers as could not be fitted. The factors are measured ones."""
+    in_process = min(count, MOST_IN_PROCESS)
+    size = count * (8 * n + 400) + in_process * (8 * in_process + 100 * n)
+    require_memory(size, f"an estimate from {count:,} sets of {n} elements", "use fewer sets")
 
 
 def first_belief(observations: Observations) -> Belief | None:
@@ -63,7 +71,7 @@ def fit(
         progress.advance(1)
         posterior = Exact(prior, answers)
         parts = prior.feature_parts(posterior.weights)
-        parts += [Bumps(kernel, answers.signs, posterior.pulls) for kernel in prior.products]
+        parts += [kernel.part(answers.signs, posterior.pulls) for kernel in prior.kernels]
         surrogate = Surrogate(parts, units, 2 * len(answers))
         progress.advance(1)
         drawn = min(observations.drawn, len(answers))
@@ -72,6 +80,7 @@ def fit(
         variances = _finish(surrogate, observations, found.shapley_variances)
     predictions = surrogate.standard_values(bits.random_sets(rng, _UNIFORM_SETS, n))
     r_squared = errors.r_squared(found, predictions, answers.signs[:drawn], answers.values[:drawn])
+    variances += _of_missing_ends(surrogate, sets, r_squared)
     belief = Belief(prior, units, len(answers))
     return Fit(surrogate, _deviations(variances, units, values), r_squared, belief)
 
@@ -106,6 +115,15 @@ def _finish(surrogate: Surrogate, observations: Observations, variances: Array) 
     if not noisy:
         surrogate.pin(sets, values, left)
     return variances
+
+
+def _of_missing_ends(surrogate: Surrogate, sets: Sets, r_squared: float) -> float:
+    """Return the variance from guessing the empty or the whole set, whose values count in full."""
+    n = sets.shape[1]
+    ends = np.array([[False] * n, [True] * n])
+    guesses = surrogate.standard_values(ends[~design.is_among(ends, sets)])
+    # Only a fit without any error is trusted so far from the answers.
+    return float(np.square(0.25 * guesses / n).sum()) if r_squared < 1 - 1e-7 else 0.0
 
 
 def _plain_fit(observations: Observations, units: Units, is_whole: bool) -> Fit:

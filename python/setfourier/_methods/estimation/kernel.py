@@ -14,6 +14,7 @@ from ..._functions import bits
 from ..._support.inputs import Array
 from .link import Link
 from .surrogate.curves import Curves, CurveSum
+from .surrogate.pairs import Square
 from .surrogate.polynomials import BySize, Linear, sizes_of
 from .surrogate.products import Product, Window
 from .surrogate.quadrature import Part, Quadrature
@@ -45,6 +46,7 @@ def beliefs(n: int) -> dict[str, tuple[float, float]]:
         "remainder": (-7, 3),
         "knots": (0, 2),  # How the remainder varies with the size.
         "steep": (-7, 3),  # A further remainder where the link is steep.
+        "pairs": (-8, 4),  # Only for a function that is nearly quadratic.
         "even": (-9, 4),  # A remainder that a set shares with its complement.
         **{f"level{i}": (-2, 4) for i in (0, 1)},
         **{f"rate{i}": (np.log(2 / min(n, _MOST_ACTIVE)), 3) for i in (0, 1)},
@@ -75,20 +77,23 @@ class Prior:
     active: Array
     rules: Rules
     deviations: Array
+    is_quadratic: bool = False
 
     @classmethod
     def first_guess(cls, link: Link, signs: Array, values: Array) -> "Prior":
         n, squares = signs.shape[1], link.weights**2
-        importance = np.log(squares + 0.1 * squares.mean())
+        importance = 0.7 * np.log(squares + 0.1 * squares.mean())
+        importance -= importance.mean()
         left = np.log(link.misfit(signs, values) + 1e-4)
         active = np.sort(np.argsort(-squares)[:_MOST_ACTIVE])
         guess = {
-            "importance": 0.7 * (importance - importance.mean()),
+            "importance": importance,
             "linear": np.log(0.1 / n),
             "sloped": 0.0,
             "knots": np.zeros(_SIZE_KNOTS),
             "steep": left - 2,
             "even": left - (1 if n > _MOST_ACTIVE else 4),
+            "pairs": 0.0,
             "rate0": np.log(2 / len(active)),
             "rate1": np.log(4 / len(active)),
             **dict.fromkeys(("size", "bends", "remainder"), left - 3),
@@ -97,6 +102,14 @@ class Prior:
         }
         settings = {name: np.atleast_1d(guess[name]) for name in beliefs(n)}
         return cls(Curves.around(link, signs), settings, active, Rules.none(n), np.zeros(0))
+
+    def flattened(self, signs: Array, variance: float) -> "Prior":
+        """Return a prior with no link, a free linear part, and this variance for all else."""
+        link = dataclasses.replace(self.curves.link, height=0.0, base=0.0)
+        settings = self.settings | dict.fromkeys(UNEXPLAINED, np.log([variance]) - 2)
+        settings |= {name: 0 * settings[name] for name in ("linear", "sloped", "knots")}
+        curves = Curves.around(link, signs)
+        return dataclasses.replace(self, curves=curves, settings=settings, is_quadratic=False)
 
     @property
     def n(self) -> int:
@@ -122,6 +135,15 @@ class Prior:
             )
             for i, window in enumerate([None, Window.of(self.curves.link)])
         ]
+
+    @functools.cached_property
+    def square(self) -> Square:
+        importance = self.settings["importance"][self.active]
+        return Square(self.active, np.exp(self.settings["pairs"] / 2 + importance))
+
+    @property
+    def kernels(self) -> list[Product | Square]:
+        return [*self.products, self.square] if self.is_quadratic else [*self.products]
 
     @functools.cached_property
     def scales(self) -> dict[str, Array]:
@@ -196,12 +218,12 @@ class Covariance:
 
     def __init__(self, prior: Prior, signs: Array, repeats: Any, dtype: Any) -> None:
         """`repeats` says of how many answers each value is the mean."""
-        self.dtype, self._products = dtype, prior.products
-        self._factors = [product.factors(signs, dtype) for product in prior.products]
+        self.dtype, self._products = dtype, prior.kernels
+        self._factors = [kernel.factors(signs, dtype) for kernel in prior.kernels]
         self.even = np.exp(prior.settings["even"].item())
-        self.complements = _places_of_complements(signs)
+        self.complements = places_of_complements(signs)
         self.remainders = {name: each / repeats for name, each in prior.remainders(signs).items()}
-        smooth = np.exp([2 * product.log_heights(signs) for product in prior.products]).sum(axis=0)
+        smooth = np.sum([kernel.variances(signs) for kernel in prior.kernels], axis=0)
         self.remainder: Array = sum(self.remainders.values()) + _JITTER * smooth + _LEAST_REMAINDER
         self.variances: Array = smooth + self.remainder + self.even
 
@@ -215,8 +237,10 @@ class Covariance:
         self, rows: slice | Array, columns: slice | Array, products: list[Array] | None = None
     ) -> Array:
         """Return the covariance of these sets' values, from `products` if those are at hand."""
-        first, second = products or self.products(rows, columns)
+        first, second, *others = products or self.products(rows, columns)
         matrix = np.add(first, second, out=None if products else first)
+        for other in others:
+            matrix += other
         everything = np.arange(len(self.variances))
         places = np.full(len(everything) + 1, -1)
         places[everything[rows]] = np.arange(len(matrix))
@@ -230,7 +254,7 @@ class Covariance:
         return np.asarray(matrix)
 
 
-def _places_of_complements(signs: Array) -> Array:
+def places_of_complements(signs: Array) -> Array:
     """Return the row of each set's complement, or -1."""
     keys, opposites = (bits.keys(bits.pack(sets)) for sets in (signs > 0, signs < 0))
     order = np.argsort(keys)

@@ -14,6 +14,7 @@ from .posterior import Answers, Blockwise, in_blocks
 
 # Chosen on the tuning games: the longest step, and how much a steep gradient shortens it.
 _LONGEST_STEP, _CAUTION = 2.0, 0.5
+_SHORTENING = 0.35
 
 
 class _Derivatives:
@@ -46,21 +47,28 @@ def learn(prior: Prior, answers: Answers, steps: int) -> Prior:
         trial, offsets = _with_settings(prior, point + step), (point + step - means) / deviations
         try:
             posterior = Blockwise(trial, answers, blocks)
-            surprise = posterior.surprise + offsets @ offsets / 2
         except np.linalg.LinAlgError:
-            surprise = np.inf
-        if not surprise < least:
-            step *= 0.35
+            step *= _SHORTENING
             continue
-        point, least = point + step, surprise
-        if left:
-            found = _derivatives(trial, posterior, answers.signs)
-            ascent = (posterior.pulls @ found.pushes - found.traces) / 2 - offsets / deviations
-            remaining = posterior.remaining(found.pushes.astype(np.float32)).astype(float)
-            curvature = remaining.T @ remaining / 2
-            curvature += np.diag(deviations**-2.0 + _CAUTION * np.abs(ascent))
-            step = np.clip(np.linalg.solve(curvature, ascent), -_LONGEST_STEP, _LONGEST_STEP)
+        if (surprise := posterior.surprise + offsets @ offsets / 2) < least:
+            point, least = point + step, surprise
+            if left:
+                step = _newton_step(trial, posterior, answers.signs, offsets, deviations)
+        else:
+            step *= _SHORTENING
+        del posterior  # Two at once may take much memory.
     return _with_settings(prior, point)
+
+
+def _newton_step(
+    prior: Prior, posterior: Blockwise, signs: Array, offsets: Array, deviations: Array
+) -> Array:
+    """`offsets` are the settings' distances from their means before the data, in `deviations`."""
+    found = _derivatives(prior, posterior, signs)
+    ascent = (posterior.pulls @ found.pushes - found.traces) / 2 - offsets / deviations
+    remaining = posterior.remaining(found.pushes.astype(np.float32)).astype(float)
+    curvature = remaining.T @ remaining / 2 + np.diag(deviations**-2.0 + _CAUTION * np.abs(ascent))
+    return np.asarray(np.clip(np.linalg.solve(curvature, ascent), -_LONGEST_STEP, _LONGEST_STEP))
 
 
 def _with_settings(prior: Prior, point: Array) -> Prior:
@@ -77,10 +85,14 @@ def _derivatives(prior: Prior, posterior: Blockwise, signs: Array) -> _Derivativ
         found.add(name, pushes[name], traces[name])
     for name in ("linear", "sloped"):
         found.add("importance", pushes[name], traces[name])
+    del pushes
 
     precisions = posterior.precisions()
     for number in range(len(prior.products)):
         _add_product(found, prior, number, posterior, precisions, signs)
+
+    if prior.is_quadratic:
+        _add_square(found, prior, posterior, precisions, signs)
 
     diagonal = np.concatenate([block.diagonal() for block in precisions])
     for name, variances in posterior.covariance.remainders.items():
@@ -126,3 +138,16 @@ def _add_product(
     traces = halves * ((columns[:, 2:] * traced[:, 2:]).sum(axis=0) - trace)
     found.add(f"rate{number}", pushes, traces)
     found.add("importance", pushes, traces, prior.active)
+
+
+def _add_square(
+    found: _Derivatives, prior: Prior, posterior: Blockwise, precisions: list[Array], signs: Array
+) -> None:
+    scaled = prior.square.factors(signs, posterior.covariance.dtype)[0]
+    pushes, traces = np.empty(scaled.shape), np.zeros(scaled.shape[1])
+    for (block, _, _), precision in zip(posterior.root.strips, precisions, strict=True):
+        rows = scaled[block]
+        pushes[block] = rows * (rows @ ((rows.T * posterior.pulls[block]) @ rows))
+        traces += (rows * (((rows @ rows.T.copy()) * precision) @ rows)).sum(axis=0)
+    found.add("pairs", pushes, traces)
+    found.add("importance", 2 * pushes, 2 * traces, prior.active)

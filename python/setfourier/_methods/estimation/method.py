@@ -72,6 +72,7 @@ def estimate(
 
 
 def _from_samples(samples: Samples, fewest: int, noisy: bool, rng: np.random.Generator) -> Estimate:
+    fitting.require_room(len(samples), samples.n)
     observations = Observations.of_samples(samples, noisy, rng)
     if len(observations) < fewest:
         raise ValueError(

@@ -76,12 +76,13 @@ class Posterior:
 
 
 def in_blocks(prior: Prior, answers: Answers) -> tuple[Array, list[slice]]:
-    """Return an order of the answers, and blocks in it that have sets of similar score."""
+    """Return an order of the answers, and blocks in it of sets that belong together."""
     count = -(-len(answers) // _BLOCK_ROWS)
     ends = np.linspace(0, len(answers), count + 1).astype(int).tolist()
     scores = prior.scores(answers.signs)
-    # Among many elements neighbours are rare, and a set is most like its complement.
-    order = np.argsort(np.abs(scores) if prior.n > len(prior.active) else scores, kind="stable")
+    # Among many elements, or under a quadratic, a set is most like its complement.
+    by_pairs = prior.is_quadratic or prior.n > len(prior.active)
+    order = np.argsort(np.abs(scores) if by_pairs else scores, kind="stable")
     return order, [slice(*ends[i : i + 2]) for i in range(count)]
 
 

@@ -9,22 +9,17 @@ from ..._functions.base import SetFunction
 from ..._functions.bits import Sets
 from ..._functions.oracle import Oracle
 from ..._functions.samples import Samples
-from ..._support.limits import require_memory
 from . import design, fitting, selection
 from .fitting import Belief, Fit
 from .observations import MOST_IN_PROCESS, Observations, require_finite
 from .posterior import Exact
-
-# A set takes a byte for each element in each of several copies, and its answer an entry in a cache.
-_BYTES_PER_ELEMENT, _BYTES_PER_SET = 8, 400
 
 
 def spend(
     f: SetFunction, known: Observations, belief: Belief | None, total: int, rng: np.random.Generator
 ) -> tuple[Observations, Fit]:
     """Bring the observations up to `total`, in few and large batches, and fit them."""
-    size = total * (_BYTES_PER_ELEMENT * f.n + _BYTES_PER_SET)
-    require_memory(size, f"{total:,} queries of {f.n} elements", "use a smaller budget")
+    fitting.require_room(total, f.n)
     oracle = _remembering(f)
     in_process = min(total, MOST_IN_PROCESS)
     # If every set is to be asked for, there is nothing to choose.

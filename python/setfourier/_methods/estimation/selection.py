@@ -39,7 +39,7 @@ def choose(posterior: Exact, count: int, noisy: bool, rng: np.random.Generator) 
     alive = np.arange(len(pool))
     chosen: list[int] = []
     while (done := len(chosen)) < count:
-        taking = min(count - done, max(count // _ROUNDS, 32), 96)
+        taking = min(count - done, max(count // _ROUNDS, 32))
         gains = np.square(bearings[alive]).sum(axis=1) / variances[alive]
         alive = alive[np.argsort(-gains)][: int(_KEPT_FACTOR * (count - done)) + 256]
         short = alive[: _SHORTLIST_FACTOR * taking]
@@ -71,6 +71,7 @@ def _greedy(matrix: Array, bearings: Array, least: Array, count: int) -> tuple[A
         fresh = (matrix[best] - news[:step, best] @ news[:step]) / deviation
         # Rounding must not make a correlation greater than one.
         fresh = news[step] = np.copysign(np.minimum(np.abs(fresh), np.sqrt(variances)), fresh)
+        news[step, best] = deviation
         bearings -= (bearings[:, best] / deviation)[:, None] * fresh
         variances = np.maximum(variances - fresh * fresh, least)
     return places, np.tril(news[:, places].T)

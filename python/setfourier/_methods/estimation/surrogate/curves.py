@@ -32,7 +32,9 @@ def _wave_ratios(
         lean = 2 * chance - 1
         factors = cosines + (1j * lean) * sines
         means = factors.prod(axis=1)[:, None] * amplitudes
-        kept = (np.abs(means) > least).any(axis=1)
+        # One small factor is no reason to drop a wave, as a gain divides it out again.
+        sizes = np.maximum(np.abs(factors), 0.1).prod(axis=1)
+        kept = (sizes[:, None] * np.abs(amplitudes) > least).any(axis=1)
         inverses = 1 / factors[kept]
         gains = 2j * sines[kept] * inverses
         yield weight * means[kept], gains, lean * cosines[kept] * inverses + gains / 2
@@ -68,7 +70,8 @@ class Curves:
     @functools.cached_property
     def waves(self) -> tuple[Array, Array]:
         """The angles by wave and element, and the amplitudes by wave and column, good to 1e-9."""
-        reach = self.link.reach
+        # An irrational margin keeps the waves' factors from zero when the weights are equal.
+        reach = self.link.reach * (1 + math.sqrt(2) / 100)
         count = int(5 * reach / min(1, self.widths.min())) + 60
         scores = np.fft.fftfreq(4 * count) * 4 * reach
         # Beyond the scores that occur, the curves fade out, so that they can repeat smoothly.

@@ -64,7 +64,7 @@ class Surrogate:
         """Take these answers as they are. Each error becomes a rule about all the elements."""
         keys = bits.keys(bits.pack(sets))
         order = np.argsort(keys)
-        self._keys, self._answers = keys[order], answers[order].astype(float)
+        self._keys, self._answers = keys[order], answers[order]
         marks = np.where(sets, np.int8(1), np.int8(-1))
         self._pins = RuleSum(Rules(marks, np.zeros(len(sets), bool)), errors)
 
@@ -74,6 +74,9 @@ class Surrogate:
             keys = bits.keys(bits.pack(sets))
             nearest = np.searchsorted(self._keys, keys) % len(self._keys)
             values, is_open = self._answers[nearest], self._keys[nearest] != keys
+        if len(self._keys) == 1 << sets.shape[1]:
+            return values
+        values = values.astype(float)
         values[is_open] = self.units.restored(self.standard_values(sets[is_open]))
         return values
 

@@ -14,6 +14,7 @@ from .quadrature import Quadrature, at
 
 # Smaller entries change nothing, and their products would be slow subnormal numbers in float32.
 _LEAST_EXPONENT = -25.0
+_STRIP_ENTRIES = 2**17
 
 
 @dataclasses.dataclass(frozen=True)
@@ -62,6 +63,12 @@ class Product:
         logarithms = self.level + self.tilt * signs.sum(axis=1)
         return np.asarray(logarithms + (self.window.logarithms(signs) if self.window else 0))
 
+    def variances(self, signs: Array) -> Array:
+        return np.exp(2 * self.log_heights(signs))
+
+    def part(self, centres: Array, weights: Array) -> "Bumps":
+        return Bumps(self, centres, weights)
+
     def factors(self, signs: Array, dtype: Any) -> tuple[Array, Array]:
         """Return a matrix for these sets as rows and one as columns, for `from_factors`."""
         scaled = signs[:, self.active] * np.sqrt(self.rates / 2)
@@ -77,10 +84,10 @@ class Product:
     def ratios(
         self, centres: Array, quadrature: Quadrature, dtype: Any
     ) -> Iterator[tuple[Array, Array, Array]]:
-        """Yield at each chance what the bumps at these centres need for their gains.
+        """Yield what the bumps at these centres need for their gains, for a few chances at a time.
 
-        That is their weighted means, by centre and wave; each element's gain over the mean, by
-        wave, where the centre lacks it; and how much more that is where the centre has it.
+        That is their weighted means, by centre and wave at a chance; each element's gain over the
+        mean, where the centre lacks it; and how much more that is where the centre has it.
         """
         n, real = centres.shape[1], np.dtype(dtype)
         if self.window:
@@ -93,28 +100,28 @@ class Product:
         rows = np.column_stack(
             [centres[:, self.active] > 0, self.log_heights(centres), np.ones(len(centres))]
         ).astype(real)
-        for t, weight in zip(*quadrature, strict=True):
+        step = max(_STRIP_ENTRIES // (len(amplitudes) * (len(centres) + n)), 1)
+        for start in range(0, len(quadrature.chances), step):
+            t, weights = (each[start : start + step, None, None] for each in quadrature)
             lacking = t * present * decay + (1 - t) * absent
             having = t * present + (1 - t) * absent * decay
-            gains = (present * decay - absent) / lacking
-            more = ((present - absent * decay) / having - gains)[:, self.active]
-            changes = (having / lacking)[:, self.active]
-            first = np.log(lacking).sum(axis=1) + np.log(amplitudes) + self.level
-            exponents = np.column_stack([np.log(changes), np.ones(len(first)), first]).T
-            yield _exponentials(rows, exponents) * real.type(weight), gains, more
+            gains = ((present * decay - absent) / lacking).reshape(-1, n)
+            more = ((present - absent * decay) / having).reshape(-1, n) - gains
+            changes = np.log((having / lacking)[:, :, self.active]).reshape(len(gains), -1)
+            first = (np.log(lacking).sum(axis=2) + np.log(amplitudes * weights[:, 0])).ravel()
+            exponents = np.column_stack([changes, np.ones(len(first)), first + self.level]).T
+            yield _exponentials(rows, exponents), gains, more[:, self.active]
 
     def single_gains(self, centres: Array, quadrature: Quadrature, dtype: Any) -> Array:
         """Return the gains of single elements in the bump at each centre."""
-        means, gains, more = (
-            np.concatenate(each, axis=axis)
-            for each, axis in zip(
-                zip(*self.ratios(centres, quadrature, dtype), strict=True),
-                (1, 0, 0),
-                strict=True,
-            )
+        total, extra = (
+            np.zeros(centres.shape, dtype),
+            np.zeros((len(centres), len(self.active)), dtype),
         )
-        total = _real_product(means, gains)
-        total[:, self.active] += _real_product(means, more) * (centres[:, self.active] > 0)
+        for means, gains, more in self.ratios(centres, quadrature, dtype):
+            total += _real_product(means, gains)
+            extra += _real_product(means, more)
+        total[:, self.active] += extra * (centres[:, self.active] > 0)
         return total
 
 
@@ -190,9 +197,9 @@ def _pair_gains(means: Array, gains: Array, more: Array, has: Array, active: Arr
     mixed = ((_by_element(means, has) * more).T @ gains).real
     total[active] += mixed
     total[:, active] += mixed.T
+    joint = np.zeros((len(active), len(active)))
     for i in range(1, len(active)):
-        rows = np.flatnonzero(has[:, i])
-        both = (more[:, i] @ (_by_element(means[rows], has[rows, :i]) * more[:, :i])).real
-        total[active[i], active[:i]] += both
-        total[active[:i], active[i]] += both
+        both = _by_element(means, has[:, :i] * has[:, i, None]) * more[:, :i]
+        joint[i, :i] = (more[:, i] @ both).real
+    total[np.ix_(active, active)] += joint + joint.T
     return np.asarray(total)
