@@ -13,6 +13,7 @@ GROUPS = (
     "convolutions",
     "spectra",
     "explanation",
+    "estimation",
     "effects",
     "files",
     "growth",

@@ -8,6 +8,7 @@ import collections
 import dataclasses
 import functools
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from sklearn import datasets, ensemble, neural_network
 import setfourier as sf
 
 DATA = Path(os.environ.get("SETFOURIER_DATA", Path(__file__).parents[2] / "shared" / "data"))
-FIRST_REPORTED = 10
+FIRST_REPORTED = 20
 Values = Callable[[np.ndarray], np.ndarray]
 
 
@@ -33,6 +34,18 @@ class Game:
     shapley: np.ndarray
     pairs: np.ndarray
     noise: float = 0.0
+
+    def answers(self, seed: int) -> Values:
+        """Return the function as an estimator sees it: with its noise."""
+        rng = np.random.default_rng([seed, 1])
+        return lambda sets: (
+            self.values(rows := np.atleast_2d(sets).astype(bool))
+            + self.noise * rng.standard_normal(len(rows))
+        )
+
+
+def relative_squared_error(found: np.ndarray, truth: np.ndarray) -> float:
+    return float(np.square(found - truth).sum() / np.square(truth).sum())
 
 
 def pairs_of(f: Any, n: int) -> np.ndarray:
@@ -116,7 +129,8 @@ def _trained(kind: type, load: Any, columns: int | None = None, **settings: Any)
     features = features[:, :columns]
     if kind is neural_network.MLPClassifier:
         features = (features - features.mean(axis=0)) / features.std(axis=0)
-    return kind(random_state=0, **settings).fit(features, target), features, target
+    with warnings.catch_warnings(action="ignore"):
+        return kind(random_state=0, **settings).fit(features, target), features, target
 
 
 def _of_two_classes(features: np.ndarray, target: np.ndarray, instance: int) -> list[np.ndarray]:
@@ -125,7 +139,7 @@ def _of_two_classes(features: np.ndarray, target: np.ndarray, instance: int) -> 
 
 
 def _stored(name: str, instance: int) -> Game:
-    """A complete game of shapiq's. Each has two instances, of which the second is reported."""
+    """A complete game of shapiq's. There are two of each, and the second is the one reported."""
     path = DATA / "games" / f"{name}_{int(instance >= FIRST_REPORTED)}.npz"
     with np.load(path) as file:
         return _from_table(sf.Samples(file["coalitions"], file["values"]).table().values)

@@ -64,7 +64,7 @@ class Product:
         return np.asarray(logarithms + (self.window.logarithms(signs) if self.window else 0))
 
     def variances(self, signs: Array) -> Array:
-        return np.exp(2 * self.log_heights(signs))
+        return np.asarray(np.exp(2 * self.log_heights(signs)))
 
     def part(self, centres: Array, weights: Array) -> "Bumps":
         return Bumps(self, centres, weights)
