@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 
 from support import run_example
@@ -42,7 +43,9 @@ def test_auction_sampling_beats_quadratic_fits():
 def test_explanation_adds_up():
     output = run_example("explain_model.py")
     assert re.search(r"add up to (\S+)", output)[1] == re.search(r"differ by (\S+)", output)[1]
-    assert "order up to 3" in output
+    values, margins = np.array(re.findall(r"(-?\d\.\d+) \+- (\S+)", output), float).T
+    assert len(values) == 5
+    assert (np.abs(values) > margins).all()
 
 
 def test_sensor_placement():

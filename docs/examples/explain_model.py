@@ -1,41 +1,39 @@
-"""Explain one prediction of a gradient-boosted model exactly, from few of its 2^30 coalitions.
+"""Explain one prediction of a neural network from 1,000 of its 2^30 coalitions.
 
-A coalition keeps some features of the patient and takes the rest from a typical one. Trees of depth
-3 join at most three features, so this game is sparse in model 3.
+A coalition keeps some features of a patient, and takes the rest from 20 others in turn. The network
+joins all its features, so this game is not sparse and its Shapley values have to be estimated.
 """
 
 import numpy as np
 from sklearn.datasets import load_breast_cancer
-from sklearn.ensemble import GradientBoostingClassifier
+from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 import setfourier as sf
 
-data = load_breast_cancer()
-classifier = GradientBoostingClassifier(max_depth=3, random_state=0).fit(data.data, data.target)
-patient, typical = data.data[0], np.median(data.data, axis=0)
+patients, is_benign = load_breast_cancer(return_X_y=True, as_frame=True)
+network = MLPClassifier((32, 16), max_iter=1000, random_state=0)
+model = make_pipeline(StandardScaler(), network).fit(patients, is_benign)
+patient, others = patients.iloc[0], patients.sample(20, random_state=0)
 
+game = sf.MaskedModel(lambda rows: model.predict_proba(rows)[:, 1], patient, others)
+estimate = sf.estimate(game, 1000, seed=0)
+values = sf.shapley(estimate)
 
-def log_odds(coalitions: np.ndarray) -> np.ndarray:
-    return classifier.decision_function(np.where(coalitions, patient, typical))
-
-
-game = sf.Oracle(log_odds, data.feature_names, batched=True)
-spectrum = sf.sparse_transform(game, sf.Model.DELAY, seed=0)
-print(f"{len(spectrum)} terms of order up to {spectrum.order}, from {game.queries} queries")
-
-values = sf.shapley(spectrum)
+print(f"{estimate.queries} queries predict {estimate.r_squared:.1%} of the game's variance")
 print(f"\nShapley values add up to {values.sum():.6f}")
-print(f"The log odds of 'benign' differ by {game(game.elements) - game(()):.6f}")
+print(f"The chances of 'benign' differ by {game(game.elements) - game(()):.6f}")
 for feature in np.argsort(-np.abs(values))[:5]:
-    print(f"  {values[feature]:8.3f}  {game.elements[feature]}")
+    margin = 1.96 * estimate.shapley_errors[feature]
+    print(f"  {values[feature]:8.4f} +- {margin:.4f}  {game.elements[feature]}")
 
 print("\nStrongest pairs (k-SII)")
-pairs = {
-    key: value for key, value in sf.interactions(spectrum, "k-SII", 2).items() if len(key) == 2
-}
+indices = sf.interactions(estimate, "k-SII", 2)
+pairs = {key: value for key, value in indices.items() if len(key) == 2}
 for pair in sorted(pairs, key=lambda key: -abs(pairs[key]))[:3]:
-    print(f"  {pairs[pair]:8.3f}  {' & '.join(pair)}")
+    print(f"  {pairs[pair]:8.4f}  {' & '.join(pair)}")
 
-best = sf.minimize(spectrum, max_size=3)
-print(f"\nThe three features that lower it most, to {best.value:.3f} (proven: {best.exact})")
+best = sf.minimize(estimate, max_size=3)
+print(f"\nThree features that lower it to about {best.value:.3f} (truly {game(best.subset):.3f})")
 print(" ", ", ".join(sorted(best.subset)))

@@ -158,10 +158,13 @@ def _frame_of_rows(x: Any, background: Any) -> Any:
         part[names] if rank else part.infer_objects().set_axis(names, axis=1)
         for part, rank in zip((first, rest), ranks, strict=True)
     ]
-    columns = [
-        pd.concat([_like(part[name], dtype) for part in parts], ignore_index=True)
-        for name, dtype in template.dtypes.items()
-    ]
+    columns = []
+    for name, dtype in template.dtypes.items():
+        pieces = [_like(part[name], dtype) for part in parts]
+        if {piece.dtype.kind for piece in pieces} in ({"b", "f"}, {"b", "i"}):
+            # pandas would keep flags beside their mean as objects.
+            pieces = [piece.astype(float) for piece in pieces]
+        columns.append(pd.concat(pieces, ignore_index=True))
     return pd.concat(columns, axis=1).set_axis(names, axis=1)
 
 

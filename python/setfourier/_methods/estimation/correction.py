@@ -14,6 +14,7 @@ from .surrogate.polynomials import Linear
 _STRIP_ENTRIES = 2**21
 # Error bars are wide on purpose; the errors' own variance is at least this share of theirs.
 _LEAST_SHARE = 0.3
+_MARGIN = 1.3
 
 
 def correct(sets: Sets, errors: Array, shares: Array, variances: Array) -> tuple[Linear, Array]:
@@ -44,12 +45,14 @@ def correct(sets: Sets, errors: Array, shares: Array, variances: Array) -> tuple
     gains, noise = inverse @ pushes, np.zeros(n)
     for rows in strips:
         matrix = centred(rows)
-        matrix *= (weights[rows] * (errors[rows] - matrix @ gains))[:, None]
+        # The sets that are left differ from their size's mean too, the more so the fewer they are.
+        spread = weights[rows] / np.sqrt(np.maximum(shares[sizes[rows]], 1e-9))
+        matrix *= (spread * (errors[rows] - matrix @ gains))[:, None]
         by_pair = np.add.reduceat(matrix, np.flatnonzero(np.diff(pairs[rows], prepend=-1)))
         noise += np.square(by_pair @ inverse).sum(axis=0)
 
     effect = shares[1:-1].mean()
-    noise *= effect**2 * (1 + 3 * n / pairs.max())
+    noise *= _MARGIN * effect**2 * (1 + 3 * n / pairs.max())
     share = max((np.square(effect * gains) - noise).sum() / variances.sum(), _LEAST_SHARE)
     trust = share * variances / (share * variances + noise + 1e-300)
     combined = (1 - trust) ** 2 * variances * max(share, 1) + trust**2 * noise

@@ -22,6 +22,15 @@ def sets_by_size(n: int) -> Array:
     return counts
 
 
+def capped(count: int, n: int) -> int:
+    """Return the count, or the number of all sets if that is less."""
+    return 1 << n if is_every_set(count, n) else count
+
+
+def is_every_set(count: int, n: int) -> bool:
+    return count.bit_length() > n
+
+
 def is_among(sets: Sets, others: Sets) -> Array:
     return np.isin(bits.keys(bits.pack(sets)), bits.keys(bits.pack(others)))
 
@@ -31,7 +40,8 @@ def spread(count: int, known: Sets, rng: np.random.Generator) -> Sets:
 
     Missing complements of known sets are the last to be taken.
     """
-    n = known.shape[1]
+    if (n := known.shape[1]) == 0:
+        return np.zeros((1 - len(known), 0), bool)
     taken = _smaller_halves(known)
     taken = taken[bits.distinct(bits.pack(taken))[0]]
     room = sets_by_size(n)[: n // 2 + 1]
@@ -58,7 +68,7 @@ def missing_complements(sets: Sets) -> Sets:
 
 def _smaller_halves(sets: Sets) -> Sets:
     """Name each pair by its smaller set, or if they are level by the one with the first element."""
-    is_larger = 2 * sets.sum(axis=1) + ~sets[:, 0] > sets.shape[1]
+    is_larger = 2 * sets.sum(axis=1) + ~sets[:, :1].all(axis=1) > sets.shape[1]
     return np.asarray(sets ^ is_larger[:, None])
 
 

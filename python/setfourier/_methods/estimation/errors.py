@@ -66,7 +66,7 @@ def uncertainty(
     variances = np.maximum(jackknife, expected) * np.clip(optimism, 1, _MOST_OPTIMISM) ** 0.5
     variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
 
-    variances = np.maximum(variances, _of_one_exception(posterior.answers, shares))
+    variances = np.maximum(variances, _of_two_exceptions(posterior.answers, shares))
 
     weights = as_if_uniform(sizes, n)
     surprise = weights @ in_pairs.errors**2 / (weights @ in_pairs.variances)
@@ -108,15 +108,15 @@ def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _He
     return _HeldOut(pulls / own, 1 / own), _HeldOut(errors, 1 / apart)
 
 
-def _of_one_exception(answers: Answers, shares: Array) -> Array:
-    """Return the variances if a function of few values, such as a vote, were misread once.
+def _of_two_exceptions(answers: Answers, shares: Array) -> Array:
+    """Return the variances if a function of few values, such as a vote, were misread twice.
 
     Such a function is easily fitted without any error, which then says little about other sets.
     """
     levels = np.unique(answers.values)
     jump = np.ptp(levels) if len(levels) <= _FEW_LEVELS else 0
     weights = design.shapley_weights(answers.signs > 0, shares)
-    return np.asarray(jump**2 * np.median(weights**2, axis=0) if jump else 0 * weights[0])
+    return np.asarray(2 * jump**2 * np.median(weights**2, axis=0) if jump else 0 * weights[0])
 
 
 def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:

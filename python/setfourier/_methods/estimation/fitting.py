@@ -51,21 +51,29 @@ def first_belief(observations: Observations) -> Belief | None:
     return Belief(training.first_prior(observations.answers(units)), units, len(values))
 
 
+def next_belief(observations: Observations, earlier: Belief) -> Belief | None:
+    values = observations.for_process()
+    if not _are_alike(Units.of(values).scale, earlier.units.scale):
+        return first_belief(observations)
+    prior = training.second_prior(earlier.prior, observations.answers(earlier.units))
+    return Belief(prior, earlier.units, len(values))
+
+
 def fit(
-    observations: Observations, half: Belief | None, rng: np.random.Generator, show: bool | None
+    observations: Observations, first: Belief | None, rng: np.random.Generator, show: bool | None
 ) -> Fit:
-    """`half` is the belief from the first half of the observations, if that is at hand."""
+    """`first` is the belief from the first batch of the observations, if that is at hand."""
     sets, values, noisy = observations.sets, observations.values, observations.noisy
     n, units = sets.shape[1], Units.of(observations.for_process())
-    is_whole = n < 64 and len(sets) == 1 << n
+    is_whole = design.is_every_set(len(sets), n)
     if n < 2 or (is_whole and not noisy) or _is_constant(observations.for_process()):
         return _plain_fit(observations, units, is_whole)
 
     with Progress("fitting", 4, show) as progress:
-        if half is not None and 0.5 < half.units.scale / units.scale < 2:
-            units = half.units
+        first = first if first and _are_alike(first.units.scale, units.scale) else None
+        units = first.units if first else units
         answers = observations.answers(units)
-        prior, optimism = _learnt(answers, half if half and half.units is units else None)
+        prior, optimism = _learnt(answers, first)
         progress.advance(1)
         prior = training.with_rules(prior, answers, rng)
         progress.advance(1)
@@ -89,15 +97,19 @@ def _is_constant(values: Array) -> bool:
     return bool(values.min() == values.max())
 
 
-def _learnt(answers: Answers, half: Belief | None) -> tuple[Prior, float]:
+def _learnt(answers: Answers, first: Belief | None) -> tuple[Prior, float]:
     """Return a prior without rules, and its optimism."""
-    seen = len(answers) // 2 if half is None else half.seen
-    first = training.first_prior(answers[:seen]) if half is None else half.prior
-    optimism = training.optimism(first, answers, seen)
-    if not 0.5 < answers.values[:seen].std() / answers.values.std() < 2:
-        # The first half is no guide to the whole.
-        return training.first_prior(answers), optimism
-    return training.second_prior(first, answers), optimism
+    seen = first.seen if first else len(answers) // 2
+    start = first.prior if first else training.first_prior(answers[:seen])
+    optimism = training.optimism(start, answers, seen)
+    if _are_alike(answers.values[:seen].std(), answers.values.std()):
+        return training.second_prior(start, answers), optimism
+    return training.first_prior(answers), optimism
+
+
+def _are_alike(earlier_spread: float, spread: float) -> bool:
+    """Whether what was learnt from the earlier values is any guide to all of them."""
+    return earlier_spread / 2 < spread < 2 * earlier_spread
 
 
 def _finish(surrogate: Surrogate, observations: Observations, variances: Array) -> Array:
@@ -123,7 +135,7 @@ def _of_missing_ends(surrogate: Surrogate, sets: Sets, r_squared: float) -> floa
     ends = np.array([[False] * n, [True] * n])
     guesses = surrogate.standard_values(ends[~design.is_among(ends, sets)])
     # Only a fit without any error is trusted so far from the answers.
-    return float(np.square(0.25 * guesses / n).sum()) if r_squared < 1 - 1e-7 else 0.0
+    return float(np.square(0.5 * guesses / n).sum()) if r_squared < 1 - 1e-7 else 0.0
 
 
 def _plain_fit(observations: Observations, units: Units, is_whole: bool) -> Fit:

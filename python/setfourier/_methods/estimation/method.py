@@ -11,8 +11,9 @@ from ..._functions.samples import Samples
 from ..._support import checks
 from ..._support.limits import TooLargeError
 from . import fitting
+from .design import capped
 from .observations import Observations
-from .result import Estimate, capped, from_queries
+from .result import Estimate, from_queries
 
 # The fit solves for two weights of each element, in time that grows with their cube.
 _MOST_ELEMENTS = 2000
@@ -34,9 +35,9 @@ def estimate(
         noisy: The answers have random errors, which the estimate should smooth and not repeat.
         seed: Anything that `numpy.random.default_rng` takes.
 
-    Up to a budget of 8,192, the sets are asked for in two batches. If Ctrl-C or an error stops the
-    work, the exception has the answers so far as `.samples`. An `Oracle` keeps them too, so the
-    same call with the same seed carries on.
+    Up to a budget of 8,192, the sets are asked for in two or three batches. If Ctrl-C or an error
+    stops the work, the exception has the answers so far as `.samples`. An `Oracle` keeps them too,
+    so the same call with the same seed carries on.
 
     >>> from setfourier import shapley
     >>> f = Oracle(lambda s: len(s) + 6 * ({0, 1} <= s), 30)

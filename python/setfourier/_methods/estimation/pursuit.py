@@ -1,5 +1,7 @@
 """Grows sparse rules by forward-backward least squares, in the metric of a posterior."""
 
+import contextlib
+
 import numpy as np
 
 from ..._support.inputs import Array
@@ -84,7 +86,7 @@ class Pursuit:
         return vectors, np.count_nonzero(rows, axis=1) >= _LEAST_SETS
 
     def _solve(self) -> None:
-        self._root = inverse_root(self._gram + np.diag(1e-6 * self._gram.diagonal()))
+        self._root = _inverse_root_despite_rounding(self._gram)
         self.worths, self._left = np.zeros(len(self.rules)), self._target
         # The second step makes up for the Gram matrix's rounding.
         for _ in range(2):
@@ -149,3 +151,11 @@ class Pursuit:
             self.rules, self._vectors = self.rules[kept], self._vectors[kept]
             self._gram = self._gram[np.ix_(kept, kept)]
             self._solve()
+
+
+def _inverse_root_despite_rounding(gram: Array) -> Array:
+    """The Gram matrix of nearly dependent rules is not always positive in float32."""
+    for ridge in (1e-6, 1e-4):
+        with contextlib.suppress(np.linalg.LinAlgError):
+            return inverse_root(gram + np.diag(ridge * gram.diagonal() + 1e-30))
+    return inverse_root(gram + np.diag(gram.diagonal() + 1e-30))

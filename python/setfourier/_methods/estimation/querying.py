@@ -1,7 +1,7 @@
 """Spends a budget: first on sets that are spread evenly, then on those that will tell most."""
 
 import contextlib
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
@@ -14,42 +14,47 @@ from .fitting import Belief, Fit
 from .observations import MOST_IN_PROCESS, Observations, require_finite
 from .posterior import Exact
 
+# A third batch lowered the errors by a tenth on the tuning games. Small fits are cheap enough for
+# it, if the first batch still has a few sets for each element.
+_LEAST_IN_THREE, _MOST_IN_THREE = 6, 512
+
 
 def spend(
     f: SetFunction, known: Observations, belief: Belief | None, total: int, rng: np.random.Generator
 ) -> tuple[Observations, Fit]:
     """Bring the observations up to `total`, in few and large batches, and fit them."""
     fitting.require_room(total, f.n)
-    oracle = _remembering(f)
-    in_process = min(total, MOST_IN_PROCESS)
+    # Any other function gets an oracle, for its progress bar and for the answers that it keeps.
+    oracle = f if isinstance(f, Oracle) else Oracle(f.evaluate, f._ground, batched=True)
     # If every set is to be asked for, there is nothing to choose.
-    is_free = f.n >= 64 or total < 1 << f.n
-    half = None
-    with _handing_over(oracle, known, f):
-        if not len(known) and is_free:
-            sets = design.spread(in_process // 4 * 2, known.sets, rng)
+    has_choice, in_process = not design.is_every_set(total, f.n), min(total, MOST_IN_PROCESS)
+    first: Belief | None = None
+    try:
+        if has_choice and not len(known):
+            batches = 3 if _LEAST_IN_THREE * f.n <= in_process <= _MOST_IN_THREE else 2
+            sets = design.spread(2 * math.ceil(in_process / batches / 2), known.sets, rng)
             known = _ask(oracle, known, sets, are_drawn=True)
-            belief = half = fitting.first_belief(known)
-        while is_free and belief is not None and len(known) < in_process:
-            # Chosen sets should not far outnumber those that they were chosen from.
-            count = min(in_process - len(known), len(known) + 3)
+            belief = first = fitting.first_belief(known)
+        while has_choice and belief is not None and len(known) < in_process:
+            # A batch is as large as the first, or in a refinement as all that is known.
+            count = min(in_process - len(known), first.seen if first else len(known))
             posterior = Exact(belief.prior, known.answers(belief.units))
             sets = selection.choose(posterior, count, known.noisy, rng)
             del posterior
             known = _ask(oracle, known, sets, are_drawn=False)
             if len(known) < in_process:
-                belief = fitting.first_belief(known)
+                belief = (
+                    fitting.next_belief(known, belief) if first else fitting.first_belief(known)
+                )
         if len(known) < total:
             sets = design.spread(total - len(known), known.sets, rng)
             known = _ask(oracle, known, sets, are_drawn=True)
-        return known, fitting.fit(known, half, rng, oracle._progress)
-
-
-def _remembering(f: SetFunction) -> Oracle:
-    """Return an oracle, for its progress bar and for the answers that it keeps."""
-    if isinstance(f, Oracle):
-        return f
-    return Oracle(f.evaluate, f._ground, batched=True)
+        return known, fitting.fit(known, first, rng, oracle._progress)
+    except BaseException as stop:
+        # No result will carry the answers, so the exception does, unless it is frozen.
+        with contextlib.suppress(AttributeError):
+            stop.samples = _answers_so_far(oracle, known)  # type: ignore[attr-defined]
+        raise
 
 
 def _ask(oracle: Oracle, known: Observations, sets: Sets, *, are_drawn: bool) -> Observations:
@@ -58,16 +63,8 @@ def _ask(oracle: Oracle, known: Observations, sets: Sets, *, are_drawn: bool) ->
     return known.extended(sets, values, are_drawn=are_drawn)
 
 
-@contextlib.contextmanager
-def _handing_over(oracle: Oracle, known: Observations, f: SetFunction) -> Iterator[None]:
-    """Put the answers on whatever stops the work, since no result will carry them."""
-    try:
-        yield
-    except BaseException as stop:
-        kept = oracle.samples()
-        earlier = ~design.is_among(known.sets, kept.sets)
-        sets = np.concatenate([known.sets[earlier], kept.sets])
-        values = [*known.values[earlier].tolist(), *kept.values.tolist()]
-        with contextlib.suppress(AttributeError):
-            stop.samples = Samples(sets, np.array(values), f._ground)  # type: ignore[attr-defined]
-        raise
+def _answers_so_far(oracle: Oracle, known: Observations) -> Samples:
+    kept = oracle.samples()
+    earlier = ~design.is_among(known.sets, kept.sets)
+    values = np.array([*known.values[earlier].tolist(), *kept.values.tolist()])
+    return Samples(np.concatenate([known.sets[earlier], kept.sets]), values, oracle._ground)

@@ -16,6 +16,7 @@ from ..._support import checks, inputs
 from ..._support.inputs import Array
 from ..._support.limits import TooLargeError, require_memory
 from . import indices, querying
+from .design import capped, is_every_set
 from .fitting import Fit
 from .largest_terms import largest_terms
 from .observations import Observations
@@ -71,8 +72,8 @@ class Estimate(SetFunction):
     def spectrum(self, k: int) -> Spectrum:
         """Return the k largest terms in model 5, greatest first.
 
-        Beyond 16 elements they come from a search through the orders, which can miss a term if
-        none of its subsets with one element fewer is large.
+        Beyond 16 elements they come from a search through the orders. That can miss a term whose
+        elements matter little in all smaller groups.
         """
         k = checks.integer("k", k, 0)
         if self.n <= _QUICKLY_TABULATED or (self.n < 64 and k * self.n >= 1 << self.n):
@@ -133,15 +134,10 @@ class Estimate(SetFunction):
         return np.asarray(sets[order[(least <= sizes) & (sizes <= most)][:count]])
 
     def _is_whole(self) -> bool:
-        return not self._observations.noisy and len(self._observations) == capped(2**63, self.n)
+        return not self._observations.noisy and is_every_set(len(self._observations), self.n)
 
     def _summary(self) -> str:
         return f"{self.queries:,} queries, r_squared {self.r_squared:.3f}, "
-
-
-def capped(count: int, n: int) -> int:
-    """Return the count, or the number of all sets if that is less."""
-    return count if n >= count.bit_length() else 1 << n
 
 
 def from_queries(

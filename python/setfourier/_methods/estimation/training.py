@@ -99,9 +99,12 @@ def with_rules(prior: Prior, answers: Answers, rng: np.random.Generator) -> Prio
         is_convincing = alone.variance < max(_CONVINCING * held_out, _NOTHING_TO_LEARN)
         if is_convincing and _is_testable(answers, int(pairs), len(alone.rules)):
             flat = prior.flattened(answers.signs, alone.variance + _EXACT)
+            if alone.variance < _NOTHING_TO_LEARN:
+                # An exact fit must not be shrunk towards zero.
+                free = np.maximum(np.abs(alone.worths), 1)
+                return dataclasses.replace(flat, rules=alone.rules, deviations=free)
             flat = dataclasses.replace(flat, rules=alone.rules, deviations=np.abs(alone.worths))
-            is_exact = alone.variance < _NOTHING_TO_LEARN
-            return flat if is_exact else learn(flat, answers, _STEPS_AFTER_RULES)
+            return learn(flat, answers, _STEPS_AFTER_RULES)
     if not len(beside.rules):
         return prior
     lowered = prior.settings | {name: prior.settings[name] + np.log(share) for name in UNEXPLAINED}

@@ -54,7 +54,10 @@ class Curves:
         scores = signs @ link.weights
         steps = np.quantile(scores, np.linspace(0, 1, _BENDS))
         widths = np.maximum(np.gradient(steps) / 2, _NARROWEST * link.reach)
-        return cls(link, steps, widths, math.sqrt(np.mean(link.slopes(scores) ** 2)) + 1e-12)
+        # A sharp link may have no answer where it is steep, and those slopes must not be enormous.
+        steepest = abs(link.slopes(np.clip([-link.bias], -link.reach, link.reach)).item())
+        typical = max(math.sqrt(np.mean(link.slopes(scores) ** 2)), 0.02 * steepest, 1e-100)
+        return cls(link, steps, widths, typical)
 
     def at(self, scores: Array) -> Array:
         """Return the columns: the tangent's intercept, the relative slope, and the bends.
@@ -69,13 +72,13 @@ class Curves:
 
     @functools.cached_property
     def waves(self) -> tuple[Array, Array]:
-        """The angles by wave and element, and the amplitudes by wave and column, good to 1e-9."""
+        """The angles by wave and element, and the amplitudes by wave and column, good to 1e-10."""
         # An irrational margin keeps the waves' factors from zero when the weights are equal.
         reach = self.link.reach * (1 + math.sqrt(2) / 100)
-        count = int(5 * reach / min(1, self.widths.min())) + 60
+        count = int(6 * reach / min(1, self.widths.min())) + 80
         scores = np.fft.fftfreq(4 * count) * 4 * reach
         # Beyond the scores that occur, the curves fade out, so that they can repeat smoothly.
-        faded = self.at(scores) * erfc(9 * (np.abs(scores) / reach - 1.5))[:, None] / 2
+        faded = self.at(scores) * erfc(11 * (np.abs(scores) / reach - 1.5))[:, None] / 2
         amplitudes = np.fft.rfft(faded, axis=0)[:count] / (2 * count)
         amplitudes[0] /= 2
         return np.outer(np.arange(count) * (np.pi / 2 / reach), self.link.weights), amplitudes

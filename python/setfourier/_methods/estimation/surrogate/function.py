@@ -69,24 +69,20 @@ class Surrogate:
         self._pins = RuleSum(Rules(marks, np.zeros(len(sets), bool)), errors)
 
     def values(self, sets: Sets) -> Array:
-        values, is_open = np.zeros(len(sets)), np.ones(len(sets), bool)
-        if len(self._keys):
-            keys = bits.keys(bits.pack(sets))
-            nearest = np.searchsorted(self._keys, keys) % len(self._keys)
-            values, is_open = self._answers[nearest], self._keys[nearest] != keys
+        places, are_pinned = self._look_up(sets)
         if len(self._keys) == 1 << sets.shape[1]:
-            return values
-        values = values.astype(float)
-        values[is_open] = self.units.restored(self.standard_values(sets[is_open]))
+            return np.asarray(self._answers[places])
+        values = np.empty(len(sets))
+        values[are_pinned] = self._answers[places[are_pinned]]
+        values[~are_pinned] = self.units.restored(self.standard_values(sets[~are_pinned]))
         return values
 
     def rise(self, n: int) -> float:
         """Return the value of the whole set less that of the empty one, however large both are."""
         ends = np.array([[False] * n, [True] * n])
         values = self.standard_values(ends)
-        if len(self._keys):
-            totals = self._pins.rules.marks.sum(axis=1)
-            values += [self._pins.worths[totals == total].sum() for total in (-n, n)]
+        places, are_pinned = self._look_up(ends)
+        values[are_pinned] = self.units.standard(self._answers[places[are_pinned]])
         return float(self.units.scale * (values[1] - values[0]))
 
     def mean(self) -> float:
@@ -95,6 +91,14 @@ class Surrogate:
     def gains(self, groups: Array, quadrature: Quadrature) -> Array:
         total = sum(part.gains(groups, quadrature) for part in self._all_parts())
         return np.asarray(self.units.scale * total)
+
+    def _look_up(self, sets: Sets) -> tuple[Array, Array]:
+        """Return where each set would be among the pinned ones, and whether it is."""
+        if not len(self._keys):
+            return np.zeros(len(sets), np.intp), np.zeros(len(sets), bool)
+        keys = bits.keys(bits.pack(sets))
+        places = np.searchsorted(self._keys, keys) % len(self._keys)
+        return places, self._keys[places] == keys
 
     def _all_parts(self) -> list[Part]:
         return [*self.parts, self._pins] if len(self._keys) else self.parts

@@ -91,7 +91,7 @@ class Product:
         """
         n, real = centres.shape[1], np.dtype(dtype)
         if self.window:
-            angles, amplitudes = self.window.waves(6.5 if real == np.float64 else 4.0)
+            angles, amplitudes = self.window.waves(7.0 if real == np.float64 else 4.0)
             present = np.exp(self.tilt + 1j * angles)
         else:
             present, amplitudes = np.full((1, n), math.exp(self.tilt)), np.ones(1)

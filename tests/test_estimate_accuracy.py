@@ -1,0 +1,157 @@
+"""`estimate` against exact answers, and against plain regression on as many queries."""
+
+import numpy as np
+import pytest
+
+import estimate_cases as cases
+import setfourier as sf
+from estimate_cases import kernel_regression, oracle, paired_samples, squared_error
+from setfourier._methods.estimation import fitting, observations, querying
+
+SEEDS = range(6)
+
+
+def truth_of(fn, n):
+    return sf.shapley(oracle(fn, n, cache=False))
+
+
+def r_squared_on_fresh_sets(found, fn):
+    sets = np.random.default_rng(99).random((4000, found.n)) < 0.5
+    truth = fn(sets)
+    return 1 - np.mean((found.evaluate(sets) - truth) ** 2) / truth.var()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("make", [cases.network, cases.coverage, cases.vote, cases.mixture])
+def test_it_beats_regression_and_its_error_bars_hold(make):
+    ours, theirs, covered, widths, gaps = [], [], [], [], []
+    for seed in SEEDS:
+        fn, rng = make(15, seed), np.random.default_rng(seed)
+        truth, found = truth_of(fn, 15), sf.estimate(oracle(fn, 15), 600, seed=seed)
+        misses = sf.shapley(found) - truth
+        ours.append(squared_error(sf.shapley(found), truth))
+        theirs.append(squared_error(kernel_regression(paired_samples(fn, 15, 600, rng)), truth))
+        covered.append(np.abs(misses) <= 1.96 * found.shapley_errors)
+        widths.append(np.linalg.norm(found.shapley_errors) / np.linalg.norm(misses))
+        gaps.append(abs(found.r_squared - r_squared_on_fresh_sets(found, fn)))
+    assert np.median(theirs) > 3 * np.median(ours)
+    assert np.mean(covered) >= 0.9
+    assert np.median(widths) < 3
+    assert np.mean(gaps) < 0.05
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tree_like_function_is_recovered_exactly(seed):
+    fn = cases.rules(40, seed)
+    found = sf.estimate(oracle(fn, 40), 700, seed=seed)
+    sets = np.random.default_rng(0).random((500, 40)) < 0.5
+    np.testing.assert_allclose(found.evaluate(sets), fn(sets), atol=1e-6)
+    assert found.r_squared > 1 - 1e-6
+    assert found.shapley_errors.max() < 1e-4
+
+
+@pytest.mark.slow
+def test_a_boosted_model_is_recovered_exactly():
+    from sklearn.datasets import load_diabetes
+    from sklearn.ensemble import GradientBoostingRegressor
+
+    rows, target = load_diabetes(return_X_y=True)
+    rows = np.column_stack([rows, rows[:, :5] * rows[:, 5:]])
+    model = GradientBoostingRegressor(max_depth=4, random_state=0).fit(rows, target)
+    f = sf.MaskedModel(model.predict, rows[0], rows[1])
+    assert squared_error(sf.shapley(sf.estimate(f, 1024, seed=0)), sf.shapley(f)) < 1e-12
+
+
+def test_a_dense_quadratic_has_exact_shapley_values_from_few_queries():
+    # Each term is shared equally by its elements.
+    matrix = np.random.default_rng(0).standard_normal((30, 30))
+    found = sf.estimate(oracle(cases.quadratic(30), 30), 256, seed=0)
+    np.testing.assert_allclose(sf.shapley(found), (matrix + matrix.T).sum(axis=0) / 2, atol=1e-5)
+
+
+def test_a_dense_quadratic_has_exact_pairs_from_enough_queries():
+    matrix = np.random.default_rng(0).standard_normal((16, 16))
+    found = sf.estimate(oracle(cases.quadratic(16), 16), 500, seed=0)
+    pairs = [value for key, value in sf.interactions(found, "SII", 2).items() if len(key) == 2]
+    assert squared_error(np.array(pairs), (matrix + matrix.T)[np.triu_indices(16, 1)]) < 1e-3
+
+
+@pytest.mark.slow
+def test_noise_is_smoothed_and_counted():
+    smoothed, repeated, covered = [], [], []
+    for seed in SEEDS:
+        fn, rng = cases.network(14, seed), np.random.default_rng(seed)
+        truth = truth_of(fn, 14)
+        f = oracle(lambda sets, fn=fn, rng=rng: fn(sets) + 0.1 * rng.standard_normal(len(sets)), 14)
+        found = sf.estimate(f, 600, noisy=True, seed=seed)
+        samples = found.samples()
+        smoothed.append(np.mean((found.evaluate(samples.sets) - fn(samples.sets)) ** 2))
+        repeated.append(np.mean((samples.values - fn(samples.sets)) ** 2))
+        covered.append(np.abs(sf.shapley(found) - truth) <= 1.96 * found.shapley_errors)
+        assert sf.shapley(found).sum() == pytest.approx(found(range(14)) - found([]))
+    assert np.mean(smoothed) < np.mean(repeated) / 3
+    assert np.mean(covered) >= 0.9
+
+
+@pytest.mark.parametrize("n", [12, 40])
+def test_pure_noise_is_not_taken_for_a_fit(n):
+    rng = np.random.default_rng(n)
+    f = oracle(lambda sets: rng.standard_normal(len(sets)), n)
+    assert np.mean([sf.estimate(f, 400, seed=seed).r_squared for seed in range(4)]) < 0.1
+
+
+@pytest.mark.parametrize("budget", [40, 54, 100])
+def test_a_perfect_fit_of_a_few_votes_is_not_trusted(budget):
+    f = oracle(lambda sets: 1 * (sets.sum(axis=1) > 6), 13)
+    estimates = [sf.estimate(f, budget, seed=seed) for seed in SEEDS]
+    assert np.mean([np.abs(sf.shapley(e) - 1 / 13) < 2 * e.shapley_errors for e in estimates]) > 0.8
+
+
+def test_too_few_pairs_for_an_additive_function_leave_wide_errors():
+    weights = np.random.default_rng(0).lognormal(0, 1, 20)
+    estimates = [sf.estimate(oracle(lambda s: s @ weights, 20), 22, seed=seed) for seed in SEEDS]
+    assert (
+        np.mean([np.abs(sf.shapley(e) - weights) < 2 * e.shapley_errors for e in estimates]) > 0.8
+    )
+
+
+@pytest.mark.slow
+def test_error_bars_hold_for_samples_without_small_or_large_sets():
+    covered = []
+    for seed in SEEDS:
+        fn, sets = cases.coverage(16, seed), np.random.default_rng(seed).random((500, 16)) < 0.5
+        found = sf.estimate(sf.Samples(sets, fn(sets)), seed=seed)
+        covered.append(np.abs(sf.shapley(found) - truth_of(fn, 16)) < 2 * found.shapley_errors)
+        assert found.r_squared == pytest.approx(r_squared_on_fresh_sets(found, fn), abs=0.05)
+    assert np.mean(covered) > 0.8
+
+
+@pytest.mark.slow
+def test_answers_beyond_the_process_still_lower_the_error(monkeypatch):
+    for module in (observations, fitting, querying):
+        monkeypatch.setattr(module, "MOST_IN_PROCESS", 128)
+    errors, covered = [], []
+    for seed in SEEDS:
+        fn = cases.network(16, seed)
+        truth = truth_of(fn, 16)
+        few, many = (sf.estimate(oracle(fn, 16), budget, seed=seed) for budget in (128, 8000))
+        errors.append([squared_error(sf.shapley(each), truth) for each in (few, many)])
+        covered.append(np.abs(sf.shapley(many) - truth) <= 1.96 * many.shapley_errors)
+    before, after = np.median(errors, axis=0)
+    assert after < before / 10
+    assert np.mean(covered) > 0.85
+
+
+@pytest.mark.slow
+def test_many_elements_are_no_worse_than_regression():
+    rng = np.random.default_rng(0)
+    seen = np.array([rng.permutation(200) < size for size in rng.integers(1, 12, 1500)])
+    worths = rng.exponential(1, len(seen))
+    # Each place's worth is shared equally by those who see it.
+    truth = (worths / seen.sum(axis=1)) @ seen
+
+    def fn(sets):
+        return (sets.astype(np.float32) @ seen.T.astype(np.float32) > 0) @ worths
+
+    ours = squared_error(sf.shapley(sf.estimate(oracle(fn, 200), 2000, seed=0)), truth)
+    assert ours < squared_error(kernel_regression(paired_samples(fn, 200, 2000, rng)), truth)
