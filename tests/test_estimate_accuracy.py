@@ -93,6 +93,20 @@ def test_noise_is_smoothed_and_counted():
     assert np.mean(covered) >= 0.9
 
 
+@pytest.mark.parametrize("n", [1, 3])
+def test_the_scatter_of_repeats_sets_the_errors(n):
+    # With every set answered r times, a gain of an additive function is good to σ / √(r 2^(n-2)).
+    sets = np.tile(sf.Table(np.zeros(2**n)).to_frame().to_numpy()[:, :n] == 1, (25, 1))
+    values = sets.sum(axis=1) + np.repeat(np.resize([1.0, -1.0], 25), 2**n)
+    found = sf.estimate(sf.Samples(sets, values), noisy=True, seed=0)
+    assert (found.shapley_errors > 0.7 / np.sqrt(25 * 2.0 ** (n - 2))).all()
+    assert (found.shapley_errors < 0.5).all()
+
+
+def test_two_noisy_answers_say_nothing_about_their_error():
+    assert sf.estimate([0.0, 1.0], 2, noisy=True).shapley_errors == np.inf
+
+
 @pytest.mark.parametrize("n", [12, 40])
 def test_pure_noise_is_not_taken_for_a_fit(n):
     rng = np.random.default_rng(n)

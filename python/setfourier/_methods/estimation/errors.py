@@ -12,8 +12,9 @@ from scipy.special import ndtri, stdtrit
 from ..._functions import bits
 from ..._support.inputs import Array
 from . import design
+from .answers import Answers
 from .forecast import Forecast
-from .posterior import Answers, Exact
+from .posterior import Exact
 from .surrogate.polynomials import chances_of_sizes, sizes_of
 from .surrogate.quadrature import at
 
@@ -66,7 +67,7 @@ def uncertainty(
     variances = np.maximum(jackknife, expected) * np.clip(optimism, 1, _MOST_OPTIMISM) ** 0.5
     variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
 
-    variances = np.maximum(variances, _of_two_exceptions(posterior.answers, shares))
+    variances = np.maximum(variances, _of_two_exceptions(posterior.answers))
 
     weights = as_if_uniform(sizes, n)
     surprise = weights @ in_pairs.errors**2 / (weights @ in_pairs.variances)
@@ -108,15 +109,16 @@ def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _He
     return _HeldOut(pulls / own, 1 / own), _HeldOut(errors, 1 / apart)
 
 
-def _of_two_exceptions(answers: Answers, shares: Array) -> Array:
+def _of_two_exceptions(answers: Answers) -> Array:
     """Return the variances if a function of few values, such as a vote, were misread twice.
 
     Such a function is easily fitted without any error, which then says little about other sets.
     """
-    levels = np.unique(answers.values)
-    jump = np.ptp(levels) if len(levels) <= _FEW_LEVELS else 0
-    weights = design.shapley_weights(answers.signs > 0, shares)
-    return np.asarray(2 * jump**2 * np.median(weights**2, axis=0) if jump else 0 * weights[0])
+    levels, sets = np.unique(answers.values), answers.signs > 0
+    if len(levels) > _FEW_LEVELS:
+        return np.zeros(sets.shape[1])
+    weights = design.shapley_weights(sets, design.open_shares(sets))
+    return np.asarray(2 * np.ptp(levels) ** 2 * np.median(weights**2, axis=0))
 
 
 def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:

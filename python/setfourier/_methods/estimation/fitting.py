@@ -11,10 +11,11 @@ from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..._support.progress import Progress
 from . import design, errors, training
+from .answers import Answers
 from .correction import correct
 from .kernel import Prior
 from .observations import MOST_IN_PROCESS, Observations
-from .posterior import Answers, Exact
+from .posterior import Exact
 from .surrogate.function import Surrogate, Units
 from .surrogate.polynomials import BySize
 
@@ -143,7 +144,10 @@ def _plain_fit(observations: Observations, units: Units, is_whole: bool) -> Fit:
     sets, values, n = observations.sets, observations.values, observations.sets.shape[1]
     surrogate = Surrogate([BySize(np.zeros(n + 1))], units, 0)
     surrogate.pin(sets, values, units.standard(values))
-    return Fit(surrogate, np.zeros(n), 1.0, None)
+    error = observations.scatter * np.sqrt(2 / observations.repeats.min()) / max(n, 1)
+    if observations.noisy and not observations.scatter and not _is_constant(values) and n < 2:
+        error = np.inf  # Two answers cannot tell a gain from noise.
+    return Fit(surrogate, np.full(n, error), 1.0, None)
 
 
 def _deviations(variances: Array, units: Units, values: Array) -> Array:

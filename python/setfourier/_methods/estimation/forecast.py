@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._support.inputs import Array
-from .kernel import Covariance
+from .covariance import Covariance
 from .posterior import Exact
 from .surrogate import quadrature
 from .surrogate.rules import Rules
@@ -20,10 +20,10 @@ class Forecast:
 
     def __init__(self, posterior: Exact, signs: Array, noisy: bool) -> None:
         prior, known, dtype = posterior.prior, len(posterior.answers), posterior.covariance.dtype
-        both = np.concatenate([posterior.answers.signs, signs])
-        repeats = np.append(posterior.answers.repeats, np.ones(len(signs)))
+        together = posterior.answers.with_unanswered(signs)
+        both = together.signs
         self._posterior, self._known = posterior, known
-        self._covariance = Covariance(prior, both, repeats, dtype)
+        self._covariance = Covariance(prior, together, dtype)
 
         # The kernels' covariances with the Shapley values, and what the features add to those.
         chances = quadrature.coarse(prior.n)

@@ -6,11 +6,9 @@ remainder that is independent from one complementary pair to the next.
 
 import dataclasses
 import functools
-from typing import Any
 
 import numpy as np
 
-from ..._functions import bits
 from ..._support.inputs import Array
 from .link import Link
 from .surrogate.curves import Curves, CurveSum
@@ -24,9 +22,6 @@ from .surrogate.rules import Rules, RuleSum
 _MOST_ACTIVE = 128
 _MOST_RATE = 8.0
 _SIZE_KNOTS, _MOST_SIZE_FEATURES = 7, 33
-_LEAST_REMAINDER = 1e-9
-# The share of the product kernels' variance that keeps their matrix positive in float64.
-_JITTER = 1e-8
 
 # The settings for the variance of what neither the score nor the rules explain.
 UNEXPLAINED = ("size", "bends", "remainder", "steep", "even", "level0", "level1")
@@ -211,52 +206,3 @@ class Prior:
         slopes = self.curves.link.slopes(self.scores(signs)) / self.curves.typical_slope
         by_size = self.settings["remainder"] + self.knot_shares(signs) @ self.settings["knots"]
         return {"remainder": np.exp(by_size), "steep": np.exp(self.settings["steep"]) * slopes**2}
-
-
-class Covariance:
-    """The prior's covariance among some sets, without that of the features."""
-
-    def __init__(self, prior: Prior, signs: Array, repeats: Any, dtype: Any) -> None:
-        """`repeats` says of how many answers each value is the mean."""
-        self.dtype, self._products = dtype, prior.kernels
-        self._factors = [kernel.factors(signs, dtype) for kernel in prior.kernels]
-        self.even = np.exp(prior.settings["even"].item())
-        self.complements = places_of_complements(signs)
-        self.remainders = {name: each / repeats for name, each in prior.remainders(signs).items()}
-        smooth = np.sum([kernel.variances(signs) for kernel in prior.kernels], axis=0)
-        self.remainder: Array = sum(self.remainders.values()) + _JITTER * smooth + _LEAST_REMAINDER
-        self.variances: Array = smooth + self.remainder + self.even
-
-    def products(self, rows: slice | Array, columns: slice | Array) -> list[Array]:
-        return [
-            product.from_factors(left[rows], right[columns])
-            for product, (left, right) in zip(self._products, self._factors, strict=True)
-        ]
-
-    def between(
-        self, rows: slice | Array, columns: slice | Array, products: list[Array] | None = None
-    ) -> Array:
-        """Return the covariance of these sets' values, from `products` if those are at hand."""
-        first, second, *others = products or self.products(rows, columns)
-        matrix = np.add(first, second, out=None if products else first)
-        for other in others:
-            matrix += other
-        everything = np.arange(len(self.variances))
-        places = np.full(len(everything) + 1, -1)
-        places[everything[rows]] = np.arange(len(matrix))
-        own = everything[columns]
-        for partners, variances in (
-            (own, self.remainder[own] + self.even),
-            (self.complements[own], np.full(len(own), self.even)),
-        ):
-            met = np.flatnonzero(places[partners] >= 0)
-            matrix[places[partners[met]], met] += variances[met]
-        return np.asarray(matrix)
-
-
-def places_of_complements(signs: Array) -> Array:
-    """Return the row of each set's complement, or -1."""
-    keys, opposites = (bits.keys(bits.pack(sets)) for sets in (signs > 0, signs < 0))
-    order = np.argsort(keys)
-    nearest = order[np.searchsorted(keys[order], opposites) % len(keys)]
-    return np.where(keys[nearest] == opposites, nearest, -1)

@@ -9,8 +9,9 @@ import dataclasses
 import numpy as np
 
 from ..._support.inputs import Array
+from .answers import Answers
 from .kernel import Prior, beliefs
-from .posterior import Answers, Blockwise, in_blocks
+from .posterior import Blockwise, in_blocks
 
 # Chosen on the tuning games: the longest step, and how much a steep gradient shortens it.
 _LONGEST_STEP, _CAUTION = 2.0, 0.5

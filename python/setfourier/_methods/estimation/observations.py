@@ -1,6 +1,7 @@
 """The answers as they came, and as the process takes them."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..._functions.samples import Samples
 from ..._support import exact, tolerance
 from ..._support.inputs import Array
 from . import design
-from .posterior import Answers
+from .answers import Answers
 from .surrogate.function import Units
 
 # The process takes so many answers. Its time grows with their cube, and its memory the square.
@@ -22,13 +23,17 @@ _LARGEST = np.float64(1e290)
 
 @dataclasses.dataclass(frozen=True)
 class Observations:
-    """Distinct sets. The first `drawn` were not chosen for what they would tell."""
+    """Distinct sets. The first `drawn` were not chosen for what they would tell.
+
+    `scatter` is the standard deviation of repeated answers about their mean, or 0 without any.
+    """
 
     sets: Sets
     values: Array
     repeats: Array
     drawn: int
     noisy: bool
+    scatter: float = 0.0
 
     @classmethod
     def of_samples(cls, samples: Samples, noisy: bool, rng: np.random.Generator) -> "Observations":
@@ -41,7 +46,8 @@ class Observations:
             _require_agreement(samples, values[groups])
         order = design.balanced_order(samples.sets[first], rng)
         repeats = np.bincount(groups)[order] if noisy else np.ones(len(first))
-        return cls(samples.sets[first[order]], values[order], repeats, len(first), noisy)
+        scatter = _scatter(samples.values - values[groups], len(first)) if noisy else 0.0
+        return cls(samples.sets[first[order]], values[order], repeats, len(first), noisy, scatter)
 
     def __len__(self) -> int:
         return len(self.sets)
@@ -53,6 +59,7 @@ class Observations:
             np.append(self.repeats, np.ones(len(sets))),
             self.drawn + len(sets) * (are_drawn and self.drawn == len(self)),
             self.noisy,
+            self.scatter,
         )
 
     def for_process(self) -> Array:
@@ -71,7 +78,8 @@ class Observations:
 
     def answers(self, units: Units) -> Answers:
         signs = np.where(self.sets[:MOST_IN_PROCESS], 1.0, -1.0)
-        return Answers(signs, units.standard(self.for_process()), self.repeats[:MOST_IN_PROCESS])
+        values, repeats = units.standard(self.for_process()), self.repeats[:MOST_IN_PROCESS]
+        return Answers(signs, values, repeats, (self.scatter / units.scale) ** 2)
 
 
 def require_finite(source: str, sets: Sets, values: Array, ground: Ground) -> None:
@@ -85,6 +93,10 @@ def require_finite(source: str, sets: Sets, values: Array, ground: Ground) -> No
             f"the value of {source} at {ground.spelled(sets[wrong[0]])} is {values[wrong[0]]}; "
             f"estimate needs a number below {_LARGEST:g} in magnitude for every set"
         )
+
+
+def _scatter(offsets: Array, means: int) -> float:
+    return float(math.hypot(*offsets.tolist()) / math.sqrt(max(len(offsets) - means, 1)))
 
 
 def _require_agreement(samples: Samples, firsts: Array) -> None:

@@ -1,35 +1,21 @@
 """What the answers say, under a prior."""
 
 import contextlib
-import dataclasses
 import functools
 from collections.abc import Callable
 
 import numpy as np
 
 from ..._support.inputs import Array
+from .answers import Answers
 from .cholesky import Root, inverse_root
-from .kernel import Covariance, Prior
+from .covariance import Covariance
+from .kernel import Prior
 
 # The cost of learning is the square of this for each answer. With 128, errors rose by a tenth.
 _BLOCK_ROWS = 256
 # float32 will do while each answer's variance, given those before, is this share of its own.
 _LEAST_NEWS = 1e-3
-
-
-@dataclasses.dataclass(frozen=True)
-class Answers:
-    """Distinct sets, with values of unit variance. Each is the mean of `repeats` answers."""
-
-    signs: Array
-    values: Array
-    repeats: Array
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, rows: Array | slice) -> "Answers":
-        return Answers(self.signs[rows], self.values[rows], self.repeats[rows])
 
 
 class Posterior:
@@ -91,11 +77,11 @@ def _factorised(
 ) -> tuple[Covariance, Root]:
     """Work in float32, which is twice as fast, unless it proves too coarse."""
     with contextlib.suppress(np.linalg.LinAlgError):
-        covariance = Covariance(prior, answers.signs, answers.repeats, np.float32)
+        covariance = Covariance(prior, answers, np.float32)
         root = factorise(covariance)
         if (root.diagonal() ** 2 > _LEAST_NEWS * covariance.variances).all():
             return covariance, root
-    covariance = Covariance(prior, answers.signs, answers.repeats, np.float64)
+    covariance = Covariance(prior, answers, np.float64)
     return covariance, factorise(covariance)
 
 
