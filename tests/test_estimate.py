@@ -246,6 +246,8 @@ def test_bad_sources_are_refused(small):
         sf.estimate(small.samples(), 100)
     with pytest.raises(ValueError, match="5 distinct sets are too few for 5 elements"):
         sf.estimate(sf.Samples(np.tile(np.eye(5), (9, 1)), np.ones(45)))
+    with pytest.raises(ValueError, match=r"samples at \{1\} is inf"):
+        sf.estimate(sf.Samples([[0, 0], [1, 0], [0, 1], [1, 1]], [0, 1, np.inf, 2]))
     with pytest.raises(ValueError, match="at most 2,000 elements"):
         sf.estimate(sf.Oracle(len, 2001), 5000)
 
@@ -307,6 +309,15 @@ def test_the_searched_spectrum_is_that_of_its_table(make, monkeypatch):
         assert coefficient == pytest.approx(whole[subset], abs=margin)
     largest = np.abs(whole.top(40).coefficients)
     np.testing.assert_allclose(np.abs(spectrum.coefficients), largest, 0, margin)
+
+
+def test_the_search_gets_past_orders_that_are_all_zero(monkeypatch):
+    # A simple majority with an odd total has terms of odd order only.
+    monkeypatch.setattr(result, "_QUICKLY_TABULATED", 0)
+    monkeypatch.setattr("setfourier._methods.estimation.largest_terms._SPARE_TERMS", 0)
+    table = sf.WeightedVoting([1, 1, 1, 1, 1, 1, 1, 2, 2, 9, 9, 9, 9, 10], 29).table()
+    found, whole = sf.estimate(table, 2**14).spectrum(16), sf.transform(table, 5).top(16)
+    np.testing.assert_allclose(np.abs(found.coefficients), np.abs(whole.coefficients))
 
 
 def test_higher_orders_come_from_a_table_or_from_the_spectrum(small):

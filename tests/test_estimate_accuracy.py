@@ -1,12 +1,19 @@
 """`estimate` against exact answers, and against plain regression on as many queries."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import estimate_cases as cases
 import setfourier as sf
 from estimate_cases import kernel_regression, oracle, paired_samples, squared_error
-from setfourier._methods.estimation import fitting, observations, querying
+from setfourier._methods.estimation import fitting, observations, pursuit, querying
+from setfourier._methods.estimation.answers import Answers
+from setfourier._methods.estimation.covariance import Covariance
+from setfourier._methods.estimation.kernel import Prior
+from setfourier._methods.estimation.link import fit_link
+from setfourier._methods.estimation.posterior import Exact
 
 SEEDS = range(6)
 
@@ -119,6 +126,58 @@ def test_a_perfect_fit_of_a_few_votes_is_not_trusted(budget):
     f = oracle(lambda sets: 1 * (sets.sum(axis=1) > 6), 13)
     estimates = [sf.estimate(f, budget, seed=seed) for seed in SEEDS]
     assert np.mean([np.abs(sf.shapley(e) - 1 / 13) < 2 * e.shapley_errors for e in estimates]) > 0.8
+
+
+@pytest.mark.slow
+def test_rules_that_fit_a_few_votes_by_accident_are_not_taken():
+    f = oracle(lambda sets: 1 * (sets.sum(axis=1) > 6), 13)
+    for budget, seed in itertools.product((54, 76, 100), range(12)):
+        found = sf.estimate(f, budget, seed=seed)
+        # Such rules claim a perfect fit, and add up to -1 or 2 at other sets.
+        assert found.r_squared < 0.999 or np.abs(found.table().values - 0.5).max() < 0.9
+
+
+@pytest.mark.slow
+def test_error_bars_hold_for_a_step_on_a_slope():
+    covered = []
+    for seed in range(16):
+        step, slope = cases.vote(14, seed), np.random.default_rng(seed).random(14) / 100
+
+        def fn(sets, step=step, slope=slope):
+            return step(sets) + sets @ slope
+
+        found = sf.estimate(oracle(fn, 14), 300, seed=seed)
+        covered.append(np.abs(sf.shapley(found) - truth_of(fn, 14)) < 1.96 * found.shapley_errors)
+    assert np.mean(covered) > 0.85
+
+
+def test_elements_that_the_samples_cannot_tell_apart_have_wide_errors():
+    rng = np.random.default_rng(0)
+    sets, weights = rng.random((300, 10)) < rng.random((300, 1)), np.arange(1.0, 11)
+    sets[:, 9], sets[:, 8] = False, sets[:, 0]
+    found = sf.estimate(sf.Samples(sets, sets @ weights), seed=0)
+    assert (np.abs(sf.shapley(found) - weights) < 2 * found.shapley_errors + 1e-6).all()
+    assert found.shapley_errors[1:8].max() < 0.01
+
+
+@pytest.mark.parametrize(("rate", "remainder"), [(-1, -3), (-4, -12)])
+def test_the_posterior_is_that_of_a_dense_solve_even_for_a_smooth_kernel(rate, remainder):
+    sets = np.unique(np.random.default_rng(0).random((330, 12)) < 0.5, axis=0)
+    signs, values = np.where(sets, 1.0, -1.0), cases.network(12)(sets)
+    answers = Answers(signs, values, np.ones(len(sets)), 0.0)
+    prior = Prior.first_guess(fit_link(signs, values), signs, values)
+    chosen = {"rate0": rate, "rate1": rate, "level0": 0, "level1": 0}
+    chosen |= dict.fromkeys(("remainder", "steep", "even"), remainder)
+    prior.settings.update({name: np.array([float(value)]) for name, value in chosen.items()})
+    whole = Covariance(prior, answers, float).between(slice(None), slice(None))
+    whole += prior.features(signs) @ prior.features(signs).T
+    expected = np.linalg.solve(whole, values - prior.intercepts(signs))
+    assert squared_error(Exact(prior, answers).pulls, expected) < 1e-7
+
+
+def test_nearly_dependent_rules_do_not_stop_the_search():
+    gram = np.array([[1, 1 + 1e-5], [1 + 1e-5, 1]])
+    assert np.isfinite(pursuit._inverse_root_despite_rounding(gram)).all()
 
 
 def test_too_few_pairs_for_an_additive_function_leave_wide_errors():

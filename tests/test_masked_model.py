@@ -107,6 +107,13 @@ def test_batches_are_bounded(count, n):
     assert sum(rows for rows, _ in sizes) == count * f.queries
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_the_predictions_precision_is_allowed_for(dtype):
+    f = sf.MaskedModel(lambda rows: rows.sum(axis=1).astype(dtype), ROWS[0], ROWS[1:4])
+    assert sf.is_submodular(f)
+    assert sf.is_supermodular(f)
+
+
 def test_it_is_an_oracle_that_owns_its_rows():
     rows = ROWS.copy()
     f = sf.MaskedModel(curved, rows[0], rows, list("abcd"), budget=2)

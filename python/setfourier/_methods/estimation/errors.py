@@ -10,20 +10,23 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ..._functions import bits
+from ..._functions.bits import Sets
 from ..._support.inputs import Array
 from . import design
 from .answers import Answers
 from .forecast import Forecast
+from .link import Link
 from .posterior import Exact
+from .surrogate.function import Surrogate
 from .surrogate.polynomials import chances_of_sizes, sizes_of
 from .surrogate.quadrature import at
 
 _PROBES = 64
-_SETS_BY_SIZE, _UNIFORM_SETS = 128, 64
+_SETS_BY_SIZE, _UNIFORM_SETS = 128, 128
 # How many degrees of freedom an element or a rule takes, by being weighed or chosen.
 _FREEDOM_EACH = 3
 _MOST_OPTIMISM = 50
-_FEW_LEVELS = 4
+_FEW_LEVELS, _SHARP_REACH = 4, 20
 
 
 class Uncertainty(NamedTuple):
@@ -67,7 +70,9 @@ def uncertainty(
     variances = np.maximum(jackknife, expected) * np.clip(optimism, 1, _MOST_OPTIMISM) ** 0.5
     variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
 
-    variances = np.maximum(variances, _of_two_exceptions(posterior.answers))
+    variances = np.maximum(
+        variances, _of_two_exceptions(posterior.answers, posterior.prior.curves.link)
+    )
 
     weights = as_if_uniform(sizes, n)
     surprise = weights @ in_pairs.errors**2 / (weights @ in_pairs.variances)
@@ -93,6 +98,27 @@ def r_squared(found: Uncertainty, predictions: Array, signs: Array, values: Arra
     return float(1 - error / (doubt * measured + (1 - doubt) * implied + 1e-300))
 
 
+def of_missing_ends(surrogate: Surrogate, sets: Sets, r_squared: float) -> float:
+    """Return the variance from guessing the empty or the whole set, whose values count in full."""
+    n = sets.shape[1]
+    ends = np.array([[False] * n, [True] * n])
+    guesses = surrogate.standard_values(ends[~design.is_among(ends, sets)])
+    # Only a fit without any error is trusted so far from the answers.
+    return float(np.square(0.5 * guesses / n).sum()) if r_squared < 1 - 1e-7 else 0.0
+
+
+def of_confounding(signs: Array) -> Array:
+    """Return the variances from elements that never vary, or only together with others.
+
+    The prior takes such an element for unimportant, but it may matter as much as any.
+    """
+    centred = signs - signs.mean(axis=0)
+    spreads, directions = np.linalg.eigh(centred.T @ centred)
+    unseen = np.square(directions[:, spreads < 1e-6]).sum(axis=1)
+    # In an additive function of unit variance, the squared Shapley values add up to 4.
+    return np.asarray(unseen * 4 / np.sqrt(signs.shape[1]))
+
+
 def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _HeldOut]:
     """Predict each answer from all the others, and from all but its complement too.
 
@@ -109,16 +135,18 @@ def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _He
     return _HeldOut(pulls / own, 1 / own), _HeldOut(errors, 1 / apart)
 
 
-def _of_two_exceptions(answers: Answers) -> Array:
-    """Return the variances if a function of few values, such as a vote, were misread twice.
+def _of_two_exceptions(answers: Answers, link: Link) -> Array:
+    """Return the variances if a function with a jump, such as a vote, were misread twice.
 
     Such a function is easily fitted without any error, which then says little about other sets.
     """
     levels, sets = np.unique(answers.values), answers.signs > 0
-    if len(levels) > _FEW_LEVELS:
+    jump = np.diff(levels).max(initial=0)
+    is_step = link.height and link.reach > _SHARP_REACH and jump > np.ptp(levels) / 4
+    if len(levels) > _FEW_LEVELS and not is_step:
         return np.zeros(sets.shape[1])
     weights = design.shapley_weights(sets, design.open_shares(sets))
-    return np.asarray(2 * np.ptp(levels) ** 2 * np.median(weights**2, axis=0))
+    return np.asarray(2 * jump**2 * np.median(weights**2, axis=0))
 
 
 def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._functions import bits
-from ..._functions.bits import Sets
 from ..._support import tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
@@ -19,7 +18,7 @@ from .posterior import Exact
 from .surrogate.function import Surrogate, Units
 from .surrogate.polynomials import BySize
 
-_UNIFORM_SETS = 384
+_UNIFORM_SETS = 768
 
 
 class Belief(NamedTuple):
@@ -89,7 +88,8 @@ def fit(
         variances = _finish(surrogate, observations, found.shapley_variances)
     predictions = surrogate.standard_values(bits.random_sets(rng, _UNIFORM_SETS, n))
     r_squared = errors.r_squared(found, predictions, answers.signs[:drawn], answers.values[:drawn])
-    variances += _of_missing_ends(surrogate, sets, r_squared)
+    variances += errors.of_missing_ends(surrogate, sets, r_squared)
+    variances += errors.of_confounding(answers.signs)
     belief = Belief(prior, units, len(answers))
     return Fit(surrogate, _deviations(variances, units, values), r_squared, belief)
 
@@ -128,15 +128,6 @@ def _finish(surrogate: Surrogate, observations: Observations, variances: Array) 
     if not noisy:
         surrogate.pin(sets, values, left)
     return variances
-
-
-def _of_missing_ends(surrogate: Surrogate, sets: Sets, r_squared: float) -> float:
-    """Return the variance from guessing the empty or the whole set, whose values count in full."""
-    n = sets.shape[1]
-    ends = np.array([[False] * n, [True] * n])
-    guesses = surrogate.standard_values(ends[~design.is_among(ends, sets)])
-    # Only a fit without any error is trusted so far from the answers.
-    return float(np.square(0.5 * guesses / n).sum()) if r_squared < 1 - 1e-7 else 0.0
 
 
 def _plain_fit(observations: Observations, units: Units, is_whole: bool) -> Fit:
