@@ -151,6 +151,30 @@ def test_error_bars_hold_for_a_step_on_a_slope():
     assert np.mean(covered) > 0.85
 
 
+@pytest.mark.slow
+def test_error_bars_allow_for_the_small_sets_that_uniform_samples_lack():
+    covered = []
+    for seed in SEEDS:
+        rng = np.random.default_rng(seed)
+        service, sets = rng.random((16, 30)) ** 3, rng.random((300, 16)) < 0.5
+        sets[0], sets[1] = False, True
+
+        def fn(sets, service=service):
+            return (sets[:, :, None] * service).max(axis=1).sum(axis=1)
+
+        found = sf.estimate(sf.Samples(sets, fn(sets)), seed=seed)
+        covered.append(np.abs(sf.shapley(found) - truth_of(fn, 16)) < 2 * found.shapley_errors)
+    assert np.mean(covered) > 0.8
+
+
+def test_a_steep_tilt_does_not_overflow():
+    sets = np.tri(31, 30, -1, dtype=bool)
+    signs, values = np.where(sets, 1.0, -1.0), np.log1p(np.arange(31.0))
+    prior = Prior.first_guess(fit_link(signs, values), signs, values)
+    prior.settings["tilt0"] = np.array([2.0])
+    assert np.isfinite(Exact(prior, Answers(signs, values, np.ones(31), 0.0)).pulls).all()
+
+
 def test_elements_that_the_samples_cannot_tell_apart_have_wide_errors():
     rng = np.random.default_rng(0)
     sets, weights = rng.random((300, 10)) < rng.random((300, 1)), np.arange(1.0, 11)

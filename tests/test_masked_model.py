@@ -56,11 +56,11 @@ def test_a_linear_models_shapley_values_are_its_weights_times_the_distance_from_
     np.testing.assert_allclose(sf.shapley(found), expected, atol=1e-6)
 
 
-@pytest.mark.parametrize("row", [1, [1]])
+@pytest.mark.parametrize("row", [lambda f: f.iloc[1], lambda f: f[1:2], lambda f: dict(f.iloc[1])])
 def test_a_frame_keeps_its_columns_types(houses, row):
     expected = houses.reset_index(drop=True).assign(rooms=5, roof="slate")
     expected["town"] = houses["town"].array.take([1] * 4)
-    given = tables_given(houses.iloc[row], houses, ["rooms", "town", "roof"])
+    given = tables_given(row(houses), houses, ["rooms", "town", "roof"])
     pd.testing.assert_frame_equal(given, expected)
 
 

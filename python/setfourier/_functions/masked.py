@@ -1,7 +1,7 @@
 """One prediction of a model, as a function of the features that it is allowed to see."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -24,7 +24,7 @@ class MaskedModel(Oracle):
         predict: Takes a table of rows and returns a number for each. It gets at most 65,536 rows
             and 4 million entries at once: a pandas data frame if `x` or `background` is from
             pandas, and otherwise an array.
-        x: The row to explain.
+        x: The row to explain. A mapping from column names counts as a pandas Series.
         background: One row or many. With pandas, its columns are matched to those of `x` by name.
         elements: The features' labels; by default the names of the columns.
         budget, executor, cache, progress: As for an `Oracle`. One query is one set of features,
@@ -50,6 +50,7 @@ class MaskedModel(Oracle):
         if not callable(predict):
             hint = "; pass its .predict" if hasattr(predict, "predict") else ""
             raise TypeError(f"predict must be callable, got {type(predict).__name__}{hint}")
+        x, background = _without_mappings(x), _without_mappings(background)
         uses_pandas = any(frames.is_frame(e) or frames.is_series(e) for e in (x, background))
         rows = _frame_of_rows(x, background) if uses_pandas else _array_of_rows(x, background)
         named = next((each for each in (rows, x, background) if hasattr(each, "columns")), None)
@@ -104,6 +105,10 @@ class _MeanPrediction:
                 "in lambda rows: model.predict_proba(rows)[:, 1]"
             )
         return result.ravel()
+
+
+def _without_mappings(row: Any) -> Any:
+    return importlib.import_module("pandas").Series(row) if isinstance(row, Mapping) else row
 
 
 def _as_matrix(name: str, value: Any) -> Array:

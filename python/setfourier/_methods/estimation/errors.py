@@ -25,7 +25,12 @@ _PROBES = 64
 _SETS_BY_SIZE, _UNIFORM_SETS = 128, 128
 # How many degrees of freedom an element or a rule takes, by being weighed or chosen.
 _FREEDOM_EACH = 3
-_MOST_OPTIMISM = 50
+# How far gains change towards sizes without answers, in deviations of what the link leaves.
+_CHANGE = 4
+# No miss among many trials still allows for three, with 95% confidence.
+_EXCEPTIONS = 3
+# Rules alone are chosen freely, and take up most errors that are rare.
+_FACTOR_FOR_RULES_ALONE = 3
 _FEW_LEVELS, _SHARP_REACH = 4, 20
 
 
@@ -42,9 +47,7 @@ class _HeldOut(NamedTuple):
     variances: Array
 
 
-def uncertainty(
-    posterior: Exact, drawn: int, optimism: float, noisy: bool, rng: np.random.Generator
-) -> Uncertainty:
+def uncertainty(posterior: Exact, drawn: int, noisy: bool, rng: np.random.Generator) -> Uncertainty:
     """The first `drawn` answers are at random sets, and the others at chosen ones."""
     sets, n = posterior.answers.signs > 0, posterior.prior.n
     # An answer without noise leaves no doubt about its own set.
@@ -67,11 +70,13 @@ def uncertainty(
     )
     expected = (design.shapley_weights(by_size, shares) * forecast.bearings[: len(by_size)]).sum(0)
     expected *= min(1, 3 * np.mean(in_pairs.errors**2 / in_pairs.variances))
-    variances = np.maximum(jackknife, expected) * np.clip(optimism, 1, _MOST_OPTIMISM) ** 0.5
+    variances = np.maximum(jackknife, expected)
     variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
+    if rules and not posterior.prior.curves.link.height:
+        variances *= _FACTOR_FOR_RULES_ALONE
 
     variances = np.maximum(
-        variances, _of_two_exceptions(posterior.answers, posterior.prior.curves.link)
+        variances, _of_exceptions(posterior.answers, posterior.prior.curves.link)
     )
 
     weights = as_if_uniform(sizes, n)
@@ -98,13 +103,29 @@ def r_squared(found: Uncertainty, predictions: Array, signs: Array, values: Arra
     return float(1 - error / (doubt * measured + (1 - doubt) * implied + 1e-300))
 
 
-def of_missing_ends(surrogate: Surrogate, sets: Sets, r_squared: float) -> float:
+def of_missing_ends(surrogate: Surrogate, sets: Sets) -> float:
     """Return the variance from guessing the empty or the whole set, whose values count in full."""
     n = sets.shape[1]
     ends = np.array([[False] * n, [True] * n])
     guesses = surrogate.standard_values(ends[~design.is_among(ends, sets)])
-    # Only a fit without any error is trusted so far from the answers.
-    return float(np.square(0.5 * guesses / n).sum()) if r_squared < 1 - 1e-7 else 0.0
+    return float(np.square(0.5 * guesses / n).sum())
+
+
+def of_missing_sizes(answers: Answers, link: Link) -> float:
+    """Return the variance from sizes below or above nearly all the answers'.
+
+    Each size has an equal share in a Shapley value, and the gains there are anyone's guess as far
+    as the link does not describe the function.
+    """
+    n, sizes = answers.signs.shape[1], sizes_of(answers.signs)
+    if len(inner := np.flatnonzero(sizes % n)) < 3:
+        return 0.0
+    least, most = np.sort(sizes[inner])[[1, -2]]
+    missing = 1 - (most - least + 1) / (n - 1)
+    misfit = min(
+        link.misfit(answers.signs[inner], answers.values[inner]), answers.values[inner].var()
+    )
+    return float((_CHANGE * missing) ** 2 * misfit / n)
 
 
 def of_confounding(signs: Array) -> Array:
@@ -135,8 +156,8 @@ def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _He
     return _HeldOut(pulls / own, 1 / own), _HeldOut(errors, 1 / apart)
 
 
-def _of_two_exceptions(answers: Answers, link: Link) -> Array:
-    """Return the variances if a function with a jump, such as a vote, were misread twice.
+def _of_exceptions(answers: Answers, link: Link) -> Array:
+    """Return the variances if a function with a jump, such as a vote, were misread a few times.
 
     Such a function is easily fitted without any error, which then says little about other sets.
     """
@@ -146,7 +167,7 @@ def _of_two_exceptions(answers: Answers, link: Link) -> Array:
     if len(levels) > _FEW_LEVELS and not is_step:
         return np.zeros(sets.shape[1])
     weights = design.shapley_weights(sets, design.open_shares(sets))
-    return np.asarray(2 * jump**2 * np.median(weights**2, axis=0))
+    return np.asarray(_EXCEPTIONS * jump**2 * np.median(weights**2, axis=0))
 
 
 def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:

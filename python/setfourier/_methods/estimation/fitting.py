@@ -10,7 +10,6 @@ from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..._support.progress import Progress
 from . import design, errors, training
-from .answers import Answers
 from .correction import correct
 from .kernel import Prior
 from .observations import MOST_IN_PROCESS, Observations
@@ -19,14 +18,14 @@ from .surrogate.function import Surrogate, Units
 from .surrogate.polynomials import BySize
 
 _UNIFORM_SETS = 768
+_FLAWLESS = 1 - 1e-7
 
 
 class Belief(NamedTuple):
-    """A prior, the units that it holds in, and the number of answers that it was learnt from."""
+    """A prior, and the units that it holds in."""
 
     prior: Prior
     units: Units
-    seen: int
 
 
 class Fit(NamedTuple):
@@ -43,39 +42,36 @@ def require_room(count: int, n: int) -> None:
     require_memory(size, f"an estimate from {count:,} sets of {n} elements", "use fewer sets")
 
 
-def first_belief(observations: Observations) -> Belief | None:
-    """Return what is enough to choose further sets, or None if the values do not vary."""
+def believe(observations: Observations, earlier: Belief | None) -> Belief | None:
+    """Return a belief without rules, or None if the values do not vary.
+
+    An earlier one without rules is a good start, unless the values have changed in scale.
+    """
     if _is_constant(values := observations.for_process()):
         return None
     units = Units.of(values)
-    return Belief(training.first_prior(observations.answers(units)), units, len(values))
-
-
-def next_belief(observations: Observations, earlier: Belief) -> Belief | None:
-    values = observations.for_process()
-    if not _are_alike(Units.of(values).scale, earlier.units.scale):
-        return first_belief(observations)
-    prior = training.second_prior(earlier.prior, observations.answers(earlier.units))
-    return Belief(prior, earlier.units, len(values))
+    if earlier is None or not 0.5 < units.scale / earlier.units.scale < 2:
+        return Belief(training.first_prior(observations.answers(units)), units)
+    answers = observations.answers(earlier.units)
+    return Belief(training.next_prior(earlier.prior, answers), earlier.units)
 
 
 def fit(
-    observations: Observations, first: Belief | None, rng: np.random.Generator, show: bool | None
+    observations: Observations, earlier: Belief | None, rng: np.random.Generator, show: bool | None
 ) -> Fit:
-    """`first` is the belief from the first batch of the observations, if that is at hand."""
+    """`earlier` is a belief without rules from some of the observations, if one is at hand."""
     sets, values, noisy = observations.sets, observations.values, observations.noisy
-    n, units = sets.shape[1], Units.of(observations.for_process())
-    is_whole = design.is_every_set(len(sets), n)
-    if n < 2 or (is_whole and not noisy) or _is_constant(observations.for_process()):
-        return _plain_fit(observations, units, is_whole)
+    n = sets.shape[1]
+    if n < 2 or (design.is_every_set(len(sets), n) and not noisy):
+        return _plain_fit(observations)
 
     with Progress("fitting", 4, show) as progress:
-        first = first if first and _are_alike(first.units.scale, units.scale) else None
-        units = first.units if first else units
-        answers = observations.answers(units)
-        prior, optimism = _learnt(answers, first)
+        belief = believe(observations, earlier or believe(observations, None))
+        if belief is None:
+            return _plain_fit(observations)
+        units, answers = belief.units, observations.answers(belief.units)
         progress.advance(1)
-        prior = training.with_rules(prior, answers, rng)
+        prior = training.with_rules(belief.prior, answers, rng)
         progress.advance(1)
         posterior = Exact(prior, answers)
         parts = prior.feature_parts(posterior.weights)
@@ -83,34 +79,21 @@ def fit(
         surrogate = Surrogate(parts, units, 2 * len(answers))
         progress.advance(1)
         drawn = min(observations.drawn, len(answers))
-        found = errors.uncertainty(posterior, drawn, optimism, noisy, rng)
+        found = errors.uncertainty(posterior, drawn, noisy, rng)
         del posterior
         variances = _finish(surrogate, observations, found.shapley_variances)
     predictions = surrogate.standard_values(bits.random_sets(rng, _UNIFORM_SETS, n))
     r_squared = errors.r_squared(found, predictions, answers.signs[:drawn], answers.values[:drawn])
-    variances += errors.of_missing_ends(surrogate, sets, r_squared)
+    # Only a fit without any error is trusted at sizes that have no answers.
+    if r_squared < _FLAWLESS:
+        variances += errors.of_missing_ends(surrogate, sets)
+        variances += errors.of_missing_sizes(answers, prior.curves.link)
     variances += errors.of_confounding(answers.signs)
-    belief = Belief(prior, units, len(answers))
-    return Fit(surrogate, _deviations(variances, units, values), r_squared, belief)
+    return Fit(surrogate, _deviations(variances, units, values), r_squared, Belief(prior, units))
 
 
 def _is_constant(values: Array) -> bool:
     return bool(values.min() == values.max())
-
-
-def _learnt(answers: Answers, first: Belief | None) -> tuple[Prior, float]:
-    """Return a prior without rules, and its optimism."""
-    seen = first.seen if first else len(answers) // 2
-    start = first.prior if first else training.first_prior(answers[:seen])
-    optimism = training.optimism(start, answers, seen)
-    if _are_alike(answers.values[:seen].std(), answers.values.std()):
-        return training.second_prior(start, answers), optimism
-    return training.first_prior(answers), optimism
-
-
-def _are_alike(earlier_spread: float, spread: float) -> bool:
-    """Whether what was learnt from the earlier values is any guide to all of them."""
-    return earlier_spread / 2 < spread < 2 * earlier_spread
 
 
 def _finish(surrogate: Surrogate, observations: Observations, variances: Array) -> Array:
@@ -130,9 +113,10 @@ def _finish(surrogate: Surrogate, observations: Observations, variances: Array) 
     return variances
 
 
-def _plain_fit(observations: Observations, units: Units, is_whole: bool) -> Fit:
+def _plain_fit(observations: Observations) -> Fit:
     """With every answer known, or all alike, there is nothing to learn."""
     sets, values, n = observations.sets, observations.values, observations.sets.shape[1]
+    units = Units.of(observations.for_process())
     surrogate = Surrogate([BySize(np.zeros(n + 1))], units, 0)
     surrogate.pin(sets, values, units.standard(values))
     error = observations.scatter * np.sqrt(2 / observations.repeats.min()) / max(n, 1)

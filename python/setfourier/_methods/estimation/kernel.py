@@ -20,7 +20,8 @@ from .surrogate.rules import Rules, RuleSum
 
 # The pair interactions of a product kernel cost the square of this, for each answer and wave.
 _MOST_ACTIVE = 128
-_MOST_RATE = 8.0
+# Beyond these, the kernels would leave the range of float32.
+_MOST_RATE, _MOST_TILT = 8.0, 12.0
 _SIZE_KNOTS, _MOST_SIZE_FEATURES = 7, 33
 
 # The settings for the variance of what neither the score nor the rules explain.
@@ -125,7 +126,9 @@ class Prior:
                 self.active,
                 np.minimum(np.exp(self.settings[f"rate{i}"] + importance), _MOST_RATE),
                 self.settings[f"level{i}"].item() / 2,
-                self.settings[f"tilt{i}"].item(),
+                np.clip(
+                    self.settings[f"tilt{i}"].item(), -_MOST_TILT / self.n, _MOST_TILT / self.n
+                ),
                 window,
             )
             for i, window in enumerate([None, Window.of(self.curves.link)])

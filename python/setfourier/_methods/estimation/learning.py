@@ -69,7 +69,8 @@ def _newton_step(
     ascent = (posterior.pulls @ found.pushes - found.traces) / 2 - offsets / deviations
     remaining = posterior.remaining(found.pushes.astype(np.float32)).astype(float)
     curvature = remaining.T @ remaining / 2 + np.diag(deviations**-2.0 + _CAUTION * np.abs(ascent))
-    return np.asarray(np.clip(np.linalg.solve(curvature, ascent), -_LONGEST_STEP, _LONGEST_STEP))
+    longest = _LONGEST_STEP * np.minimum(deviations, 1)
+    return np.asarray(np.clip(np.linalg.solve(curvature, ascent), -longest, longest))
 
 
 def _with_settings(prior: Prior, point: Array) -> Prior:

@@ -28,28 +28,27 @@ def spend(
     oracle = f if isinstance(f, Oracle) else Oracle(f.evaluate, f._ground, batched=True)
     # If every set is to be asked for, there is nothing to choose.
     has_choice, in_process = not design.is_every_set(total, f.n), min(total, MOST_IN_PROCESS)
-    first: Belief | None = None
+    # A belief from a finished fit has rules, which a new fit must find again for itself.
+    start, batch = None, 0
     try:
         if has_choice and not len(known):
             batches = 3 if _LEAST_IN_THREE * f.n <= in_process <= _MOST_IN_THREE else 2
-            sets = design.spread(2 * math.ceil(in_process / batches / 2), known.sets, rng)
-            known = _ask(oracle, known, sets, are_drawn=True)
-            belief = first = fitting.first_belief(known)
+            batch = 2 * math.ceil(in_process / batches / 2)
+            known = _ask(oracle, known, design.spread(batch, known.sets, rng), are_drawn=True)
+            belief = start = fitting.believe(known, None)
         while has_choice and belief is not None and len(known) < in_process:
             # A batch is as large as the first, or in a refinement as all that is known.
-            count = min(in_process - len(known), first.seen if first else len(known))
+            count = min(in_process - len(known), batch or len(known))
             posterior = Exact(belief.prior, known.answers(belief.units))
             sets = selection.choose(posterior, count, known.noisy, rng)
             del posterior
             known = _ask(oracle, known, sets, are_drawn=False)
             if len(known) < in_process:
-                belief = (
-                    fitting.next_belief(known, belief) if first else fitting.first_belief(known)
-                )
+                belief = start = fitting.believe(known, start)
         if len(known) < total:
             sets = design.spread(total - len(known), known.sets, rng)
             known = _ask(oracle, known, sets, are_drawn=True)
-        return known, fitting.fit(known, first, rng, oracle._progress)
+        return known, fitting.fit(known, start, rng, oracle._progress)
     except BaseException as stop:
         # No result will carry the answers, so the exception does, unless it is frozen.
         with contextlib.suppress(AttributeError):

@@ -126,13 +126,6 @@ class Estimate(SetFunction):
             return [*indices.of_singles_and_pairs(self._fit.surrogate, index, self.n)]
         return [indices.of_singles(self._fit.surrogate, index, self.n)] if top == 1 else None
 
-    def _best_known(self, sign: int, least: int, most: int, count: int) -> Sets:
-        """Return the answered sets of an allowed size with the greatest values times the sign."""
-        sets, values = self._observations.sets, self._observations.values
-        order = np.argsort(values, kind="stable")[::-sign]
-        sizes = sets.sum(axis=1)[order]
-        return np.asarray(sets[order[(least <= sizes) & (sizes <= most)][:count]])
-
     def _is_whole(self) -> bool:
         return not self._observations.noisy and is_every_set(len(self._observations), self.n)
 

@@ -34,20 +34,12 @@ def first_prior(answers: Answers) -> Prior:
     return learn(exact_fits.as_quadratic(guess, answers) or guess, answers, _FIRST_STEPS)
 
 
-def optimism(first: Prior, answers: Answers, seen: int) -> float:
-    """Return how much more surprising the later answers are than those that `first` has seen."""
-    order, blocks = in_blocks(first, answers)
-    posterior = Blockwise(first, answers[order], blocks)
-    surprises = posterior.pulls**2 / np.concatenate([*map(np.diagonal, posterior.precisions())])
-    return float((surprises[order >= seen].mean() + 1e-9) / (surprises[order < seen].mean() + 1e-9))
-
-
-def second_prior(first: Prior, answers: Answers) -> Prior:
+def next_prior(earlier: Prior, answers: Answers) -> Prior:
     """Carry on from a prior that was learnt from some of the answers."""
-    if first.is_quadratic:
+    if earlier.is_quadratic:
         return first_prior(answers)
-    link = fit_link(answers.signs, answers.values, first.curves.link)
-    prior = dataclasses.replace(first, curves=Curves.around(link, answers.signs))
+    link = fit_link(answers.signs, answers.values, earlier.curves.link)
+    prior = dataclasses.replace(earlier, curves=Curves.around(link, answers.signs))
     return learn(prior, answers, _FIRST_STEPS if len(answers) <= _FEW_ANSWERS else _LATER_STEPS)
 
 

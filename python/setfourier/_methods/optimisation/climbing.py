@@ -1,4 +1,4 @@
-"""Local search from given sets, for a function whose values are cheap."""
+"""Local search from many starts, for a function whose values are cheap."""
 
 import itertools
 
@@ -10,27 +10,35 @@ from .scores import Scorer
 
 # Exchanges are tried among so many of the best elements to add, and of the best to remove.
 _EXCHANGED = 8
+_DRAWN, _STARTS_TIMES_ELEMENTS = 1024, 1024
 
 
-def climb(scorer: Scorer, starts: Sets, least: int, most: int) -> tuple[Sets, bool]:
-    """Return the best set that improving moves reach, and whether they ended in time."""
+def climb(scorer: Scorer, known: Sets, least: int, most: int) -> tuple[Sets, bool]:
+    """Return the best set that improving moves reach, and whether they ended in time.
+
+    They start from the best of the known sets and of some random ones.
+    """
+    n, rng = known.shape[1], np.random.default_rng(0)
+    drawn = rng.random((_DRAWN, n)).argsort(axis=1) < rng.integers(least, most + 1, (_DRAWN, 1))
+    pool = np.concatenate([_within(known, least, most), drawn])
+    starts = pool[np.argsort(-_scores(scorer, pool))[: max(_STARTS_TIMES_ELEMENTS // n, 4)]]
     best, record = starts[0], scorer.score(starts[0])
     for current in starts:
         score = scorer.score(current)
         while not scorer.deadline.has_passed():
             moves = _moves(current, _scores(scorer, current ^ np.eye(len(current), dtype=bool)))
-            moves = moves[(least <= moves.sum(axis=1)) & (moves.sum(axis=1) <= most)]
+            moves = _within(moves, least, most)
             scores = _scores(scorer, moves)
-            if (
-                not len(scores)
-                or scores.max() <= score
-                or (moves[scores.argmax()] == current).all()
-            ):
+            if not len(scores) or scores.max() <= score:
                 break
             current, score = moves[scores.argmax()], scores.max()
         if score > record:
             best, record = current, score
     return best, not scorer.deadline.has_passed()
+
+
+def _within(sets: Sets, least: int, most: int) -> Sets:
+    return np.asarray(sets[(least <= sets.sum(axis=1)) & (sets.sum(axis=1) <= most)])
 
 
 def _scores(scorer: Scorer, sets: Sets) -> Array:

@@ -30,7 +30,6 @@ _MOST_SCANNED = 16
 _PROGRAMME_SECONDS = 60.0
 # The share of the time that "milp" gives to a greedy start that has to evaluate sets.
 _GREEDY_SHARE = 0.1
-_STARTS = 8
 
 
 @dataclasses.dataclass(frozen=True)
@@ -64,8 +63,8 @@ def maximize(
         method: "scan" tries all 2^n sets. "milp" solves an integer programme for a sparse spectrum,
             `Coverage` or `GraphCut`. "greedy" adds the best element while that helps, and proves
             nothing. "auto" is greedy for an `Oracle`, scans tables and anything up to 16 elements,
-            and otherwise takes "milp" where it applies. For an `Estimate`, "greedy" improves on
-            the best sets that were answered, and no method proves anything.
+            and otherwise takes "milp" where it applies. For an `Estimate`, "greedy" is a local
+            search from many starts, and no method proves anything.
         submodular: A promise that lets the greedy method skip most queries.
         time_limit: Seconds for the whole call; by default 60 for "milp", and no limit for the
             other methods. If they run out, the best set so far is returned about a second later,
@@ -121,10 +120,7 @@ def _by_greedy(scorer: Scorer, least: int, most: int, lazy: bool) -> tuple[Sets,
         terms = in_integers(terms, scorer.sign)
         return greedy_terms.greedy_from_terms(terms, least, most, scorer.deadline)
     if isinstance(scorer.f, Estimate) and scorer.f.n:
-        starts = scorer.f._best_known(scorer.sign, least, most, _STARTS)
-        return climb(
-            scorer, starts if len(starts) else greedy(scorer, least, most)[0][None], least, most
-        )
+        return climb(scorer, scorer.f.samples().sets, least, most)
     return (lazy_greedy if lazy else greedy)(scorer, least, most)
 
 
