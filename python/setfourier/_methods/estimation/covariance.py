@@ -9,8 +9,6 @@ from .answers import Answers
 from .kernel import Prior
 
 _LEAST_REMAINDER = 1e-9
-# The share of the kernels' variance that keeps their matrix positive in float64.
-_JITTER = 1e-8
 
 
 class Covariance:
@@ -24,7 +22,9 @@ class Covariance:
         self.complements = answers.complements
         self.remainders = {name: each / repeats for name, each in prior.remainders(signs).items()}
         smooth = np.sum([kernel.variances(signs) for kernel in prior.kernels], axis=0)
-        self.remainder: Array = sum(self.remainders.values()) + _JITTER * smooth + _LEAST_REMAINDER
+        self.remainder: Array = (
+            sum(self.remainders.values()) + prior.jitter * smooth + _LEAST_REMAINDER
+        )
         self.remainder += answers.noise / repeats
         self.variances: Array = smooth + self.remainder + self.even
 

@@ -74,6 +74,8 @@ class Prior:
     rules: Rules
     deviations: Array
     is_quadratic: bool = False
+    # The share of the kernels' variance that is added to keep their matrix positive.
+    jitter: float = 1e-8
 
     @classmethod
     def first_guess(cls, link: Link, signs: Array, values: Array) -> "Prior":

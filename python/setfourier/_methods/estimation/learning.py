@@ -5,6 +5,7 @@ changes the covariance K by dK, it needs only the *push* dK K⁻¹ values, and t
 """
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from .posterior import Blockwise, in_blocks
 # Chosen on the tuning games: the longest step, and how much a steep gradient shortens it.
 _LONGEST_STEP, _CAUTION = 2.0, 0.5
 _SHORTENING = 0.35
+# More answers than this did not improve the settings on the tuning games.
+_ENOUGH, _ENOUGH_FOR_EACH_FEATURE = 2048, 4
 
 
 class _Derivatives:
@@ -36,8 +39,7 @@ class _Derivatives:
 
 def learn(prior: Prior, answers: Answers, steps: int) -> Prior:
     """Return the prior after some steps. One that makes the answers less likely is shortened."""
-    order, blocks = in_blocks(prior, answers)
-    answers = answers[order]
+    answers, blocks = _enough_blocks(prior, answers)
     means, deviations = (
         np.repeat(each, [len(setting) for setting in prior.settings.values()])
         for each in zip(*beliefs(prior.n).values(), strict=True)
@@ -59,6 +61,17 @@ def learn(prior: Prior, answers: Answers, steps: int) -> Prior:
             step *= _SHORTENING
         del posterior  # Two at once may take much memory.
     return _with_settings(prior, point)
+
+
+def _enough_blocks(prior: Prior, answers: Answers) -> tuple[Answers, list[slice]]:
+    """Return the answers in blocks. Of very many, blocks from all along their order will do."""
+    order, blocks = in_blocks(prior, answers)
+    enough = max(_ENOUGH, _ENOUGH_FOR_EACH_FEATURE * (2 * prior.n + len(prior.rules)))
+    if (count := math.ceil(len(blocks) * enough / len(answers))) < len(blocks):
+        kept = np.linspace(0, len(blocks) - 1, count).round().astype(int)
+        answers = answers[np.concatenate([order[blocks[i]] for i in kept])]
+        order, blocks = in_blocks(prior, answers)
+    return answers[order], blocks
 
 
 def _newton_step(

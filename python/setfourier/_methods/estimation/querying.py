@@ -12,7 +12,6 @@ from ..._functions.samples import Samples
 from . import design, fitting, selection
 from .fitting import Belief, Fit
 from .observations import MOST_IN_PROCESS, Observations, require_finite
-from .posterior import Exact
 
 # A third batch lowered the errors by a tenth on the tuning games. Small fits are cheap enough for
 # it, if the first batch still has a few sets for each element.
@@ -39,9 +38,8 @@ def spend(
         while has_choice and belief is not None and len(known) < in_process:
             # A batch is as large as the first, or in a refinement as all that is known.
             count = min(in_process - len(known), batch or len(known))
-            posterior = Exact(belief.prior, known.answers(belief.units))
-            sets = selection.choose(posterior, count, known.noisy, rng)
-            del posterior
+            answers = known.answers(belief.units)
+            sets = selection.choose(belief.prior, answers, count, known.noisy, rng)
             known = _ask(oracle, known, sets, are_drawn=False)
             if len(known) < in_process:
                 belief = start = fitting.believe(known, start)

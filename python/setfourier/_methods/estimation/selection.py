@@ -4,16 +4,22 @@ They are taken greedily from a random pool, in rounds. A round looks only at the
 and then brings the pool up to date in one matrix product.
 """
 
+import dataclasses
+
 import numpy as np
 
 from ..._functions.bits import Sets
 from ..._support.inputs import Array
 from . import design
+from .answers import Answers
 from .forecast import Forecast
+from .kernel import Prior
 from .posterior import Exact
 
 # Chosen on the tuning games: a pool half as large raised the errors by an eighth.
 _POOL_FACTOR, _LEAST_POOL = 3, 768
+# Choosing needs no finer precision, and this lets it work in float32.
+_JITTER = 2e-3
 _MOST_POOL = 8192
 _ROUNDS, _SHORTLIST_FACTOR = 8, 4
 # After each round, the pool keeps this many sets for each that is still to be chosen.
@@ -22,12 +28,15 @@ _KEPT_FACTOR = 2.5
 _MOST_DIRECTIONS = 64
 
 
-def choose(posterior: Exact, count: int, noisy: bool, rng: np.random.Generator) -> Sets:
-    known = posterior.answers.signs > 0
+def choose(
+    prior: Prior, answers: Answers, count: int, noisy: bool, rng: np.random.Generator
+) -> Sets:
+    known = answers.signs > 0
     size = min(max(_POOL_FACTOR * count, _LEAST_POOL), _MOST_POOL)
     pool = design.spread(max(size, count), known, rng)
     if len(pool) <= count:
         return pool
+    posterior = Exact(dataclasses.replace(prior, jitter=_JITTER), answers)
     forecast = Forecast(posterior, np.where(pool, 1.0, -1.0), noisy)
     bearings, variances = forecast.bearings, forecast.variances
     if bearings.shape[1] > _MOST_DIRECTIONS:
