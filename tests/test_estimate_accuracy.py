@@ -240,6 +240,23 @@ def test_answers_beyond_the_process_still_lower_the_error(monkeypatch):
 
 
 @pytest.mark.slow
+def test_error_bars_hold_with_few_answers_for_each_of_many_elements():
+    rng = np.random.default_rng(0)
+    members, worths = (
+        rng.integers(0, 100, (3000, 4)) + np.arange(0, 400, 100),
+        rng.normal(size=3000),
+    )
+    weights = 3 * rng.standard_t(3, 400)
+    truth = weights + np.bincount(members.ravel(), np.repeat(worths / 4, 4))
+
+    def fn(sets):
+        return sets @ weights + sets[:, members].all(axis=2) @ worths
+
+    found = sf.estimate(oracle(fn, 400), 3000, seed=0)
+    assert np.mean(np.abs(sf.shapley(found) - truth) < 1.96 * found.shapley_errors) > 0.9
+
+
+@pytest.mark.slow
 def test_many_elements_are_no_worse_than_regression():
     rng = np.random.default_rng(0)
     seen = np.array([rng.permutation(200) < size for size in rng.integers(1, 12, 1500)])

@@ -25,6 +25,8 @@ _PROBES = 64
 _SETS_BY_SIZE, _UNIFORM_SETS = 128, 128
 # How many degrees of freedom an element or a rule takes, by being weighed or chosen.
 _FREEDOM_EACH = 3
+# Chosen sets are unlike the rest, and the jackknife alone is too narrow for one function in three.
+_MARGIN = 1.4
 # How far gains change towards sizes without answers, in deviations of what the link leaves.
 _CHANGE = 4
 # No miss among many trials still allows for three, with 95% confidence.
@@ -182,4 +184,4 @@ def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:
     own, expected = shifts.sum(axis=0), held_out.variances @ influences**2 + 1e-100
     freedom = np.maximum(own**2 / np.square(shifts).sum(axis=0), 1.5)
     widening = (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2
-    return np.asarray(0.6 * (own + expected * (own.sum() / expected.sum())) * widening)
+    return np.asarray(_MARGIN * (own + expected * (own.sum() / expected.sum())) / 2 * widening)

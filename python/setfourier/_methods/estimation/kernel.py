@@ -22,6 +22,8 @@ from .surrogate.rules import Rules, RuleSum
 _MOST_ACTIVE = 128
 # Beyond these, the kernels would leave the range of float32.
 _MOST_RATE, _MOST_TILT = 8.0, 12.0
+# The link was fitted to the same answers, so the likelihood would take its weights as certain.
+_LEAST_DOUBT = 0.6
 _SIZE_KNOTS, _MOST_SIZE_FEATURES = 7, 33
 
 # The settings for the variance of what neither the score nor the rules explain.
@@ -152,7 +154,9 @@ class Prior:
         typical = np.sqrt(np.mean(self.curves.link.weights**2)) * self.curves.typical_slope
         return {
             "linear": deviation["linear"] * deviation["importance"],
-            "sloped": deviation["sloped"] * deviation["importance"] * typical,
+            "sloped": np.maximum(deviation["sloped"], _LEAST_DOUBT)
+            * deviation["importance"]
+            * typical,
             "size": np.repeat(deviation["size"], _size_bases(self.n)[1].shape[1]),
             "bends": np.repeat(deviation["bends"], len(self.curves.steps) + 1),
             "constant": np.ones(1),
