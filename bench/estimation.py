@@ -159,8 +159,12 @@ def wide() -> None:
         f"{WIDE_BUDGET:,} queries in a new process, with the game's time, beside Leverage SHAP",
         *("game", "seconds", "peak MiB", "error", "peer's over ours", "cover"),
     )
-    for name in games.WIDE:
-        game = games.game(name, games.FIRST_REPORTED)
+    # The widest forest is a near tie, and gets more instances.
+    cases = [(name, INSTANCES[0]) for name in games.WIDE] + [
+        ("forest1000", i) for i in INSTANCES[1:3]
+    ]
+    for name, instance in cases:
+        game = games.game(name, instance)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "game"
             path.write_bytes(pickle.dumps(game))
@@ -168,7 +172,7 @@ def wide() -> None:
             subprocess.run(command, check=True, cwd=Path(__file__).parent)
             shapley, errors, seconds, peak = pickle.loads(path.read_bytes())
         error = relative_squared_error(shapley, game.shapley)
-        peer, _ = peers.errors("LeverageSHAP", name, WIDE_BUDGET, games.FIRST_REPORTED)
+        peer, _ = peers.errors("LeverageSHAP", name, WIDE_BUDGET, instance)
         covered = np.mean(np.abs(shapley - game.shapley) <= 1.96 * errors)
         row(name, round(seconds), peak >> 20, f"{error:.2g}", peer / error, covered)
 

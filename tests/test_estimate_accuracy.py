@@ -156,11 +156,13 @@ def test_error_bars_allow_for_the_small_sets_that_uniform_samples_lack():
     covered = []
     for seed in SEEDS:
         rng = np.random.default_rng(seed)
-        service, sets = rng.random((16, 30)) ** 3, rng.random((300, 16)) < 0.5
+        points, sets = rng.standard_normal((16, 3)), rng.random((300, 16)) < 0.5
         sets[0], sets[1] = False, True
 
-        def fn(sets, service=service):
-            return (sets[:, :, None] * service).max(axis=1).sum(axis=1)
+        def fn(sets, points=points):
+            # The error of a mean, which each point sways most when they are few.
+            means = sets @ points / np.maximum(sets.sum(axis=1, keepdims=True), 1)
+            return -np.square(means).sum(axis=1)
 
         found = sf.estimate(sf.Samples(sets, fn(sets)), seed=seed)
         covered.append(np.abs(sf.shapley(found) - truth_of(fn, 16)) < 2 * found.shapley_errors)

@@ -52,8 +52,8 @@ def correct(sets: Sets, errors: Array, shares: Array, variances: Array) -> tuple
         noise += np.square(by_pair @ inverse).sum(axis=0)
 
     effect = shares[1:-1].mean()
-    noise *= _MARGIN * effect**2 * (1 + 3 * n / pairs.max())
+    noise *= effect**2 * (1 + 2 * n / pairs.max())
     share = max((np.square(effect * gains) - noise).sum() / variances.sum(), _LEAST_SHARE)
     trust = share * variances / (share * variances + noise + 1e-300)
-    combined = (1 - trust) ** 2 * variances * max(share, 1) + trust**2 * noise
+    combined = (1 - trust) ** 2 * variances * max(share, 1) + trust**2 * noise * _MARGIN
     return Linear((trust * gains - np.mean(trust * gains)) / 2), combined

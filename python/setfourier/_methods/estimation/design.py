@@ -10,6 +10,8 @@ from ..._support.inputs import Array
 
 # No budget comes near this many sets of one size.
 _COUNTLESS = 2**50
+# The singletons' share of the weight falls with n, so beyond this they need a larger budget.
+_MANY_ELEMENTS = 128
 
 
 def sets_by_size(n: int) -> Array:
@@ -75,7 +77,7 @@ def _smaller_halves(sets: Sets) -> Sets:
 def _pairs_by_size(n: int, pairs: int, room: Array, rng: np.random.Generator) -> Array:
     """Share out the pairs evenly. The empty set comes first, and the singletons if they are few."""
     counts = np.zeros_like(room)
-    first = 2 if pairs >= 3 * n else 1
+    first = 2 if pairs >= (3 if n <= _MANY_ELEMENTS else 25) * n else 1
     counts[:first] = room[:first]
     while (left := pairs - counts.sum()) > 0 and len(sizes := np.flatnonzero(counts < room)):
         # A pair of the middle size has two sets of that size.
