@@ -28,7 +28,8 @@ _FREEDOM_EACH = 3
 # Chosen sets are unlike the rest, and the jackknife alone is too narrow for one function in three.
 _MARGIN = 1.4
 # How far gains change towards sizes without answers, in deviations of what the link leaves.
-_CHANGE = 6
+# It is set by games in which small sets matter most, and is generous for the others.
+_CHANGE = 8
 # No miss among many trials still allows for three, with 95% confidence.
 _EXCEPTIONS = 3
 # Rules alone are chosen freely, and take up most errors that are rare.
