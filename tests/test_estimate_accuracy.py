@@ -8,7 +8,7 @@ import pytest
 import estimate_cases as cases
 import setfourier as sf
 from estimate_cases import kernel_regression, oracle, paired_samples, squared_error
-from setfourier._methods.estimation import fitting, observations, pursuit, querying
+from setfourier._methods.estimation import errors, fitting, observations, pursuit, querying
 from setfourier._methods.estimation.answers import Answers
 from setfourier._methods.estimation.covariance import Covariance
 from setfourier._methods.estimation.kernel import Prior
@@ -169,6 +169,35 @@ def test_error_bars_allow_for_the_small_sets_that_uniform_samples_lack():
     assert np.mean(covered) > 0.8
 
 
+@pytest.mark.parametrize("column", ["always", "never", "copy"])
+def test_a_column_that_says_nothing_leaves_the_other_values_right(column):
+    for seed in range(4):
+        rng, weights = np.random.default_rng(seed), np.arange(1.0, 15)
+        sets = rng.random((300, 14)) < rng.random((300, 1))
+        sets[:, 13] = {"always": True, "never": False, "copy": sets[:, 0]}[column]
+        found = sf.estimate(sf.Samples(sets, sets @ weights), seed=seed)
+        np.testing.assert_allclose(sf.shapley(found)[1:13], weights[1:13], atol=1e-4)
+
+
+def test_a_jump_at_the_empty_set_is_not_smoothed_away_as_noise():
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+
+        def fn(sets, rng=rng):
+            return np.sqrt(sets @ np.arange(1, 21)) + 0.1 * rng.standard_normal(len(sets))
+
+        assert sf.estimate(oracle(fn, 20), 500, noisy=True, seed=seed)([]) == pytest.approx(
+            0, abs=0.5
+        )
+
+
+def test_wild_predictions_lower_r_squared():
+    signs = np.where(np.random.default_rng(0).random((200, 10)) < 0.5, 1.0, -1.0)
+    values, claimed = signs[:, 0], errors.Uncertainty(np.zeros(10), 0.01, 0.01)
+    assert errors.r_squared(claimed, values, signs, values) > 0.98
+    assert errors.r_squared(claimed, np.append(values, 50), signs, values) < 0
+
+
 def test_a_steep_tilt_does_not_overflow():
     sets = np.tri(31, 30, -1, dtype=bool)
     signs, values = np.where(sets, 1.0, -1.0), np.log1p(np.arange(31.0))
@@ -229,14 +258,14 @@ def test_error_bars_hold_for_samples_without_small_or_large_sets():
 def test_answers_beyond_the_process_still_lower_the_error(monkeypatch):
     for module in (observations, fitting, querying):
         monkeypatch.setattr(module, "MOST_IN_PROCESS", 128)
-    errors, covered = [], []
+    misses, covered = [], []
     for seed in SEEDS:
         fn = cases.network(16, seed)
         truth = truth_of(fn, 16)
         few, many = (sf.estimate(oracle(fn, 16), budget, seed=seed) for budget in (128, 8000))
-        errors.append([squared_error(sf.shapley(each), truth) for each in (few, many)])
+        misses.append([squared_error(sf.shapley(each), truth) for each in (few, many)])
         covered.append(np.abs(sf.shapley(many) - truth) <= 1.96 * many.shapley_errors)
-    before, after = np.median(errors, axis=0)
+    before, after = np.median(misses, axis=0)
     assert after < before / 10
     assert np.mean(covered) > 0.85
 

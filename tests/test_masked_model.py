@@ -72,6 +72,11 @@ def test_columns_are_matched_by_name_in_the_frames_order(houses):
     pd.testing.assert_frame_equal(given, houses[1:2].reset_index(drop=True))
 
 
+def test_of_two_frames_the_row_to_explain_sets_the_order(houses):
+    given = tables_given(houses[:1], houses.iloc[:, ::-1], [])
+    pd.testing.assert_frame_equal(given, houses.reset_index(drop=True))
+
+
 def test_a_mean_is_not_rounded_to_the_type_of_its_column(houses):
     numbers = houses[["rooms", "garden"]]
     given = tables_given(numbers[:1], numbers.mean(), [])

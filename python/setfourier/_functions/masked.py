@@ -151,7 +151,8 @@ def _frame_of_rows(x: Any, background: Any) -> Any:
     # A whole frame knows the order and the types of the columns that the model was trained on.
     ranks = [2 * frames.is_frame(each) + frames.is_series(each) for each in (x, background)]
     template = first if ranks[0] > ranks[1] else rest
-    names = template.columns
+    names = first.columns if ranks[0] == ranks[1] else template.columns
+    Ground(template.columns)
     Ground(names)
     if min(ranks) and set(first.columns) != set(rest.columns):
         unmatched = first.columns.symmetric_difference(rest.columns, sort=False).tolist()
@@ -164,8 +165,8 @@ def _frame_of_rows(x: Any, background: Any) -> Any:
         for part, rank in zip((first, rest), ranks, strict=True)
     ]
     columns = []
-    for name, dtype in template.dtypes.items():
-        pieces = [_like(part[name], dtype) for part in parts]
+    for name in names:
+        pieces = [_like(part[name], template[name].dtype) for part in parts]
         if {piece.dtype.kind for piece in pieces} in ({"b", "f"}, {"b", "i"}):
             # pandas would keep flags beside their mean as objects.
             pieces = [piece.astype(float) for piece in pieces]

@@ -98,12 +98,16 @@ def as_if_uniform(sizes: Array, n: int) -> Array:
 def r_squared(found: Uncertainty, predictions: Array, signs: Array, values: Array) -> float:
     """Return the share explained, from predictions at uniform sets and answers at random ones."""
     error = (found.expected_square + found.measured_square) / 2
-    implied = predictions.var() + error
+    # A prediction far outside all the answers is an error that no held-out answer has shown.
+    margin = np.ptp(values) / 2
+    plausible = np.clip(predictions, values.min() - margin, values.max() + margin)
+    implied = plausible.var() + error
+    wild = np.mean((predictions - plausible) ** 2)
     weights = as_if_uniform(sizes_of(signs), signs.shape[1])
     measured = weights @ (values - weights @ values) ** 2 / max(1 - weights @ weights, 0.5)
     # The implied variance is the more exact, but poor predictions also vary by their errors.
     doubt = error / (implied + 1e-300)
-    return float(1 - error / (doubt * measured + (1 - doubt) * implied + 1e-300))
+    return float(1 - (error + wild) / (doubt * measured + (1 - doubt) * implied + 1e-300))
 
 
 def of_missing_ends(surrogate: Surrogate, sets: Sets) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._functions import bits
+from ..._functions.bits import Sets
 from ..._support import tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
@@ -99,8 +100,6 @@ def _is_constant(values: Array) -> bool:
 def _finish(surrogate: Surrogate, observations: Observations, variances: Array) -> Array:
     """Bring in the answers that the process did not take, and pin those without noise."""
     sets, values, noisy = observations.sets, observations.values, observations.noisy
-    if noisy and len(sets) <= MOST_IN_PROCESS:
-        return variances
     left = surrogate.units.standard(values) - surrogate.standard_values(sets)
     if len(sets) > MOST_IN_PROCESS:
         shares = design.open_shares(sets[:0] if noisy else sets)
@@ -108,9 +107,26 @@ def _finish(surrogate: Surrogate, observations: Observations, variances: Array) 
         linear, variances = correct(sets[rest], left[rest], shares, variances)
         surrogate.parts.append(linear)
         left -= Surrogate([linear], surrogate.units, 0).standard_values(sets)
-    if not noisy:
-        surrogate.pin(sets, values, left)
+    if noisy:
+        return variances + _keep_ends(surrogate, sets, values, left)
+    surrogate.pin(sets, values, left)
     return variances
+
+
+def _keep_ends(surrogate: Surrogate, sets: Sets, values: Array, left: Array) -> float:
+    """Undo the smoothing at the empty and the whole set as far as noise cannot explain it.
+
+    They have no other sets of their size, so the process takes a jump there for noise. Return the
+    variance from the smoothing that stays.
+    """
+    ends = np.flatnonzero(sets.all(axis=1) | ~sets.any(axis=1))
+    # Two deviations of the noise, from the median of its magnitude.
+    plausible = 3 * np.median(np.abs(left))
+    smoothed = left[ends] * np.minimum(1, plausible**2 / (left[ends] ** 2 + 1e-300))
+    surrogate.pin(
+        sets[ends], values[ends] - surrogate.units.scale * smoothed, left[ends] - smoothed
+    )
+    return float(np.minimum(left[ends] ** 2, plausible**2).sum() / sets.shape[1] ** 2)
 
 
 def _plain_fit(observations: Observations) -> Fit:

@@ -32,6 +32,9 @@ class Pursuit:
         self._precisions = posterior.root.precisions(len(values))
         self._singles = candidates.singles(stems, signs.shape[1])
         self._freedom = len(values)
+        # A rule about a constant element, or a copy of another, only mimics a shorter one.
+        agreements = np.triu(np.abs(self._signs.T @ self._signs), 1).max(axis=0)
+        self._mimics = np.maximum(agreements, np.abs(self._signs.sum(axis=0))) == len(values)
         self.most = min(len(values) // 2, _MOST_RULES)
         self.rules, self._passed_over = rules, Rules.none(signs.shape[1])
         self._vectors, _ = self._vectors_of(rules)
@@ -56,6 +59,7 @@ class Pursuit:
         proposed = candidates.most_promising(
             parents, self._signs, pulls, self._precisions, _PROBED_FACTOR * count
         )
+        proposed = proposed[np.flatnonzero(~proposed.marks[:, self._mimics].any(axis=1))]
         proposed = self._sifted(candidates.distinct(proposed, self.rules), pulls, rng)[:count]
         # So much would the best of that many useless rules gain by luck.
         threshold = 2 * caution * np.log(len(parents) * self._signs.shape[1])
