@@ -8,7 +8,6 @@ matrices that are too small for threads.
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..._support.inputs import Array
 
@@ -18,6 +17,8 @@ _PANEL = 256
 
 def inverse_root(matrix: Array) -> Array:
     """Return the inverse of the lower Cholesky factor. Raises `LinAlgError` if there is none."""
+    from scipy.linalg import lapack
+
     size = len(matrix)
     if size <= _UNTHREADED:
         if size == 0:

@@ -7,7 +7,6 @@ seen those answers, so they are too small, by factors that were fitted to the tu
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from ..._functions import bits
 from ..._functions.bits import Sets
@@ -183,6 +182,8 @@ def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:
     Few answers may make up that sum. So it is averaged with one that is pooled over the elements,
     and widened by Student's factor for Satterthwaite's degrees of freedom.
     """
+    from scipy.special import ndtri, stdtrit
+
     shifts = influences * held_out.errors[:, None]
     shifts += shifts[partners] * (partners >= 0)[:, None]
     shifts = shifts[partners < np.arange(len(partners))] ** 2 + 1e-100

@@ -8,7 +8,6 @@ import dataclasses
 import itertools
 
 import numpy as np
-from scipy.special import expit
 
 from ..._support.inputs import Array
 
@@ -17,6 +16,12 @@ _STEPS = 12
 _LEAST_REACH, _MOST_REACH, _MOST_HEIGHT = 1e-2, 400.0, 1e3
 # The weight of the penalty on the score's weights, chosen on the tuning games.
 _PENALTY = 0.3
+
+
+def _expit(scores: Array) -> Array:
+    from scipy import special
+
+    return np.asarray(special.expit(scores))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,13 +39,13 @@ class Link:
         return float(np.abs(self.weights).sum())
 
     def values(self, scores: Array) -> Array:
-        return np.asarray(self.base + self.height * expit(scores + self.bias))
+        return np.asarray(self.base + self.height * _expit(scores + self.bias))
 
     def misfit(self, signs: Array, values: Array) -> float:
         return float(np.mean((values - self.values(signs @ self.weights)) ** 2))
 
     def slopes(self, scores: Array) -> Array:
-        return np.asarray(self.height * expit(scores + self.bias) * expit(-scores - self.bias))
+        return np.asarray(self.height * _expit(scores + self.bias) * _expit(-scores - self.bias))
 
 
 def fit_link(signs: Array, values: Array, start: Link | None = None) -> Link:
@@ -85,7 +90,7 @@ def _is_tame(link: Link) -> bool:
 
 def _scaled_to(signs: Array, values: Array, weights: Array, bias: float) -> tuple[Link, Array]:
     """Return the link with the best height and base, and its errors."""
-    curve = expit(signs @ weights + bias)
+    curve = _expit(signs @ weights + bias)
     centred = curve - curve.mean()
     height = centred @ values / (centred @ centred + 1e-12)
     base = values.mean() - height * curve.mean()
@@ -99,7 +104,7 @@ def _jacobian(link: Link, signs: Array) -> Array:
     jacobian[:, :-1] = signs
     jacobian *= link.slopes(scores).astype(np.float32)[:, None]
     jacobian -= jacobian.mean(axis=0)
-    curve = expit(scores + link.bias)
+    curve = _expit(scores + link.bias)
     curve = (curve - curve.mean()).astype(np.float32)
     jacobian -= np.outer(curve, curve @ jacobian / (curve @ curve + 1e-12))
     return jacobian

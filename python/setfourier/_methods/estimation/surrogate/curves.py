@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import erfc
 
 from ...._support.inputs import Array
 from ..link import Link
@@ -73,6 +72,8 @@ class Curves:
     @functools.cached_property
     def waves(self) -> tuple[Array, Array]:
         """The angles by wave and element, and the amplitudes by wave and column, good to 1e-10."""
+        from scipy.special import erfc
+
         # An irrational margin keeps the waves' factors from zero when the weights are equal.
         reach = self.link.reach * (1 + math.sqrt(2) / 100)
         count = int(6 * reach / min(1, self.widths.min())) + 80

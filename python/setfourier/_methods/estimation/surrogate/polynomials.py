@@ -3,7 +3,6 @@
 import dataclasses
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from ...._support.inputs import Array
 from .quadrature import Quadrature, at
@@ -26,6 +25,8 @@ class Linear:
 
 def chances_of_sizes(n: int, quadrature: Quadrature) -> Array:
     """Return for each size the mean chance that so many of n elements are present."""
+    from scipy.special import gammaln, xlogy
+
     sizes, t = np.arange(n + 1), quadrature.chances[:, None]
     ways = gammaln(n + 1) - gammaln(sizes + 1) - gammaln(n - sizes + 1)
     return np.asarray(quadrature.weights @ np.exp(ways + xlogy(sizes, t) + xlogy(n - sizes, 1 - t)))
