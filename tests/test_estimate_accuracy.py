@@ -8,7 +8,7 @@ import pytest
 import estimate_cases as cases
 import setfourier as sf
 from estimate_cases import kernel_regression, oracle, paired_samples, squared_error
-from setfourier._methods.estimation import errors, fitting, observations, pursuit, querying
+from setfourier._methods.estimation import correction, fitting, observations, pursuit, querying
 from setfourier._methods.estimation.answers import Answers
 from setfourier._methods.estimation.covariance import Covariance
 from setfourier._methods.estimation.kernel import Prior
@@ -69,10 +69,11 @@ def test_a_boosted_model_is_recovered_exactly():
     assert squared_error(sf.shapley(sf.estimate(f, 1024, seed=0)), sf.shapley(f)) < 1e-12
 
 
-def test_a_dense_quadratic_has_exact_shapley_values_from_few_queries():
+@pytest.mark.parametrize("budget", [140, 200, 256])
+def test_a_dense_quadratic_has_exact_shapley_values_from_few_queries(budget):
     # Each term is shared equally by its elements.
     matrix = np.random.default_rng(0).standard_normal((30, 30))
-    found = sf.estimate(oracle(cases.quadratic(30), 30), 256, seed=0)
+    found = sf.estimate(oracle(cases.quadratic(30), 30), budget, seed=0)
     np.testing.assert_allclose(sf.shapley(found), (matrix + matrix.T).sum(axis=0) / 2, atol=1e-5)
 
 
@@ -191,11 +192,89 @@ def test_a_jump_at_the_empty_set_is_not_smoothed_away_as_noise():
         )
 
 
-def test_wild_predictions_lower_r_squared():
-    signs = np.where(np.random.default_rng(0).random((200, 10)) < 0.5, 1.0, -1.0)
-    values, claimed = signs[:, 0], errors.Uncertainty(np.zeros(10), 0.01, 0.01)
-    assert errors.r_squared(claimed, values, signs, values) > 0.98
-    assert errors.r_squared(claimed, np.append(values, 50), signs, values) < 0
+def knapsack(n, seed):
+    rng = np.random.default_rng(seed)
+    worths, weights = rng.uniform(1, 5, n), np.arange(1, n + 1)
+    return lambda sets: (sets @ worths) * (sets @ weights <= 0.48 * weights.sum())
+
+
+def wave(n, seed):
+    lengths = np.random.default_rng(seed).uniform(1, 5, n)
+    return lambda sets: np.sqrt(sets @ np.arange(1, n + 1)) + np.sin(sets @ lengths / 3)
+
+
+@pytest.mark.slow
+def test_predictions_beside_a_cliff_stay_near_the_answers():
+    for seed in SEEDS:
+        truth = oracle(knapsack(13, seed), 13).table().values
+        found = sf.estimate(truth, 900, seed=seed).table().values
+        assert np.abs(found - truth.max() / 2).max() < 1.5 * truth.max()
+        assert np.mean((found - truth) ** 2) < truth.var() / 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("make", [knapsack, wave])
+def test_error_bars_hold_where_gains_change_with_the_size(make):
+    covered = []
+    for seed in range(16):
+        found = sf.estimate(oracle(make(14, seed), 14), 400, seed=seed)
+        misses = sf.shapley(found) - truth_of(make(14, seed), 14)
+        covered.append(np.abs(misses) < 1.96 * found.shapley_errors)
+    assert np.mean(covered) > 0.9
+
+
+def test_a_clear_trend_in_the_held_out_errors_is_corrected_and_chance_is_not():
+    rng, n = np.random.default_rng(0), 10
+    sets, gains = paired_samples(cases.vote(n), n, 600, rng).sets, np.linspace(-1, 1, n)
+    noise, shares, none = rng.standard_normal(len(sets)), np.ones(n + 1), np.zeros(n)
+    trend = correction.from_held_out(sets, noise + sets @ gains, shares, none)
+    assert (np.abs(2 * trend.part.weights - gains) < 3 * np.sqrt(trend.variances)).all()
+    assert squared_error(2 * trend.part.weights, gains) < 0.1
+    assert not correction.from_held_out(sets, noise, shares, none).part.weights.any()
+
+
+def test_many_repeats_give_errors_as_small_as_their_means_have():
+    sets = np.tile(sf.Table(np.zeros(16)).to_frame().to_numpy()[:, :4] == 1, (400, 1))
+    values = sets @ np.arange(4) + 3 * sets[:, :3].all(axis=1)
+    values = values + np.random.default_rng(0).standard_normal(len(sets))
+    found = sf.estimate(sf.Samples(sets, values), noisy=True, seed=0)
+    # The squares of the sets' weights in a Shapley value of four elements add up to 1/3.
+    np.testing.assert_allclose(found.shapley_errors, np.sqrt(1 / 3 / 400), rtol=0.3)
+    np.testing.assert_allclose(sf.shapley(found), [1, 2, 3, 3], atol=4 * np.sqrt(1 / 3 / 400))
+
+
+@pytest.mark.slow
+def test_saying_that_exact_answers_are_noisy_costs_little():
+    fn = cases.coverage(16)
+    truth, misses = truth_of(fn, 16), {}
+    for noisy in (False, True):
+        found = [sf.estimate(oracle(fn, 16), 400, noisy=noisy, seed=seed) for seed in SEEDS]
+        misses[noisy] = np.mean([squared_error(sf.shapley(each), truth) for each in found])
+    assert misses[True] < 3 * misses[False]
+
+
+@pytest.mark.slow
+def test_error_bars_hold_if_single_elements_are_noisier_than_the_rest():
+    covered, weights = [], np.arange(12.0)
+    for seed in SEEDS:
+        rng = np.random.default_rng(seed)
+
+        def fn(sets, rng=rng):
+            return sets @ weights + rng.normal(0, np.where(sets.sum(axis=1) == 1, 3, 0.05))
+
+        found = sf.estimate(oracle(fn, 12), 400, noisy=True, seed=seed)
+        covered.append(np.abs(sf.shapley(found) - weights) < 1.96 * found.shapley_errors)
+    assert np.mean(covered) > 0.9
+
+
+@pytest.mark.slow
+def test_rules_are_found_in_the_answers_beyond_the_process(monkeypatch):
+    for module in (observations, fitting, querying):
+        monkeypatch.setattr(module, "MOST_IN_PROCESS", 128)
+    fn = cases.rules(24, count=40)
+    few, many = (sf.estimate(oracle(fn, 24), budget, seed=0) for budget in (128, 6000))
+    assert 1 - r_squared_on_fresh_sets(many, fn) < (1 - r_squared_on_fresh_sets(few, fn)) / 3
+    assert many.r_squared == pytest.approx(r_squared_on_fresh_sets(many, fn), abs=0.1)
 
 
 def test_a_steep_tilt_does_not_overflow():

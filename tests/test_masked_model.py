@@ -155,3 +155,31 @@ def test_a_classifier_gets_advice_that_works():
             sf.MaskedModel(predict, ROWS[0], ROWS)([])
     f = sf.MaskedModel(lambda rows: model.predict_proba(rows)[:, 1], ROWS[0], ROWS)
     assert f(range(4)) == pytest.approx(model.predict_proba(ROWS[:1])[0, 1])
+
+
+def seen_by_the_model(x, background):
+    seen = []
+    f = sf.MaskedModel(lambda rows: seen.append(rows) or np.zeros(len(rows)), x, background)
+    f(f.elements)
+    return seen[-1]
+
+
+def test_a_mapping_keeps_large_integers_and_marks_missing_ones():
+    pd = pytest.importorskip("pandas")
+    background = pd.DataFrame({"id": [1, 2], "age": [30, 40], "height": [1.5, 1.6]})
+    rows = seen_by_the_model({"id": 2**60 + 1, "age": None, "height": 1.7}, background)
+    assert rows["id"].tolist() == [2**60 + 1] * 2
+    assert rows["age"].dtype == float
+    assert rows["age"].isna().all()
+
+
+def test_the_background_may_be_a_mapping_of_columns():
+    pytest.importorskip("pandas")
+    f = sf.MaskedModel(lambda r: r["a"] * r["b"], {"a": 2, "b": 3}, {"b": [1, 5], "a": [0, 1]})
+    assert [f([]), f(["a"]), f(["b"]), f(["a", "b"])] == [2.5, 6, 1.5, 6]
+
+
+def test_columns_of_objects_stay_objects():
+    pd = pytest.importorskip("pandas")
+    frame = pd.DataFrame({"town": pd.Series(["Bern", "Graz"], dtype=object), "size": [1, 2]})
+    assert seen_by_the_model(frame.iloc[0], frame).dtypes.equals(frame.dtypes)

@@ -90,6 +90,15 @@ def distinct(words: Words) -> tuple[Array, Array]:
     return first, groups
 
 
+def look_up(sorted_keys: Array, sets: Sets) -> tuple[Array, Array]:
+    """Return for each set a place among these keys, and whether its own key is there."""
+    if not len(sorted_keys):
+        return np.zeros(len(sets), np.intp), np.zeros(len(sets), bool)
+    wanted = keys(pack(sets))
+    places = np.searchsorted(sorted_keys, wanted) % len(sorted_keys)
+    return places, sorted_keys[places] == wanted
+
+
 def first_repeat(words: Words) -> int | None:
     first, groups = distinct(words)
     repeats = np.flatnonzero(first[groups] != np.arange(len(words)))

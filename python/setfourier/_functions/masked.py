@@ -25,7 +25,8 @@ class MaskedModel(Oracle):
             and 4 million entries at once: a pandas data frame if `x` or `background` is from
             pandas, and otherwise an array.
         x: The row to explain. A mapping from column names counts as a pandas Series.
-        background: One row or many. With pandas, its columns are matched to those of `x` by name.
+        background: One row or many, also as a mapping of columns. With pandas, its columns are
+            matched to those of `x` by name.
         elements: The features' labels; by default the names of the columns.
         budget, executor, cache, progress: As for an `Oracle`. One query is one set of features,
             however many background rows there are.
@@ -93,7 +94,10 @@ class _MeanPrediction:
         """`sources` says for each entry which of the rows it comes from."""
         if frames.is_frame(self._rows):
             columns = zip(frames.columns_of(self._rows), sources.T, strict=True)
-            taken = {i: column.array.take(rows) for i, (column, rows) in enumerate(columns)}
+            taken = {
+                i: column.take(rows).reset_index(drop=True)
+                for i, (column, rows) in enumerate(columns)
+            }
             table = type(self._rows)(taken).set_axis(self._rows.columns, axis=1)
         else:
             table = np.take_along_axis(self._rows, sources, axis=0)
@@ -107,8 +111,15 @@ class _MeanPrediction:
         return result.ravel()
 
 
-def _without_mappings(row: Any) -> Any:
-    return importlib.import_module("pandas").Series(row) if isinstance(row, Mapping) else row
+def _without_mappings(rows: Any) -> Any:
+    """Return a mapping of columns as a data frame, and one of values as a Series."""
+    if not isinstance(rows, Mapping):
+        return rows
+    pd = importlib.import_module("pandas")
+    if any(np.ndim(each) for each in rows.values()):
+        return pd.DataFrame(dict(rows))
+    # One common type would round large integers.
+    return pd.Series(dict(rows), dtype=object)
 
 
 def _as_matrix(name: str, value: Any) -> Array:
@@ -187,6 +198,7 @@ def _like(column: Any, dtype: Any) -> Any:
     try:
         cast = column.astype(dtype)
     except (TypeError, ValueError):
-        return column
+        # NumPy's integers cannot be missing, and pandas would keep None beside them as objects.
+        return column.astype(float) if dtype.kind in "iu" and known.empty else column
     is_same = cast.isna().equals(column.isna()) and cast.dropna().tolist() == known.tolist()
     return cast if is_same else column

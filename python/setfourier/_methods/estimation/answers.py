@@ -38,7 +38,7 @@ class Answers:
     @functools.cached_property
     def complements(self) -> Array:
         """The row of each set's complement, or -1."""
-        keys, opposites = (bits.keys(bits.pack(sets)) for sets in (self.signs > 0, self.signs < 0))
+        keys = bits.keys(bits.pack(self.signs > 0))
         order = np.argsort(keys)
-        nearest = order[np.searchsorted(keys[order], opposites) % len(keys)]
-        return np.where(keys[nearest] == opposites, nearest, -1)
+        places, are_there = bits.look_up(keys[order], self.signs < 0)
+        return np.where(are_there, order[places], -1)

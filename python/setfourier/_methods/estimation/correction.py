@@ -1,33 +1,82 @@
-"""Uses the answers that are too many for the process, to correct its Shapley values.
+"""Corrects the Shapley values by what the process gets wrong at sets that it has not seen.
 
-What it leaves of them is regressed on the elements with the Shapley kernel, as in Leverage SHAP
-(Musco and Witter, 2025). That estimate is independent of the first, and the two are combined.
+Those errors are regressed on the elements with the Shapley kernel, as in Leverage SHAP (Musco and
+Witter, 2025). That takes nothing on trust from the prior.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._functions import bits
 from ..._functions.bits import Sets
 from ..._support.inputs import Array
+from . import design
 from .surrogate.polynomials import Linear
 
 _STRIP_ENTRIES = 2**21
 # Error bars are wide on purpose; the errors' own variance is at least this share of theirs.
 _LEAST_SHARE = 0.3
 _MARGIN = 1.3
+# A trend counts from this multiple of its noise. The tuning games have about 0.4, and a knapsack 4.
+_CLEAR_TREND = 2
 
 
-def correct(sets: Sets, errors: Array, shares: Array, variances: Array) -> tuple[Linear, Array]:
-    """Return a linear part to add, and the new variances.
+class Correction(NamedTuple):
+    """A part to add, and the variances of the Shapley values with it."""
+
+    part: Linear
+    variances: Array
+
+
+class _Regression(NamedTuple):
+    """Weights of the elements. As answered sets stay, the Shapley values move less: by `shifts`."""
+
+    weights: Array
+    shifts: Array
+    noise: Array
+
+    def part(self, trust: Array | float) -> Linear:
+        return Linear((trust * self.weights - np.mean(trust * self.weights)) / 2)
+
+
+def from_further(sets: Sets, errors: Array, shares: Array, variances: Array) -> Correction | None:
+    """Use answers that were too many for the process. They give an estimate independent of its.
 
     `shares` has for each size the share of its sets on which the part will count.
     """
+    if (found := _regress(sets, errors, shares)) is None:
+        return None
+    share = max((found.shifts**2 - found.noise).sum() / variances.sum(), _LEAST_SHARE)
+    trust = share * variances / (share * variances + found.noise + 1e-300)
+    combined = (1 - trust) ** 2 * variances * max(share, 1) + trust**2 * found.noise * _MARGIN
+    return Correction(found.part(trust), combined)
+
+
+def from_held_out(sets: Sets, errors: Array, shares: Array, variances: Array) -> Correction | None:
+    """Use the errors with which the process predicts each answer from the others.
+
+    A sound prior leaves no trend in them. One that takes a trend for noise has a bias, which no
+    jackknife shows.
+    """
+    if (found := _regress(sets, errors, shares)) is None:
+        return None
+    squares = found.shifts**2
+    clarity = squares.sum() / (found.noise.sum() + 1e-300)
+    trust = 1 - 1 / clarity if clarity > _CLEAR_TREND else 0.0
+    left = (1 - trust) * (squares + squares.mean()) / 2 + trust * found.noise * _MARGIN
+    return Correction(found.part(trust), np.maximum(variances, left))
+
+
+def _regress(sets: Sets, errors: Array, shares: Array) -> _Regression | None:
+    """Return None if the sets are too few, or are of sizes that leave nothing to correct."""
     n, sizes = sets.shape[1], sets.sum(axis=1)
+    if not len(sets):
+        return None
     counts = np.bincount(sizes, minlength=n + 1)
     weights = shares[sizes] / np.maximum(sizes * (n - sizes), 1) / counts[sizes]
     errors = errors - (np.bincount(sizes, errors, n + 1) / np.maximum(counts, 1))[sizes]
     # Complements share a strip, since their errors are not independent.
-    _, pairs = bits.distinct(bits.pack(sets ^ sets[:, :1]))
+    _, pairs = design.pairs_of(sets)
     order, step = np.argsort(pairs, kind="stable"), _STRIP_ENTRIES // n
     strips = np.split(order, np.searchsorted(pairs[order], np.arange(step, pairs.max(), step)))
 
@@ -40,7 +89,7 @@ def correct(sets: Sets, errors: Array, shares: Array, variances: Array) -> tuple
         gram += weighted.T @ weighted
         pushes += (errors[rows] * np.sqrt(weights[rows])) @ weighted
     if pairs.max() < 2 * n or not gram.trace():
-        return Linear(np.zeros(n)), variances
+        return None
     inverse = np.linalg.inv(gram + 1e-6 * gram.trace() / n * np.eye(n))
     gains, noise = inverse @ pushes, np.zeros(n)
     for rows in strips:
@@ -50,10 +99,5 @@ def correct(sets: Sets, errors: Array, shares: Array, variances: Array) -> tuple
         matrix *= (spread * (errors[rows] - matrix @ gains))[:, None]
         by_pair = np.add.reduceat(matrix, np.flatnonzero(np.diff(pairs[rows], prepend=-1)))
         noise += np.square(by_pair @ inverse).sum(axis=0)
-
     effect = shares[1:-1].mean()
-    noise *= effect**2 * (1 + 2 * n / pairs.max())
-    share = max((np.square(effect * gains) - noise).sum() / variances.sum(), _LEAST_SHARE)
-    trust = share * variances / (share * variances + noise + 1e-300)
-    combined = (1 - trust) ** 2 * variances * max(share, 1) + trust**2 * noise * _MARGIN
-    return Linear((trust * gains - np.mean(trust * gains)) / 2), combined
+    return _Regression(gains, effect * gains, noise * effect**2 * (1 + 2 * n / pairs.max()))

@@ -20,7 +20,7 @@ class Covariance:
         self._factors = [kernel.factors(signs, dtype) for kernel in prior.kernels]
         self.even = np.exp(prior.settings["even"].item())
         self.complements = answers.complements
-        self.remainders = {name: each / repeats for name, each in prior.remainders(signs).items()}
+        self.remainders = prior.remainders(signs)
         smooth = np.sum([kernel.variances(signs) for kernel in prior.kernels], axis=0)
         self.remainder: Array = (
             sum(self.remainders.values()) + prior.jitter * smooth + _LEAST_REMAINDER

@@ -40,32 +40,38 @@ def is_among(sets: Sets, others: Sets) -> Array:
 def spread(count: int, known: Sets, rng: np.random.Generator) -> Sets:
     """Return `count` sets that are not known, or all that are left, in a random order of pairs.
 
-    Missing complements of known sets are the last to be taken.
+    Missing complements of known sets come first if they complete their size, and otherwise last.
     """
     if (n := known.shape[1]) == 0:
         return np.zeros((1 - len(known), 0), bool)
-    taken = _smaller_halves(known)
-    taken = taken[bits.distinct(bits.pack(taken))[0]]
+    taken = _smaller_halves(known[pairs_of(known)[0]])
     room = sets_by_size(n)[: n // 2 + 1]
     room[-1] //= 2 - n % 2
     sizes = taken.sum(axis=1)
     room -= np.bincount(sizes, minlength=len(room))
+    wanted = _pairs_by_size(n, (count + 1) // 2, room, rng)
     halves = np.concatenate(
         [taken[:0]]
         + [
-            _of_size(size, wanted, room[size], taken[sizes == size], rng)
-            for size, wanted in enumerate(_pairs_by_size(n, (count + 1) // 2, room, rng))
-            if wanted
+            _of_size(size, wanted[size], room[size], taken[sizes == size], rng)
+            for size in np.flatnonzero(wanted).tolist()
         ]
     )
     # The empty set stays in front, so that an odd count never parts it from the whole set.
     halves = halves[np.argsort(rng.random(len(halves)) * halves.any(axis=1))]
     pairs = np.stack([halves, ~halves], axis=1).reshape(-1, n)
-    return np.concatenate([pairs, missing_complements(known)])[:count]
+    missing = missing_complements(known)
+    completes = (wanted == room)[_smaller_halves(missing).sum(axis=1)]
+    return np.concatenate([missing[completes], pairs, missing[~completes]])[:count]
 
 
 def missing_complements(sets: Sets) -> Sets:
     return np.asarray(~sets[~is_among(~sets, sets)])
+
+
+def pairs_of(sets: Sets) -> tuple[Array, Array]:
+    """Return the first row of each complementary pair, and for each row the number of its pair."""
+    return bits.distinct(bits.pack(_smaller_halves(sets)))
 
 
 def _smaller_halves(sets: Sets) -> Sets:
@@ -124,7 +130,7 @@ def open_shares(known: Sets) -> Array:
 
 def balanced_order(sets: Sets, rng: np.random.Generator) -> Array:
     """Return a random order in which the sizes take turns, and complements stay together."""
-    first, pairs = bits.distinct(bits.pack(_smaller_halves(sets)))
+    first, pairs = pairs_of(sets)
     sizes = _smaller_halves(sets[first]).sum(axis=1)
     by_size = np.lexsort((rng.random(len(sizes)), sizes))
     turns = np.empty(len(sizes))

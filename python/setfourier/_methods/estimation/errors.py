@@ -14,13 +14,14 @@ from ..._support.inputs import Array
 from . import design
 from .answers import Answers
 from .forecast import Forecast
+from .held_out import HeldOut, Misses
 from .link import Link
+from .noise import Noise
 from .posterior import Exact
 from .surrogate.function import Surrogate
 from .surrogate.polynomials import chances_of_sizes, sizes_of
 from .surrogate.quadrature import at
 
-_PROBES = 64
 _SETS_BY_SIZE, _UNIFORM_SETS = 128, 128
 # How many degrees of freedom an element or a rule takes, by being weighed or chosen.
 _FREEDOM_EACH = 3
@@ -37,30 +38,32 @@ _FEW_LEVELS, _SHARP_REACH = 4, 20
 
 
 class Uncertainty(NamedTuple):
-    """The last two are for a set that is drawn uniformly: the expected and the measured error."""
+    """The squares are for a set that is drawn uniformly: the expected and the measured error."""
 
     shapley_variances: Array
     expected_square: float
     measured_square: float
 
+    def with_squares_times(self, share: float) -> "Uncertainty":
+        return Uncertainty(
+            self.shapley_variances, share * self.expected_square, share * self.measured_square
+        )
 
-class _HeldOut(NamedTuple):
-    errors: Array
-    variances: Array
 
-
-def uncertainty(posterior: Exact, drawn: int, noisy: bool, rng: np.random.Generator) -> Uncertainty:
+def uncertainty(
+    posterior: Exact, held_out: HeldOut, noise: Noise, drawn: int, rng: np.random.Generator
+) -> Uncertainty:
     """The first `drawn` answers are at random sets, and the others at chosen ones."""
     sets, n = posterior.answers.signs > 0, posterior.prior.n
     # An answer without noise leaves no doubt about its own set.
-    settled = sets[:0] if noisy else sets
-    shares = design.open_shares(settled)
+    noisy = noise.is_present
+    settled, shares = sets[:0] if noisy else sets, noise.open_shares(sets)
     by_size = design.spread(max(_SETS_BY_SIZE, 2 * n), settled, rng)
     uniform = bits.random_sets(rng, _UNIFORM_SETS, n)
     uniform = uniform[~design.is_among(uniform, settled)]
     further = np.concatenate([by_size, uniform if len(uniform) else by_size])
     forecast = Forecast(posterior, np.where(further, 1.0, -1.0), noisy)
-    alone, in_pairs = _held_out(posterior, rng)
+    alone, in_pairs = held_out
     sizes, rules = sets.sum(axis=1), len(posterior.prior.rules)
 
     # The jackknife sees what the prior has wrong, and the posterior what no answer comes near.
@@ -85,7 +88,8 @@ def uncertainty(posterior: Exact, drawn: int, noisy: bool, rng: np.random.Genera
     surprise = weights @ in_pairs.errors**2 / (weights @ in_pairs.variances)
     measured = as_if_uniform(sizes[:drawn], n) @ in_pairs.errors[:drawn] ** 2
     squares = np.array([surprise * forecast.variances[len(by_size) :].mean(), measured])
-    return Uncertainty(variances, *squares * (1 + _FREEDOM_EACH * (n + 3 * rules) / len(sets)))
+    squares *= 1 + _FREEDOM_EACH * (n + 3 * rules) / len(sets)
+    return Uncertainty(variances, *squares)
 
 
 def as_if_uniform(sizes: Array, n: int) -> Array:
@@ -97,16 +101,12 @@ def as_if_uniform(sizes: Array, n: int) -> Array:
 def r_squared(found: Uncertainty, predictions: Array, signs: Array, values: Array) -> float:
     """Return the share explained, from predictions at uniform sets and answers at random ones."""
     error = (found.expected_square + found.measured_square) / 2
-    # A prediction far outside all the answers is an error that no held-out answer has shown.
-    margin = np.ptp(values) / 2
-    plausible = np.clip(predictions, values.min() - margin, values.max() + margin)
-    implied = plausible.var() + error
-    wild = np.mean((predictions - plausible) ** 2)
+    implied = predictions.var() + error
     weights = as_if_uniform(sizes_of(signs), signs.shape[1])
     measured = weights @ (values - weights @ values) ** 2 / max(1 - weights @ weights, 0.5)
     # The implied variance is the more exact, but poor predictions also vary by their errors.
     doubt = error / (implied + 1e-300)
-    return float(1 - (error + wild) / (doubt * measured + (1 - doubt) * implied + 1e-300))
+    return float(1 - error / (doubt * measured + (1 - doubt) * implied + 1e-300))
 
 
 def of_missing_ends(surrogate: Surrogate, sets: Sets) -> float:
@@ -146,22 +146,6 @@ def of_confounding(signs: Array) -> Array:
     return np.asarray(unseen * 4 / np.sqrt(signs.shape[1]))
 
 
-def _held_out(posterior: Exact, rng: np.random.Generator) -> tuple[_HeldOut, _HeldOut]:
-    """Predict each answer from all the others, and from all but its complement too.
-
-    That takes blocks of K⁻¹, which is the covariance of the probes.
-    """
-    rows, features = posterior.features.shape
-    noise = posterior.unexplained(rng.standard_normal((rows + features, _PROBES)))
-    probes = posterior.root.unwind(noise[:rows]) / np.sqrt(_PROBES - 3)
-    own, pulls = np.square(probes).sum(axis=1), posterior.pulls
-    partners = posterior.covariance.complements
-    shared = (probes * probes[partners]).sum(axis=1) * (partners >= 0)
-    apart = np.maximum(own - shared**2 / own[partners], 1e-12 * own)
-    errors = (pulls - shared / own[partners] * pulls[partners]) / apart
-    return _HeldOut(pulls / own, 1 / own), _HeldOut(errors, 1 / apart)
-
-
 def _of_exceptions(answers: Answers, link: Link) -> Array:
     """Return the variances if a function with a jump, such as a vote, were misread a few times.
 
@@ -176,7 +160,7 @@ def _of_exceptions(answers: Answers, link: Link) -> Array:
     return np.asarray(_EXCEPTIONS * jump**2 * np.median(weights**2, axis=0))
 
 
-def _jackknife(influences: Array, held_out: _HeldOut, partners: Array) -> Array:
+def _jackknife(influences: Array, held_out: Misses, partners: Array) -> Array:
     """Add up the squared shifts of each value if an answer were left out, with any partner.
 
     Few answers may make up that sum. So it is averaged with one that is pooled over the elements,

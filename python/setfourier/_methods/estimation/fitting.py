@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._functions import bits
-from ..._functions.bits import Sets
 from ..._support import tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..._support.progress import Progress
 from . import design, errors, training
-from .correction import correct
+from .finishing import Finishing
+from .held_out import HeldOut
 from .kernel import Prior
+from .noise import Noise
 from .observations import MOST_IN_PROCESS, Observations
-from .posterior import Exact
 from .surrogate.function import Surrogate, Units
 from .surrogate.polynomials import BySize
 
@@ -67,22 +67,31 @@ def fit(
         return _plain_fit(observations)
 
     with Progress("fitting", 4, show) as progress:
-        belief = believe(observations, earlier or believe(observations, None))
+        belief = believe(observations, earlier)
         if belief is None:
             return _plain_fit(observations)
+        if earlier is None and not belief.prior.is_quadratic:
+            # The first guess is far off, and one round of learning does not get there.
+            belief = believe(observations, belief) or belief
         units, answers = belief.units, observations.answers(belief.units)
         progress.advance(1)
         prior = training.with_rules(belief.prior, answers, rng)
         progress.advance(1)
-        posterior = Exact(prior, answers)
+        posterior = training.posterior_for(prior, answers)
+        prior, held_out = posterior.prior, HeldOut.of(posterior, rng)
+        noise = Noise.beside(answers, held_out.in_pairs.errors) if noisy else Noise.none(n)
         parts = prior.feature_parts(posterior.weights)
         parts += [kernel.part(answers.signs, posterior.pulls) for kernel in prior.kernels]
         surrogate = Surrogate(parts, units, 2 * len(answers))
         progress.advance(1)
         drawn = min(observations.drawn, len(answers))
-        found = errors.uncertainty(posterior, drawn, noisy, rng)
+        found = errors.uncertainty(posterior, held_out, noise, drawn, rng)
         del posterior
-        variances = _finish(surrogate, observations, found.shapley_variances)
+        finishing = Finishing(surrogate, observations, held_out.in_pairs.errors, noise)
+        found = found.with_squares_times(finishing.add_further_rules(prior, rng))
+        variances = finishing.correct(found.shapley_variances)
+        finishing.pin()
+    variances += noise.shapley_variances(sets, observations.repeats)
     predictions = surrogate.standard_values(bits.random_sets(rng, _UNIFORM_SETS, n))
     r_squared = errors.r_squared(found, predictions, answers.signs[:drawn], answers.values[:drawn])
     # Only a fit without any error is trusted at sizes that have no answers.
@@ -97,48 +106,19 @@ def _is_constant(values: Array) -> bool:
     return bool(values.min() == values.max())
 
 
-def _finish(surrogate: Surrogate, observations: Observations, variances: Array) -> Array:
-    """Bring in the answers that the process did not take, and pin those without noise."""
-    sets, values, noisy = observations.sets, observations.values, observations.noisy
-    left = surrogate.units.standard(values) - surrogate.standard_values(sets)
-    if len(sets) > MOST_IN_PROCESS:
-        shares = design.open_shares(sets[:0] if noisy else sets)
-        rest = slice(MOST_IN_PROCESS, None)
-        linear, variances = correct(sets[rest], left[rest], shares, variances)
-        surrogate.parts.append(linear)
-        left -= Surrogate([linear], surrogate.units, 0).standard_values(sets)
-    if noisy:
-        return variances + _keep_ends(surrogate, sets, values, left)
-    surrogate.pin(sets, values, left)
-    return variances
-
-
-def _keep_ends(surrogate: Surrogate, sets: Sets, values: Array, left: Array) -> float:
-    """Undo the smoothing at the empty and the whole set as far as noise cannot explain it.
-
-    They have no other sets of their size, so the process takes a jump there for noise. Return the
-    variance from the smoothing that stays.
-    """
-    ends = np.flatnonzero(sets.all(axis=1) | ~sets.any(axis=1))
-    # Two deviations of the noise, from the median of its magnitude.
-    plausible = 3 * np.median(np.abs(left))
-    smoothed = left[ends] * np.minimum(1, plausible**2 / (left[ends] ** 2 + 1e-300))
-    surrogate.pin(
-        sets[ends], values[ends] - surrogate.units.scale * smoothed, left[ends] - smoothed
-    )
-    return float(np.minimum(left[ends] ** 2, plausible**2).sum() / sets.shape[1] ** 2)
-
-
 def _plain_fit(observations: Observations) -> Fit:
     """With every answer known, or all alike, there is nothing to learn."""
     sets, values, n = observations.sets, observations.values, observations.sets.shape[1]
     units = Units.of(observations.for_process())
     surrogate = Surrogate([BySize(np.zeros(n + 1))], units, 0)
     surrogate.pin(sets, values, units.standard(values))
-    error = observations.scatter * np.sqrt(2 / observations.repeats.min()) / max(n, 1)
+    unit = Noise.none(n)._replace(variance=1.0 if observations.scatter else 0.0)
+    deviations = observations.scatter * np.sqrt(unit.shapley_variances(sets, observations.repeats))
     if observations.noisy and not observations.scatter and not _is_constant(values) and n < 2:
-        error = np.inf  # Two answers cannot tell a gain from noise.
-    return Fit(surrogate, np.full(n, error), 1.0, None)
+        deviations += np.inf  # Two answers cannot tell a gain from noise.
+    spread = 0.0 if _is_constant(values) else units.scale
+    noise_share = observations.scatter / (np.hypot(spread, observations.scatter) or 1.0)
+    return Fit(surrogate, deviations, float(1 - noise_share**2), None)
 
 
 def _deviations(variances: Array, units: Units, values: Array) -> Array:

@@ -207,6 +207,18 @@ class Prior:
             RuleSum(self.rules, worths["rules"]),
         ]
 
+    def overshoot(self, weights: Array) -> float:
+        """Return how far the tangent at the link's steepest leaves the curve, over its height.
+
+        That is for a typical set there, with these weights of the features.
+        """
+        link = self.curves.link
+        if not link.height:
+            return 0.0
+        sloped = self.by_kind(weights)["sloped"] * self.scales["sloped"] / self.curves.typical_slope
+        across = sloped - link.weights * (sloped @ link.weights) / (link.weights @ link.weights)
+        return float(np.linalg.norm(across) * link.steepest / abs(link.height))
+
     def knot_shares(self, signs: Array) -> Array:
         return np.asarray(_size_bases(self.n)[0][sizes_of(signs)])
 

@@ -38,6 +38,11 @@ class Link:
         """No score is further from zero."""
         return float(np.abs(self.weights).sum())
 
+    @property
+    def steepest(self) -> float:
+        """The greatest magnitude of the slope, at any score that can occur."""
+        return abs(float(self.slopes(np.clip([-self.bias], -self.reach, self.reach)).item()))
+
     def values(self, scores: Array) -> Array:
         return np.asarray(self.base + self.height * _expit(scores + self.bias))
 
@@ -75,6 +80,10 @@ def fit_link(signs: Array, values: Array, start: Link | None = None) -> Link:
         if gain < 0.1 / rows or link is not trial:
             break
     return link
+
+
+def softer(link: Link, signs: Array, values: Array, factor: float) -> Link:
+    return _scaled_to(signs, values, factor * link.weights, factor * link.bias)[0]
 
 
 def _variance_where_steep(slopes: Array, errors: Array, n: int) -> float:

@@ -101,7 +101,7 @@ def _scatter(offsets: Array, means: int) -> float:
 
 def _require_agreement(samples: Samples, firsts: Array) -> None:
     values = samples.values
-    precision = max(samples._precision, tolerance.epsilon(values.dtype))
+    precision = samples._precision
     slack = tolerance.rounding(precision, np.abs(values)) if precision else 0
     if len(rows := np.flatnonzero(np.abs(values - firsts) > slack)):
         raise ValueError(

@@ -16,6 +16,8 @@ from .observations import MOST_IN_PROCESS, Observations, require_finite
 # A third batch lowered the errors by a tenth on the tuning games. Small fits are cheap enough for
 # it, if the first batch still has a few sets for each element.
 _LEAST_IN_THREE, _MOST_IN_THREE = 6, 512
+# So many sets show whether a function is quadratic, if they leave enough for a second batch.
+_TESTING_EACH, _TESTING_MORE, _MOST_FOR_TESTING = 2.7, 16, 0.75
 
 
 def spend(
@@ -31,12 +33,11 @@ def spend(
     start, batch = None, 0
     try:
         if has_choice and not len(known):
-            batches = 3 if _LEAST_IN_THREE * f.n <= in_process <= _MOST_IN_THREE else 2
-            batch = 2 * math.ceil(in_process / batches / 2)
-            known = _ask(oracle, known, design.spread(batch, known.sets, rng), are_drawn=True)
+            first, batch = _batch_sizes(in_process, f.n)
+            known = _ask(oracle, known, design.spread(first, known.sets, rng), are_drawn=True)
             belief = start = fitting.believe(known, None)
         while has_choice and belief is not None and len(known) < in_process:
-            # A batch is as large as the first, or in a refinement as all that is known.
+            # In a refinement, a batch is as large as all that is known.
             count = min(in_process - len(known), batch or len(known))
             answers = known.answers(belief.units)
             sets = selection.choose(belief.prior, answers, count, known.noisy, rng)
@@ -52,6 +53,14 @@ def spend(
         with contextlib.suppress(AttributeError):
             stop.samples = _answers_so_far(oracle, known)  # type: ignore[attr-defined]
         raise
+
+
+def _batch_sizes(total: int, n: int) -> tuple[int, int]:
+    """Return the size of the first batch, and the most for any later one."""
+    batches = 3 if _LEAST_IN_THREE * n <= total <= _MOST_IN_THREE else 2
+    batch = 2 * math.ceil(total / batches / 2)
+    testing = 2 * math.ceil((_TESTING_EACH * n + _TESTING_MORE) / 2)
+    return (testing if batch < testing <= _MOST_FOR_TESTING * total else batch), batch
 
 
 def _ask(oracle: Oracle, known: Observations, sets: Sets, *, are_drawn: bool) -> Observations:

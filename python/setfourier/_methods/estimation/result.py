@@ -20,7 +20,6 @@ from .design import capped, is_every_set
 from .fitting import Fit
 from .largest_terms import largest_terms
 from .observations import Observations
-from .surrogate.rules import Rules
 
 # Each value costs a kernel entry for every answer, so larger tables would take minutes.
 _QUICKLY_TABULATED, _MOST_TABULATED = 16, 20
@@ -79,8 +78,7 @@ class Estimate(SetFunction):
         if self.n <= _QUICKLY_TABULATED or (self.n < 64 and k * self.n >= 1 << self.n):
             return full_spectrum(self.table(), Model(5)).top(k)
         require_memory(k * _BYTES_PER_TERM, f"a search for {k:,} terms", "use a smaller k")
-        rules = self._fit.belief.prior.rules if self._fit.belief else Rules.none(self.n)
-        terms = largest_terms(self._fit.surrogate, rules, k)
+        terms = largest_terms(self._fit.surrogate, self._fit.surrogate.rules(self.n), k)
         return sparse_spectrum(terms, self._ground, self._precision).top(k)
 
     def refine(self, more: int) -> "Estimate":

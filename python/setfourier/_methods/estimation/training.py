@@ -13,8 +13,8 @@ from . import exact_fits
 from .answers import Answers
 from .kernel import UNEXPLAINED, Prior
 from .learning import learn
-from .link import fit_link
-from .posterior import Blockwise, in_blocks
+from .link import fit_link, softer
+from .posterior import Blockwise, Exact, in_blocks
 from .pursuit import Pursuit
 from .surrogate.curves import Curves
 from .surrogate.rules import Rules
@@ -26,6 +26,8 @@ _SWEEPS, _CAUTION = 4, 1.0
 # Rules may explain everything alone if they leave this share of what the process left, or if
 # little is left at all. If they leave most of it, they hardly change the settings.
 _PROMISING, _LITTLE, _MOST = 0.4, 1e-4, 0.85
+# The tuning games stay below 0.3.
+_MOST_OVERSHOOT, _MOST_SOFTENINGS = 0.6, 4
 
 
 def first_prior(answers: Answers) -> Prior:
@@ -58,6 +60,26 @@ def with_rules(prior: Prior, answers: Answers, rng: np.random.Generator) -> Prio
         prior, settings=prior.settings | lowered, rules=found.rules, deviations=np.abs(found.worths)
     )
     return prior if found.share > _MOST else learn(prior, answers, _STEPS_AFTER_RULES)
+
+
+def posterior_for(prior: Prior, answers: Answers) -> Exact:
+    """Return the posterior, under a link that is no steeper than the answers can hold in place.
+
+    The process moves the link along its tangent. If it moves a step far, that tangent takes the few
+    sets on the step way beyond either level.
+    """
+    posterior = Exact(prior, answers)
+    for _ in range(_MOST_SOFTENINGS):
+        if (excess := prior.overshoot(posterior.weights) / _MOST_OVERSHOOT) <= 1:
+            break
+        del posterior
+        link = softer(
+            prior.curves.link, answers.signs, answers.values, max(0.7 / excess**0.5, 0.25)
+        )
+        prior = dataclasses.replace(prior, curves=Curves.around(link, answers.signs))
+        prior = learn(prior, answers, _LATER_STEPS)
+        posterior = Exact(prior, answers)
+    return posterior
 
 
 class _Found(NamedTuple):

@@ -120,7 +120,7 @@ def _by_greedy(scorer: Scorer, least: int, most: int, lazy: bool) -> tuple[Sets,
         terms = in_integers(terms, scorer.sign)
         return greedy_terms.greedy_from_terms(terms, least, most, scorer.deadline)
     if isinstance(scorer.f, Estimate) and scorer.f.n:
-        return climb(scorer, scorer.f.samples().sets, least, most)
+        return climb(scorer, scorer.f._observations.sets, least, most)
     return (lazy_greedy if lazy else greedy)(scorer, least, most)
 
 

@@ -54,8 +54,7 @@ class Curves:
         steps = np.quantile(scores, np.linspace(0, 1, _BENDS))
         widths = np.maximum(np.gradient(steps) / 2, _NARROWEST * link.reach)
         # A sharp link may have no answer where it is steep, and those slopes must not be enormous.
-        steepest = abs(link.slopes(np.clip([-link.bias], -link.reach, link.reach)).item())
-        typical = max(math.sqrt(np.mean(link.slopes(scores) ** 2)), 0.02 * steepest, 1e-100)
+        typical = max(math.sqrt(np.mean(link.slopes(scores) ** 2)), 0.02 * link.steepest, 1e-100)
         return cls(link, steps, widths, typical)
 
     def at(self, scores: Array) -> Array:

@@ -55,7 +55,7 @@ class Surrogate:
         """Return the sum of the parts alone."""
         values = np.zeros(len(sets))
         step = max(_FEW_ANSWERS_STRIP_ENTRIES // (self.width + sets.shape[1] + 1), _STRIP_ROWS)
-        for start in range(0, len(sets) if self.parts else 0, step):
+        for start in range(0, len(sets), step):
             signs = np.where(sets[start : start + step], 1.0, -1.0)
             values[start : start + step] = sum(part.values(signs) for part in self.parts)
         return values
@@ -69,7 +69,7 @@ class Surrogate:
         self._pins = RuleSum(Rules(marks, np.zeros(len(sets), bool)), errors)
 
     def values(self, sets: Sets) -> Array:
-        places, are_pinned = self._look_up(sets)
+        places, are_pinned = bits.look_up(self._keys, sets)
         if len(self._keys) == 1 << sets.shape[1]:
             return np.asarray(self._answers[places])
         values = np.empty(len(sets))
@@ -81,9 +81,12 @@ class Surrogate:
         """Return the value of the whole set less that of the empty one, however large both are."""
         ends = np.array([[False] * n, [True] * n])
         values = self.standard_values(ends)
-        places, are_pinned = self._look_up(ends)
+        places, are_pinned = bits.look_up(self._keys, ends)
         values[are_pinned] = self.units.standard(self._answers[places[are_pinned]])
         return float(self.units.scale * (values[1] - values[0]))
+
+    def rules(self, n: int) -> Rules:
+        return Rules.joined(Rules.none(n), *(p.rules for p in self.parts if isinstance(p, RuleSum)))
 
     def mean(self) -> float:
         return float(self.units.restored(sum(part.mean() for part in self._all_parts())))
@@ -91,14 +94,6 @@ class Surrogate:
     def gains(self, groups: Array, quadrature: Quadrature) -> Array:
         total = sum(part.gains(groups, quadrature) for part in self._all_parts())
         return np.asarray(self.units.scale * total)
-
-    def _look_up(self, sets: Sets) -> tuple[Array, Array]:
-        """Return where each set would be among the pinned ones, and whether it is."""
-        if not len(self._keys):
-            return np.zeros(len(sets), np.intp), np.zeros(len(sets), bool)
-        keys = bits.keys(bits.pack(sets))
-        places = np.searchsorted(self._keys, keys) % len(self._keys)
-        return places, self._keys[places] == keys
 
     def _all_parts(self) -> list[Part]:
         return [*self.parts, self._pins] if len(self._keys) else self.parts
