@@ -8,7 +8,14 @@ import pytest
 import estimate_cases as cases
 import setfourier as sf
 from estimate_cases import kernel_regression, oracle, paired_samples, squared_error
-from setfourier._methods.estimation import correction, fitting, observations, pursuit, querying
+from setfourier._methods.estimation import (
+    correction,
+    design,
+    fitting,
+    observations,
+    pursuit,
+    querying,
+)
 from setfourier._methods.estimation.answers import Answers
 from setfourier._methods.estimation.covariance import Covariance
 from setfourier._methods.estimation.kernel import Prior
@@ -379,3 +386,9 @@ def test_many_elements_are_no_worse_than_regression():
 
     ours = squared_error(sf.shapley(sf.estimate(oracle(fn, 200), 2000, seed=0)), truth)
     assert ours < squared_error(kernel_regression(paired_samples(fn, 200, 2000, rng)), truth)
+
+
+def test_a_large_batch_completes_the_sizes_that_it_exhausts():
+    known = np.eye(12, dtype=bool)[:3]
+    sets = np.concatenate([known, design.spread(600, known, np.random.default_rng(0))])
+    assert np.bincount(sets.sum(axis=1))[[0, 1, 11, 12]].tolist() == [1, 12, 12, 1]
