@@ -284,6 +284,16 @@ def test_rules_are_found_in_the_answers_beyond_the_process(monkeypatch):
     assert many.r_squared == pytest.approx(r_squared_on_fresh_sets(many, fn), abs=0.1)
 
 
+def test_a_few_votes_that_look_linear_by_accident_are_not_taken_for_a_quadratic():
+    # The first voter happens to be on the winning side in each of these ten pairs.
+    halves = np.random.default_rng(0).random((200, 7)) < 0.7
+    halves = np.unique(halves[halves[:, 0] & (halves.sum(axis=1) > 3)], axis=0)[::4][:10]
+    signs = np.where(np.concatenate([halves, ~halves]), 1.0, -1.0)
+    values = np.sign(signs.sum(axis=1))
+    prior = Prior.first_guess(fit_link(signs, values), signs, values)
+    assert exact_fits.as_quadratic(prior, Answers(signs, values, np.ones(20), 0.0)) is None
+
+
 def test_a_steep_tilt_does_not_overflow():
     sets = np.tri(31, 30, -1, dtype=bool)
     signs, values = np.where(sets, 1.0, -1.0), np.log1p(np.arange(31.0))

@@ -22,7 +22,7 @@ from .surrogate.function import Surrogate
 from .surrogate.polynomials import chances_of_sizes, sizes_of
 from .surrogate.quadrature import at
 
-_SETS_BY_SIZE, _UNIFORM_SETS = 128, 128
+_UNIFORM_SETS = 128
 # How many degrees of freedom an element or a rule takes, by being weighed or chosen.
 _FREEDOM_EACH = 3
 # Chosen sets are unlike the rest, and the jackknife alone is too narrow for one function in three.
@@ -58,24 +58,20 @@ def uncertainty(
     # An answer without noise leaves no doubt about its own set.
     noisy = noise.is_present
     settled, shares = sets[:0] if noisy else sets, noise.open_shares(sets)
-    by_size = design.spread(max(_SETS_BY_SIZE, 2 * n), settled, rng)
     uniform = bits.random_sets(rng, _UNIFORM_SETS, n)
     uniform = uniform[~design.is_among(uniform, settled)]
-    further = np.concatenate([by_size, uniform if len(uniform) else by_size])
-    forecast = Forecast(posterior, np.where(further, 1.0, -1.0), noisy)
+    if not len(uniform):
+        uniform = design.spread(_UNIFORM_SETS, settled, rng)
+    forecast = Forecast(posterior, np.where(uniform, 1.0, -1.0), noisy)
     alone, in_pairs = held_out
     sizes, rules = sets.sum(axis=1), len(posterior.prior.rules)
 
-    # The jackknife sees what the prior has wrong, and the posterior what no answer comes near.
     influences = forecast.influences() * np.sqrt(shares[sizes, None])
     partners = posterior.covariance.complements
-    jackknife = np.maximum(
+    variances = np.maximum(
         _jackknife(influences, alone, np.full(len(sets), -1)),
         _jackknife(influences, in_pairs, partners),
     )
-    expected = (design.shapley_weights(by_size, shares) * forecast.bearings[: len(by_size)]).sum(0)
-    expected *= min(1, 3 * np.mean(in_pairs.errors**2 / in_pairs.variances))
-    variances = np.maximum(jackknife, expected)
     variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
     if rules and not posterior.prior.curves.link.height:
         variances *= _FACTOR_FOR_RULES_ALONE
@@ -87,7 +83,7 @@ def uncertainty(
     weights = as_if_uniform(sizes, n)
     surprise = weights @ in_pairs.errors**2 / (weights @ in_pairs.variances)
     measured = as_if_uniform(sizes[:drawn], n) @ in_pairs.errors[:drawn] ** 2
-    squares = np.array([surprise * forecast.variances[len(by_size) :].mean(), measured])
+    squares = np.array([surprise * forecast.variances.mean(), measured])
     squares *= 1 + _FREEDOM_EACH * (n + 3 * rules) / len(sets)
     return Uncertainty(variances, *squares)
 
