@@ -11,6 +11,7 @@ from estimate_cases import kernel_regression, oracle, paired_samples, squared_er
 from setfourier._methods.estimation import (
     correction,
     design,
+    exact_fits,
     fitting,
     observations,
     pursuit,
