@@ -32,11 +32,14 @@ void bind_terms(py::module_& module);
 void bind_rows(py::module_& module);
 void bind_columns(py::module_& module);
 
-/// Calls body(T{}) with the array's element type. False if the core has no such type.
+inline bool is_swapped(const py::dtype& type) {
+  return type.byteorder() == (std::endian::native == std::endian::little ? '>' : '<');
+}
+
+/// Calls body(T{}) with this element type. False if the core has no such type.
 template <class Body>
-bool visit_type(const py::array& array, const Body& body) {
-  const py::dtype type = array.dtype();
-  if (type.byteorder() == (std::endian::native == std::endian::little ? '>' : '<')) return false;
+bool visit_type(const py::dtype& type, const Body& body) {
+  if (is_swapped(type)) return false;
   const char code = type.char_();
   if (code == 'd') {
     body(double{});
@@ -48,6 +51,8 @@ bool visit_type(const py::array& array, const Body& body) {
     body(std::complex<float>{});
   } else if (type.kind() == 'i' && type.itemsize() == 8) {
     body(std::int64_t{});
+  } else if (type.kind() == 'i' && type.itemsize() == 4) {
+    body(std::int32_t{});
   } else {
     return false;
   }

@@ -16,5 +16,7 @@ extern template Passes<Plain<float>>::Passes(const Plain<float>&, AnyKernel);
 extern template Passes<Plain<double>>::Passes(const Plain<double>&, AnyKernel);
 extern template Passes<Wrapping>::Passes(const Wrapping&, AnyKernel);
 extern template Passes<Modular>::Passes(const Modular&, AnyKernel);
+extern template Passes<Plain<std::uint32_t>>::Passes(const Plain<std::uint32_t>&, AnyKernel);
+extern template Passes<Residues<std::uint32_t>>::Passes(const Residues<std::uint32_t>&, AnyKernel);
 
 }  // namespace setfourier::detail

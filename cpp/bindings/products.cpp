@@ -30,7 +30,7 @@ void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g
                 const RowNumbers& g_rows, py::array& out, const Body& body) {
   const auto shape = shape_along(out, -1);
   require(shape && is_plain(out));
-  require(visit_type(out, [&]<class T>(T /*type*/) {
+  require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
     const auto left = operand_of<T>(f, f_rows, out, *shape);
     const auto right = operand_of<T>(g, g_rows, out, *shape);
     auto* target = static_cast<T*>(out.mutable_data());

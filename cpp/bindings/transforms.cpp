@@ -10,11 +10,38 @@
 namespace bindings {
 namespace {
 
-bool can_receive(const py::array& out, const py::array& x) {
-  return out.writeable() &&
+bool can_receive(const py::array& out, const py::array& x, const py::dtype& type) {
+  return out.writeable() && out.dtype().equal(type) &&
          (out.is(x) ||
-          (is_plain(out) && out.dtype().equal(x.dtype()) && same_or_apart(out, x) &&
+          (is_plain(out) && same_or_apart(out, x) &&
+           (out.data() != x.data() || type.equal(x.dtype())) &&
            std::equal(x.shape(), x.shape() + x.ndim(), out.shape(), out.shape() + out.ndim())));
+}
+
+/// The type that was asked for, or else the default: see `result_dtype` in the Python layer.
+std::optional<py::dtype> result_type(const py::dtype& given, py::handle wanted, bool divides) {
+  if (wanted.is_none()) {
+    if (given.kind() == 'f' || given.kind() == 'c') return given;
+    return divides ? py::dtype::of<double>() : py::dtype::of<std::int64_t>();
+  }
+  PyObject* type = nullptr;
+  if (py::detail::npy_api::get().PyArray_DescrConverter_(wanted.ptr(), &type) != 0)
+    return py::reinterpret_steal<py::dtype>(type);
+  PyErr_Clear();
+  return std::nullopt;
+}
+
+/// How the core can read an array of type `given` as one of `type`, if it can.
+std::optional<core::Stored> stored_as(const py::dtype& given, const py::dtype& type) {
+  using enum core::Stored;
+  if (given.is(type) || given.equal(type)) return native;
+  const py::ssize_t size = given.itemsize();
+  const bool fits = type.kind() == 'i' ? size < type.itemsize() : type.kind() == 'f';
+  if (!fits || is_swapped(given)) return std::nullopt;
+  if (given.kind() == 'b') return flag;
+  if (given.kind() == 'i') return size == 1 ? int8 : size == 2 ? int16 : size == 4 ? int32 : int64;
+  if (given.kind() == 'u' && size < 8) return size == 1 ? uint8 : size == 2 ? uint16 : uint32;
+  return std::nullopt;
 }
 
 /// Subclasses, such as masked arrays, need the Python layer's care.
@@ -34,8 +61,11 @@ std::optional<int> int_within(py::handle value, long least, long most) {
 /// Takes the user's arguments. Returns None, with nothing done, unless they can be used as they
 /// are.
 py::object transform(py::handle given, int kernel, int divisor, int ordering, py::handle given_axis,
-                     py::handle out, py::handle given_modulus, py::handle workers) {
+                     py::handle out, py::handle given_modulus, py::handle workers,
+                     py::handle wanted) {
   constexpr long most_axes = 64;
+  // A wider result may not fit the memory, which the Python layer checks.
+  constexpr std::size_t most_widened_unchecked = std::size_t{1} << 22U;
   py::object result = py::none();
   if (!is_exactly_array(given) || !(out.is_none() || is_exactly_array(out))) return result;
   const auto axis = int_within(given_axis, -most_axes, most_axes);
@@ -48,13 +78,19 @@ py::object transform(py::handle given, int kernel, int divisor, int ordering, py
   const auto x = py::reinterpret_borrow<py::array>(given);
   const auto shape = shape_along(x, *axis);
   if (!shape || !is_plain(x)) return result;
-  visit_type(x, [&]<class T>(T /*type*/) {
-    if (std::is_integral_v<T> ? divisor != 0 && options.modulus == 0 : options.modulus != 0) return;
+  const bool divides = divisor != 0 && options.modulus == 0;
+  const auto type = result_type(x.dtype(), wanted, divides);
+  const auto stored = type ? stored_as(x.dtype(), *type) : std::nullopt;
+  if (!stored) return result;
+  if (out.is_none() && stored != core::Stored::native && shape->size() > most_widened_unchecked)
+    return result;
+  visit_type(*type, [&]<class T>(T /*type*/) {
+    if (std::is_integral_v<T> ? divides : options.modulus != 0) return;
     py::array target = out.is_none()
-                           ? py::array(x.dtype(), std::vector(x.shape(), x.shape() + x.ndim()))
+                           ? py::array(*type, std::vector(x.shape(), x.shape() + x.ndim()))
                            : py::reinterpret_borrow<py::array>(out);
-    if (!out.is_none() && !can_receive(target, x)) return;
-    const auto* from = static_cast<const T*>(x.data());
+    if (!out.is_none() && !can_receive(target, x, *type)) return;
+    const core::SourceFor<T> from(x.data(), *stored);
     auto* to = static_cast<T*>(target.mutable_data());
     result = std::move(target);
     const Unlocked unlocked(shape->size());
@@ -68,8 +104,8 @@ py::object transform(py::handle given, int kernel, int divisor, int ordering, py
 void shift(const py::array& x, py::array& out, int kernel, std::uint64_t mask, py::ssize_t axis,
            std::int64_t modulus, int threads) {
   const auto shape = shape_along(x, axis);
-  require(shape && is_plain(x) && can_receive(out, x) && mask >> shape->n == 0);
-  require(visit_type(x, [&]<class T>(T /*type*/) {
+  require(shape && is_plain(x) && can_receive(out, x, x.dtype()) && mask >> shape->n == 0);
+  require(visit_type(x.dtype(), [&]<class T>(T /*type*/) {
     const auto* from = static_cast<const T*>(x.data());
     auto* to = static_cast<T*>(out.mutable_data());
     const Unlocked unlocked(shape->size());

@@ -20,6 +20,7 @@ def transform(
     out: object,
     modulus: object,
     workers: object,
+    dtype: object,
     /,
 ) -> NDArray[Any] | None: ...
 def shift(

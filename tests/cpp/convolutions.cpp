@@ -177,6 +177,7 @@ std::vector<Test> convolution_tests() {
   return {{"double products", definition<double>},
           {"complex products", definition<std::complex<float>>},
           {"int64 products", definition<std::int64_t>},
+          {"int32 products", definition<std::int32_t>},
           {"own ring's products", definition<Matrix>},
           {"covering and intersecting", covering_and_intersecting},
           {"long signals", long_signals},

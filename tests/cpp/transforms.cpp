@@ -169,6 +169,7 @@ std::vector<Test> transform_tests() {
           {"double", definition<double>},
           {"complex", definition<std::complex<float>>},
           {"int64", definition<std::int64_t>},
+          {"int32", definition<std::int32_t>},
           {"own ring", definition<Matrix>},
           {"subset sums", subset_sums},
           {"float rounding", rounding<float>},

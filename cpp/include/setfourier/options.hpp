@@ -13,7 +13,7 @@ namespace setfourier {
 struct Options {
   /// Most threads to use. 0 and -1 mean OpenMP's current limit.
   int threads = 0;
-  /// For 64-bit integers: compute modulo this, from 2 to 2^31 - 1. 0 means exact integers.
+  /// For integers: compute modulo this, from 2 to 2^31 - 1. 0 means exact integers.
   std::int64_t modulus = 0;
   /// Number of signals that follow one another.
   std::size_t batch = 1;

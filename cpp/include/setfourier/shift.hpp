@@ -15,10 +15,8 @@
 #include <utility>
 #include <vector>
 
-#include "detail/engine/engine.hpp"
+#include "detail/engine/typed_transform.hpp"
 #include "detail/support/arguments.hpp"
-#include "detail/support/elements.hpp"
-#include "detail/support/exact.hpp"
 #include "model.hpp"
 #include "options.hpp"
 
@@ -28,7 +26,7 @@ namespace detail {
 
 /// The stages of the elements in `mask`. A run of adjacent elements is one transform of a batch.
 template <class Ring, class T>
-void run_masked(const Engine<Ring>& engine, const T* source, T* target, Shape shape,
+void run_masked(const Engine<Ring>& engine, Source<T> source, T* target, Shape shape,
                 std::uint64_t mask, int threads) {
   if (mask == 0) engine.run(source, target, {shape.size(), 0, 1}, threads);
   for (; mask != 0; source = target) {
@@ -42,7 +40,7 @@ void run_masked(const Engine<Ring>& engine, const T* source, T* target, Shape sh
 
 /// All the low elements share one pass over memory.
 template <class Ring, class T, class Choice>
-void shift_in_ring(const Ring& ring, const T* source, T* target, Shape shape, Choice kernel,
+void shift_in_ring(const Ring& ring, Source<T> source, T* target, Shape shape, Choice kernel,
                    std::uint64_t mask, int threads) {
   const Engine<Ring> engine(ring, kernel);
   const unsigned low = stages_within(shape, block_bytes / 8 / sizeof(T));
@@ -53,7 +51,7 @@ void shift_in_ring(const Ring& ring, const T* source, T* target, Shape shape, Ch
                       run_masked(engine, source + begin, target + begin, {1, low, shape.unit},
                                  mask ^ high_mask, 1);
                     });
-    if (high_mask != 0) run_masked(engine, target, target, shape, high_mask, threads);
+    if (high_mask != 0) run_masked<Ring, T>(engine, target, target, shape, high_mask, threads);
   } else {
     run_masked(engine, source, target, shape, mask, threads);
   }
@@ -65,21 +63,19 @@ void shift(const T* source, T* target, Shape shape, Choice kernel, std::uint64_t
   using Scalar = typename Element<T>::Scalar;
   check_modulus_applies<T>(options.modulus);
   shape.unit *= Element<T>::parts;
-  const auto compute = [&](const auto& ring, Scalar* result) {
-    shift_in_ring(ring, scalars(source), result, shape, kernel, mask, options.threads);
+  const Source<Scalar> input = scalars(source);
+  const auto run = [&](const auto& ring, auto from, auto* result) {
+    shift_in_ring(ring, from, result, shape, kernel, mask, options.threads);
   };
   if constexpr (std::is_integral_v<T>) {
-    if (options.modulus != 0) return compute(Modular(options.modulus), scalars(target));
+    if (options.modulus != 0) return run(Residues<Scalar>(options.modulus), input, scalars(target));
     const auto [a, b, c, d] = kernel.kernel;
-    const bool adds = a * b != 0 || c * d != 0;
-    const double bound_bits = adds
-                                  ? magnitude_bits(scalars(source), shape.size(), options.threads) +
-                                        static_cast<unsigned>(std::popcount(mask))
-                                  : 0;
-    compute_exactly(scalars(target), shape.size(), bound_bits, 0, options.threads, compute);
-  } else {
-    compute(Plain<Scalar>{}, scalars(target));
+    if (a * b != 0 || c * d != 0) {
+      return sum_exactly(input, scalars(target), shape, static_cast<unsigned>(std::popcount(mask)),
+                         options.threads, run);
+    }
   }
+  run(Plain<Scalar>{}, input, scalars(target));
 }
 
 inline std::uint64_t mask_of(const std::vector<int>& elements, unsigned n) {

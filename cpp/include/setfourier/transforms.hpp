@@ -22,7 +22,8 @@ template <class In, class Out, class Choice>
 void transform_range(In& x, Out& y, Choice kernel, Divisor divisor, const Options& options) {
   using T = std::ranges::range_value_t<Out>;
   const Shape shape = checked_shape<T>(view(x), view(y), options);
-  transform<T>(std::ranges::data(x), std::ranges::data(y), shape, kernel, divisor, options);
+  transform<T>(scalars(std::ranges::data(x)), std::ranges::data(y), shape, kernel, divisor,
+               options);
 }
 
 }  // namespace detail

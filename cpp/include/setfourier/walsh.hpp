@@ -71,7 +71,7 @@ void reorder(const T* source, T* target, Shape shape, Ordering ordering, int thr
 
 /// All three matrices are symmetric, so this serves the inverse too.
 template <class T, class Choice>
-void ordered_transform(const T* source, T* target, Shape shape, Choice kernel, Divisor divisor,
+void ordered_transform(SourceFor<T> source, T* target, Shape shape, Choice kernel, Divisor divisor,
                        Ordering ordering, const Options& options) {
   if (ordering == Ordering::natural)
     return transform(source, target, shape, kernel, divisor, options);
@@ -91,7 +91,7 @@ void walsh_range(In& x, Out& y, Convention convention, Norm dividing, const Opti
   }
   Divisor divisor = convention.norm == dividing ? Divisor::length : Divisor::none;
   if (convention.norm == Norm::ortho) divisor = Divisor::root_of_length;
-  ordered_transform<T>(std::ranges::data(x), std::ranges::data(y),
+  ordered_transform<T>(scalars(std::ranges::data(x)), std::ranges::data(y),
                        checked_shape<T>(view(x), view(y), options), just<hadamard>, divisor,
                        convention.ordering, options);
 }

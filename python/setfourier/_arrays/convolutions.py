@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .._support import checks, frames, inputs
 from .._support.inputs import Array
@@ -38,6 +38,7 @@ def shift(
     model: int,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -55,7 +56,7 @@ def shift(
     length = array.shape[inputs.signal_axis("x", array, axis)]
     frames.require_bitmask_order("x", x, axis % array.ndim - array.ndim)
     mask = checks.element_mask("by", by, length.bit_length() - 1)
-    return run(Shift(kernel, mask), (array,), Options(axis, out, modulus, workers))
+    return run(Shift(kernel, mask), (array,), Options(axis, out, modulus, workers, dtype))
 
 
 def convolve(
@@ -64,6 +65,7 @@ def convolve(
     model: int,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -79,7 +81,7 @@ def convolve(
     [2, 3, 8, 12]
     """
     product = _CONVOLUTIONS[checks.model_number(model)]
-    return run(product, (h, x), Options(axis, out, modulus, workers))
+    return run(product, (h, x), Options(axis, out, modulus, workers, dtype))
 
 
 def deconvolve(
@@ -88,6 +90,7 @@ def deconvolve(
     model: int,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -101,7 +104,7 @@ def deconvolve(
     [1.0, 2.0, 4.0, 8.0]
     """
     product = _DECONVOLUTIONS[checks.model_number(model)]
-    return run(product, (h, y), Options(axis, out, modulus, workers))
+    return run(product, (h, y), Options(axis, out, modulus, workers, dtype))
 
 
 def covering_product(
@@ -109,6 +112,7 @@ def covering_product(
     g: ArrayLike,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -118,7 +122,7 @@ def covering_product(
     >>> covering_product([1, 2], [3, 4]).tolist()
     [3, 18]
     """
-    return run(_COVERING, (f, g), Options(axis, out, modulus, workers))
+    return run(_COVERING, (f, g), Options(axis, out, modulus, workers, dtype))
 
 
 def intersecting_product(
@@ -126,6 +130,7 @@ def intersecting_product(
     g: ArrayLike,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -135,4 +140,4 @@ def intersecting_product(
     >>> intersecting_product([1, 2], [3, 4]).tolist()
     [13, 8]
     """
-    return run(_INTERSECTING, (f, g), Options(axis, out, modulus, workers))
+    return run(_INTERSECTING, (f, g), Options(axis, out, modulus, workers, dtype))

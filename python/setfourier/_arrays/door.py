@@ -22,6 +22,7 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Ar
             options.out,
             options.modulus,
             options.workers,
+            options.dtype,
         )
         if result is not None:
             return result

@@ -26,9 +26,13 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Ar
         frames.require_bitmask_order(name, operand, axis - len(shape))
     frames.require_same_batch(operation.names, operands, axis - len(shape))
     modulus = options.core_modulus()
-    dtype = inputs.result_dtype(arrays, modulus=modulus, divides=operation.divides)
+    dtype = inputs.chosen_dtype(options.dtype, arrays, modulus=modulus, divides=operation.divides)
     layout.check_out(options.out, shape, dtype)
-    if dtype.kind == "i" and not modulus and any(map(inputs.exceeds_int64, arrays)):
+    if dtype == np.int32 and not all(np.can_cast(each.dtype, dtype) for each in arrays):
+        # The operands may exceed 32 bits although the result does not.
+        wide = run(operation, (*arrays,), replace(options, out=None, dtype=None))
+        result = layout.narrowed(wide)
+    elif dtype.kind == "i" and not modulus and any(map(inputs.exceeds_int64, arrays)):
         primes = residues.primes_for(arrays, shape[axis])
         parts = [run(operation, (*arrays,), replace(options, out=None, modulus=p)) for p in primes]
         result = residues.combined(*parts)
@@ -50,7 +54,8 @@ def _of_one(
     pattern = array if out is None else np.asarray(out)
     order = sorted(range(array.ndim), key=lambda each: -abs(pattern.strides[each]))
     given, wanted = array.transpose(order), pattern.transpose(order)
-    source = layout.as_plain(given, dtype, modulus)
+    is_widened = isinstance(operation, Transform) and layout.core_widens(given, dtype)
+    source = given if is_widened else layout.as_plain(given, dtype, modulus)
     if out is not None and layout.is_plain(wanted):
         source, target = layout.apart_from(source, wanted), wanted
     else:
@@ -90,6 +95,7 @@ def _needs_no_checks(operands: tuple[Any, ...], options: Options) -> bool:
     out = options.out
     return (
         options.modulus is None
+        and options.dtype is None
         and type(options.axis) is int
         and options.axis == -1
         and type(f) is type(g) is np.ndarray

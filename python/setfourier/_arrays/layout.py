@@ -17,7 +17,8 @@ def check_out(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
     if not isinstance(out, np.ndarray) or isinstance(out, np.ma.MaskedArray):
         raise TypeError(f"out must be a NumPy array without a mask, got {type(out).__name__}")
     if out.dtype != dtype:
-        raise TypeError(f"out must have the result's dtype, {dtype}, got {out.dtype}")
+        hint = "; for 32-bit results, pass dtype=np.int32" * (out.dtype == "i4" and dtype == "i8")
+        raise TypeError(f"out must have the result's dtype, {dtype}, got {out.dtype}{hint}")
     if out.shape != shape:
         raise ValueError(f"out must have the result's shape, {shape}, got {out.shape}")
     if not out.flags.writeable:
@@ -49,9 +50,26 @@ def as_plain(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
     return np.array(array, dtype=dtype, order="C")
 
 
+def core_widens(array: Array, dtype: np.dtype[Any]) -> bool:
+    """Whether a transform can read these integers as they are, for a result of this type."""
+    given = array.dtype
+    fits = given.itemsize < dtype.itemsize if dtype.kind == "i" else dtype.kind == "f"
+    return fits and given.kind in "biu" and given != "u8" and given.isnative and is_plain(array)
+
+
+def narrowed(array: Array) -> Array:
+    """Return an exact result in int32."""
+    if array.size and not -(2**31) <= array.min() <= array.max() < 2**31:
+        raise OverflowError(
+            "the exact result does not fit in 32-bit integers; use 64-bit ones, or give a modulus"
+        )
+    return array.astype(np.int32)
+
+
 def apart_from(source: Array, target: Array) -> Array:
     """Return plain `source`, or a copy if it overlaps plain `target` without being it."""
     same = source.ctypes.data == target.ctypes.data and source.nbytes == target.nbytes
+    same &= source.dtype == target.dtype
     return source.copy() if not same and np.may_share_memory(source, target) else source
 
 

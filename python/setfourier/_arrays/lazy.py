@@ -16,7 +16,7 @@ import numpy as np
 
 from .._support import inputs
 from .._support.inputs import Array
-from . import broadcasting, in_memory, residues
+from . import broadcasting, in_memory, layout, residues
 from .operations import Operation, Product, Transform
 from .options import Options
 
@@ -36,6 +36,10 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> An
     """Return the lazy result of an operation that can be split."""
     given = list(map(_checked, operation.names, operands))
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
+    modulus, divides = options.core_modulus(), operation.divides
+    dtype = inputs.chosen_dtype(options.dtype, arrays, modulus=modulus, divides=divides)
+    if options.dtype is not None and dtype.kind != "i":
+        arrays = [array.astype(dtype) for array in arrays]
     plan = _plan_for(operation, arrays, options)
     arrays = [_moved(array, axis, len(shape) - 1) for array in arrays]
     width = _chunk_length(arrays)
@@ -50,6 +54,8 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> An
         primes = residues.primes_for(arrays, shape[axis])
         parts = [_in_two_rounds(operation, arrays, plan.modulo(prime)) for prime in primes]
         result = parts[0].map_blocks(residues.combined, *parts[1:], meta=parts[0]._meta)
+    if dtype == np.int32:
+        result = result.map_blocks(layout.narrowed, meta=result._meta.astype(dtype))
     return _moved(result, len(shape) - 1, axis)
 
 

@@ -29,7 +29,8 @@ class Transform:
 
     def call(self, source: Array, target: Array, axis: int, modulus: int, threads: int) -> None:
         codes = self.kernel, self.divisor, self.ordering
-        if _core.transform(source, *codes, axis, target, modulus or None, threads or None) is None:
+        options = axis, target, modulus or None, threads or None, target.dtype
+        if _core.transform(source, *codes, *options) is None:
             raise RuntimeError("the core declined arrays that were prepared for it")
 
 

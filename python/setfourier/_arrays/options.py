@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from numpy.typing import DTypeLike
+
 from .._support import checks
 from .._support.inputs import Array
 
@@ -15,6 +17,7 @@ class Options:
     out: Array | None = None
     modulus: int | None = None
     workers: int | None = None
+    dtype: DTypeLike | None = None
 
     def core_modulus(self) -> int:
         """Return the checked modulus, or 0 for none."""

@@ -3,7 +3,7 @@
 import warnings
 from typing import Any, Literal
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
 from .._support import checks
@@ -31,14 +31,15 @@ def subset_convolve(
     *,
     method: Literal["auto", "fast", "direct"] = "auto",
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
     """Return at A the sum of f[Q] g[A - Q] over Q ⊆ A.
 
-    `f` and `g` have length 2^n along `axis`, and broadcast as in `convolve`. `axis`, `out`,
-    `modulus` and `workers` are as in `dsft`. `method` is one of:
+    `f` and `g` have length 2^n along `axis`, and broadcast as in `convolve`. `axis`, `dtype`,
+    `out`, `modulus` and `workers` are as in `dsft`. `method` is one of:
 
     - "fast": ranked transforms, in O(n² 2^n) time. In floating point they can cancel severely, so
       the result is checked, and elements of different scales are balanced. A `RuntimeWarning`
@@ -64,7 +65,7 @@ def subset_convolve(
         outcome = max(outcome, _core.subset_convolve(progress.reach, number, *arguments))
 
     with Progress("subset convolution", 1.0) as progress:
-        result = run(Product(("f", "g"), call), (f, g), Options(axis, out, modulus, workers))
+        result = run(Product(("f", "g"), call), (f, g), Options(axis, out, modulus, workers, dtype))
     if outcome:
         warnings.warn(
             f"subset_convolve cannot vouch for its result: {_CAUSES[outcome]}; "

@@ -3,7 +3,7 @@
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import _core
 from .._support import checks
@@ -39,6 +39,7 @@ def dsft(
     model: int,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -54,6 +55,8 @@ def dsft(
             `OverflowError`.
         model: 1 to 5, or a `Model`.
         axis: The axis of length 2^n. The others are a batch.
+        dtype: The type to compute in, if not that default: int32 or int64 for integers, or a
+            floating-point type. With int32 too, the result is exact or an `OverflowError`.
         out: Where to put the result, of exactly its shape and dtype. `out=x` works in place.
         modulus: For integers, compute modulo this number, from 2 to 2^31 - 1.
         workers: Most threads to use. None or -1 is OpenMP's limit.
@@ -61,7 +64,9 @@ def dsft(
     >>> dsft([1, 2, 4, 8], 4).tolist()
     [8, -4, -6, 3]
     """
-    return run(_FORWARD[checks.model_number(model)], (x,), Options(axis, out, modulus, workers))
+    return run(
+        _FORWARD[checks.model_number(model)], (x,), Options(axis, out, modulus, workers, dtype)
+    )
 
 
 def idsft(
@@ -69,6 +74,7 @@ def idsft(
     model: int,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -80,7 +86,9 @@ def idsft(
     >>> idsft([8, -4, -6, 3], 4).tolist()
     [1, 2, 4, 8]
     """
-    return run(_INVERSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers))
+    return run(
+        _INVERSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers, dtype)
+    )
 
 
 def frequency_response(
@@ -88,6 +96,7 @@ def frequency_response(
     model: int,
     *,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -100,7 +109,9 @@ def frequency_response(
     >>> frequency_response([1, 1, 1, 0], 3).tolist()
     [3, 2, 2, 1]
     """
-    return run(_RESPONSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers))
+    return run(
+        _RESPONSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers, dtype)
+    )
 
 
 def zeta(
@@ -108,6 +119,7 @@ def zeta(
     *,
     superset: bool = False,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -118,7 +130,7 @@ def zeta(
     [1, 3, 5, 15]
     """
     transform = _SUPERSET_SUMS if superset else _SUBSET_SUMS
-    return run(transform, (x,), Options(axis, out, modulus, workers))
+    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
 
 
 def mobius(
@@ -126,6 +138,7 @@ def mobius(
     *,
     superset: bool = False,
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -136,7 +149,7 @@ def mobius(
     [1, 1, 3, 3]
     """
     transform = _SUPERSET_DIFFERENCES if superset else _SUBSET_DIFFERENCES
-    return run(transform, (x,), Options(axis, out, modulus, workers))
+    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
 
 
 def _walsh(norm: str, ordering: str, divisors: tuple[int, int, int]) -> Transform:
@@ -150,6 +163,7 @@ def wht(
     norm: Norm = "backward",
     ordering: Ordering = "natural",
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -164,7 +178,7 @@ def wht(
     """
     require_in_memory("x", x)
     transform = _walsh(norm, ordering, (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH))
-    return run(transform, (x,), Options(axis, out, modulus, workers))
+    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
 
 
 def iwht(
@@ -173,6 +187,7 @@ def iwht(
     norm: Norm = "backward",
     ordering: Ordering = "natural",
     axis: int = -1,
+    dtype: DTypeLike | None = None,
     out: Array | None = None,
     modulus: int | None = None,
     workers: int | None = None,
@@ -184,7 +199,7 @@ def iwht(
     """
     require_in_memory("x", x)
     transform = _walsh(norm, ordering, (LENGTH, ROOT_OF_LENGTH, NO_DIVISOR))
-    return run(transform, (x,), Options(axis, out, modulus, workers))
+    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
 
 
 def size_order(n: int) -> NDArray[np.int64]:

@@ -11,6 +11,7 @@
 
 #include "../support/parallel.hpp"
 #include "../support/shape.hpp"
+#include "../support/source.hpp"
 #include "passes.hpp"
 #include "tiles.hpp"
 
@@ -20,8 +21,8 @@ namespace setfourier::detail {
 template <class Ring, class T>
 const T* as_residues(const Ring& ring, const T* source, T* target, std::size_t count) {
   if constexpr (is_modular<Ring>) {
-    if (!SETFOURIER_DETAIL_ACTIVE(all_below<>)(ring.modulus, source, count)) {
-      SETFOURIER_DETAIL_ACTIVE(reduce<>)(ring, source, target, count);
+    if (!SETFOURIER_DETAIL_ACTIVE(all_below<T>)(ring.modulus, source, count)) {
+      SETFOURIER_DETAIL_ACTIVE(reduce<T>)(ring, source, target, count);
       return target;
     }
   }
@@ -39,7 +40,7 @@ class Engine {
       : passes_(ring, kernel), factor_(std::move(factor)) {}
 
   /// `source` is `target`, or does not overlap it.
-  void run(const T* source, T* target, Shape shape, int requested_threads) const {
+  void run(Source<T> source, T* target, Shape shape, int requested_threads) const {
     const std::size_t size = shape.size();
     const int threads = threads_for(size * sizeof(T), requested_threads);
     if (size == 0) return;
@@ -50,28 +51,33 @@ class Engine {
 
     const std::size_t block_limit = task_entries<T>(size, threads);
     const unsigned done = stages_within(shape, block_limit);
-    if (done > 0 || shape.n == 0 || has_intake()) {
+    if (done > 0 || shape.n == 0 || has_intake() || source.native() == nullptr) {
       const std::size_t unit = done > 0 ? shape.unit : 1;
       const std::size_t block_size = unit << done;
       const std::size_t piece = std::max<std::size_t>(block_limit / block_size, 1) * block_size;
       parallel_pieces(size, piece, threads, [&](std::size_t begin, std::size_t length) {
         Lookahead<T> lookahead;
-        if (size * sizeof(T) > block_bytes / 2)
-          lookahead = {source + begin, source + begin + length};
+        const T* const input = widest(source + begin, target + begin);
+        if (size * sizeof(T) > block_bytes / 2) lookahead = {input, input + length};
         blocks(source + begin, target + begin, length, done, unit, lookahead);
       });
       source = target;
     }
-    run_tiles(passes_, source, target, shape, done, threads);
+    run_tiles(passes_, source.native(), target, shape, done, threads);
   }
 
  private:
   [[nodiscard]] bool has_intake() const { return is_modular<Ring> || factor_.has_value(); }
 
-  /// Reduces and scales the input. Returns where it then is.
-  const T* take_in(const T* source, T* target, std::size_t count) const {
+  /// What is most worth prefetching.
+  static const T* widest(Source<T> source, const T* target) {
+    return source.native() != nullptr ? source.native() : target;
+  }
+
+  /// Widens, reduces and scales the input. Returns where it then is.
+  const T* take_in(Source<T> input, T* target, std::size_t count) const {
     const Ring& ring = passes_.ring();
-    source = as_residues(ring, source, target, count);
+    const T* source = as_residues(ring, input.read(target, count), target, count);
     if constexpr (is_vectorised<Ring>) {
       if (factor_) {
         SETFOURIER_DETAIL_ACTIVE(scale<Ring>)(ring, source, target, count, *factor_);
@@ -81,14 +87,14 @@ class Engine {
     return source;
   }
 
-  void leaf(const T* source, T* target, std::size_t count, unsigned stages, std::size_t unit,
+  void leaf(Source<T> source, T* target, std::size_t count, unsigned stages, std::size_t unit,
             Lookahead<T>& lookahead) const {
-    lookahead.reach(source + count);
+    lookahead.reach(widest(source, target) + count);
     passes_.leaf(take_in(source, target, count), target, count, stages, unit, lookahead);
   }
 
   /// Depth-first, so that each pass finds its input in the nearest cache that can hold it.
-  void blocks(const T* source, T* target, std::size_t count, unsigned stages, std::size_t unit,
+  void blocks(Source<T> source, T* target, std::size_t count, unsigned stages, std::size_t unit,
               Lookahead<T>& lookahead) const {
     const std::size_t block_size = unit << stages;
     if (block_size * sizeof(T) <= leaf_bytes || stages <= outer_pass_stages) {

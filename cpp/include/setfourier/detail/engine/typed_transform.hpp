@@ -32,7 +32,7 @@ void scale_all(T* values, std::size_t count, const T& factor, int threads) {
 }
 
 template <class T, class Choice>
-void transform_floating(const T* source, T* target, Shape shape, Choice kernel, Divisor divisor,
+void transform_floating(Source<T> source, T* target, Shape shape, Choice kernel, Divisor divisor,
                         int threads) {
   const bool root = divisor == Divisor::root_of_length;
   std::optional<T> factor;
@@ -62,36 +62,60 @@ struct Halved {
   }
 };
 
-inline void inverse_hadamard_exactly(const std::uint64_t* source, std::uint64_t* target,
+inline void inverse_hadamard_exactly(Source<std::uint64_t> source, std::uint64_t* target,
                                      Shape shape, int threads) {
   const Buffer<Halved> work(shape.size());
-  for (std::size_t i = 0; i < shape.size(); ++i)
-    work.data()[i] = {static_cast<std::int64_t>(source[i])};
+  Halved* next = work.data();
+  for_each_run(source, shape.size(), [&](const std::uint64_t* words, std::size_t length) {
+    for (std::size_t i = 0; i < length; ++i) *next++ = {static_cast<std::int64_t>(words[i])};
+  });
   Engine<Plain<Halved>>({}, just<hadamard>).run(work.data(), work.data(), shape, threads);
   for (std::size_t i = 0; i < shape.size(); ++i)
     target[i] = static_cast<std::uint64_t>(work.data()[i].value);
 }
 
-template <class Choice>
-void transform_integers(const std::uint64_t* source, std::uint64_t* target, Shape shape,
-                        Choice kernel, Divisor divisor, const Options& options) {
+/// Calls run(ring, source, result) in as many rings as an exact result takes. An entry of that is a
+/// signed sum of at most 2^stages entries of the source.
+template <class Word, class Run>
+void sum_exactly(Source<Word> source, Word* target, Shape shape, unsigned stages, int threads,
+                 const Run& run) {
+  const double bits = transform_bits(source, shape, stages, threads);
+  if constexpr (sizeof(Word) == 8) {
+    compute_exactly(target, shape.size(), bits, 0, threads,
+                    [&](const auto& ring, Word* result) { run(ring, source, result); });
+  } else if (bits < sign_bit<Word>) {
+    run(Plain<Word>{}, source, target);
+  } else {
+    compute_narrowed(target, shape.size(), threads, [&](std::uint64_t* words) {
+      sum_exactly(source.in_64_bits(), words, shape, stages, threads, run);
+    });
+  }
+}
+
+template <class Word, class Choice>
+void transform_integers(Source<Word> source, Word* target, Shape shape, Choice kernel,
+                        Divisor divisor, const Options& options) {
   const int threads = options.threads;
   if (divisor == Divisor::root_of_length) {
     throw std::invalid_argument("the orthonormal transform needs floating point, and no modulus");
   }
   if (options.modulus != 0) {
-    const Modular ring(options.modulus);
-    std::optional<std::uint64_t> factor;
-    if (divisor == Divisor::length) factor = inverse_power_of_two(ring, shape.n);
-    return Engine<Modular>(ring, kernel, factor).run(source, target, shape, threads);
+    const Residues<Word> ring(options.modulus);
+    std::optional<Word> factor;
+    if (divisor == Divisor::length) factor = static_cast<Word>(inverse_power_of_two(ring, shape.n));
+    Engine<Residues<Word>>(ring, kernel, factor).run(source, target, shape, threads);
+  } else if (divisor == Divisor::none) {
+    sum_exactly(source, target, shape, shape.n, threads,
+                [&]<class Ring>(const Ring& ring, auto input, auto* result) {
+                  Engine<Ring>(ring, kernel).run(input, result, shape, threads);
+                });
+  } else if constexpr (sizeof(Word) == 8) {
+    inverse_hadamard_exactly(source, target, shape, threads);
+  } else {
+    compute_narrowed(target, shape.size(), threads, [&](std::uint64_t* words) {
+      inverse_hadamard_exactly(source.in_64_bits(), words, shape, threads);
+    });
   }
-  if (divisor == Divisor::length) return inverse_hadamard_exactly(source, target, shape, threads);
-  double bound_bits = magnitude_bits(source, shape.size(), threads) + shape.n;
-  if (bound_bits >= 63) bound_bits = std::min(bound_bits, sum_bits(source, shape));
-  compute_exactly(target, shape.size(), bound_bits, 0, threads,
-                  [&]<class Ring>(const Ring& ring, std::uint64_t* result) {
-                    Engine<Ring>(ring, kernel).run(source, result, shape, threads);
-                  });
 }
 
 /// Divides entries of a user's own type by 2^n.
@@ -113,20 +137,23 @@ void check_divisor_applies(Divisor divisor) {
   }
 }
 
+template <class T>
+using SourceFor = Source<typename Element<T>::Scalar>;
+
 /// `source` is `target`, or does not overlap it.
 template <class T, class Choice>
-void transform(const T* source, T* target, Shape shape, Choice kernel, Divisor divisor,
+void transform(SourceFor<T> source, T* target, Shape shape, Choice kernel, Divisor divisor,
                const Options& options) {
   using Scalar = typename Element<T>::Scalar;
   check_modulus_applies<T>(options.modulus);
   shape.unit *= Element<T>::parts;
   if constexpr (std::is_integral_v<T>) {
-    transform_integers(scalars(source), scalars(target), shape, kernel, divisor, options);
+    transform_integers(source, scalars(target), shape, kernel, divisor, options);
   } else if constexpr (is_vectorised<Plain<Scalar>>) {
-    transform_floating(scalars(source), scalars(target), shape, kernel, divisor, options.threads);
+    transform_floating(source, scalars(target), shape, kernel, divisor, options.threads);
   } else {
     check_divisor_applies<Scalar>(divisor);
-    Engine<Plain<Scalar>>({}, kernel).run(scalars(source), scalars(target), shape, options.threads);
+    Engine<Plain<Scalar>>({}, kernel).run(source, scalars(target), shape, options.threads);
     if constexpr (Divisible<Scalar>) {
       if (divisor == Divisor::length) divide_by_length(scalars(target), shape);
     }

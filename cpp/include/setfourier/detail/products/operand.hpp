@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "../support/elements.hpp"
 #include "../support/exact.hpp"
 #include "../support/shape.hpp"
 
@@ -31,13 +32,34 @@ struct Operand {
 
 /// log2 of a bound on any entry of a product. Each entry of f meets one entry of g in a given sum,
 /// or with `all_pairs` any number of them.
-inline double product_bits(Operand<std::uint64_t> f, Operand<std::uint64_t> g, unsigned n,
-                           bool all_pairs, unsigned lost_bits, int threads) {
-  const double f_bits = magnitude_bits(f.data, f.rows << n, threads);
-  const double g_bits = magnitude_bits(g.data, g.rows << n, threads);
+template <class Word>
+double product_bits(Operand<Word> f, Operand<Word> g, unsigned n, bool all_pairs,
+                    unsigned lost_bits, int threads) {
+  const double f_bits = magnitude_bits<Word>(f.data, f.rows << n, threads);
+  const double g_bits = magnitude_bits<Word>(g.data, g.rows << n, threads);
   const double quick = f_bits + g_bits + (all_pairs ? 2 * n : n);
-  if (quick + lost_bits < 63) return quick;
-  return sum_bits(f.data, {f.rows, n, 1}) + (all_pairs ? sum_bits(g.data, {g.rows, n, 1}) : g_bits);
+  if (quick + lost_bits < sign_bit<Word>) return quick;
+  return sum_bits<Word>(f.data, {f.rows, n, 1}) +
+         (all_pairs ? sum_bits<Word>(g.data, {g.rows, n, 1}) : g_bits);
+}
+
+/// A product of 32-bit operands by way of product(f, g, target) on 64-bit ones.
+template <class T, class Product>
+void product_in_64_bits(Operand<T> f, Operand<T> g, T* target, Shape shape, int threads,
+                        const Product& product) {
+  const auto widened = [&](Operand<T> operand) {
+    Buffer<std::uint64_t> words(operand.rows << shape.n);
+    convert_all({operand.data, Stored::int32}, words.data(), operand.rows << shape.n, threads);
+    return words;
+  };
+  const auto as_signed = [](std::uint64_t* words) {
+    return reinterpret_cast<std::int64_t*>(words);
+  };
+  compute_narrowed(scalars(target), shape.size(), threads, [&](std::uint64_t* result) {
+    const Buffer<std::uint64_t> left = widened(f);
+    const Buffer<std::uint64_t> right = widened(g);
+    product(f.at(as_signed(left.data())), g.at(as_signed(right.data())), as_signed(result));
+  });
 }
 
 }  // namespace setfourier::detail

@@ -35,7 +35,7 @@ void with_convolver(const Ring& ring, const AnyRecipe& recipe, Shape shape,
   const bool divides = recipe.inverse.kernel.dense();
   std::optional<T> factor;
   if constexpr (is_modular<Ring>) {
-    if (divides) factor = inverse_power_of_two(ring, shape.n);
+    if (divides) factor = static_cast<T>(inverse_power_of_two(ring, shape.n));
   } else if constexpr (is_vectorised<Ring> && std::is_floating_point_v<T>) {
     if (divides) factor = std::ldexp(T{1}, -static_cast<int>(shape.n));
   } else if (divides) {
@@ -43,10 +43,12 @@ void with_convolver(const Ring& ring, const AnyRecipe& recipe, Shape shape,
   }
   if (shape.batch == 0) return;
   use(Convolver<Ring>(ring, recipe, shape, product, factor, threads));
-  if constexpr (std::is_same_v<Ring, Wrapping>) {
-    for (std::size_t i = 0; divides && i < shape.size(); ++i) {
-      target[i] = static_cast<T>(static_cast<std::int64_t>(target[i]) >> shape.n);
-    }
+  if constexpr (is_wrapping<Ring>) {
+    parallel_pieces(divides ? shape.size() : 0, scan_piece,
+                    threads_for(shape.size() * sizeof(T), threads),
+                    [&](std::size_t begin, std::size_t length) {
+                      SETFOURIER_DETAIL_ACTIVE(shift_right<T>)(target + begin, length, shape.n);
+                    });
   } else if constexpr (!is_vectorised<Ring> && Divisible<T>) {
     if (divides) divide_by_length(target, shape);
   }
@@ -66,12 +68,20 @@ void convolve(Operand<T> filter, Operand<T> signal, T* target, Shape shape, cons
                    [&](const Convolver<Ring>& convolver) { convolver.convolve(h, s, result); });
   };
   if constexpr (std::is_integral_v<T>) {
-    if (options.modulus != 0) return compute(Modular(options.modulus), scalars(target));
+    if (options.modulus != 0) return compute(Residues<Scalar>(options.modulus), scalars(target));
     const bool walsh = recipe.inverse.kernel.dense();
     const unsigned lost_bits = walsh ? shape.n : 0;
-    compute_exactly(scalars(target), shape.size(),
-                    product_bits(h, s, shape.n, !walsh, lost_bits, options.threads), lost_bits,
-                    options.threads, compute);
+    const double bits = product_bits(h, s, shape.n, !walsh, lost_bits, options.threads);
+    if constexpr (sizeof(T) == 8) {
+      compute_exactly(scalars(target), shape.size(), bits, lost_bits, options.threads, compute);
+    } else if (bits + lost_bits < sign_bit<T>) {
+      compute(Plain<Scalar>{}, scalars(target));
+    } else {
+      product_in_64_bits(filter, signal, target, shape, options.threads,
+                         [&](auto left, auto right, std::int64_t* result) {
+                           convolve(left, right, result, shape, recipe, options);
+                         });
+    }
   } else {
     compute(Plain<Scalar>{}, scalars(target));
   }
@@ -91,8 +101,8 @@ void convolve(Operand<T> filter, Operand<T> signal, T* target, Shape shape, cons
 }
 
 /// Inverts all the residues for the price of one inversion and three products each.
-inline void invert_residues(const Modular& ring, std::uint64_t* values, std::size_t rows,
-                            unsigned n) {
+template <class Word>
+void invert_residues(const Modulus& ring, Word* values, std::size_t rows, unsigned n) {
   const std::size_t count = rows << n;
   const Buffer<std::uint32_t> before(count);
   std::uint64_t product = 1;
@@ -107,7 +117,8 @@ inline void invert_residues(const Modular& ring, std::uint64_t* values, std::siz
       refuse_frequency(i, n, rows, "shares a factor with the modulus");
   }
   for (std::size_t i = count; i-- > 0;) {
-    const std::uint64_t value = std::exchange(values[i], inverse * before.data()[i] % ring.modulus);
+    const std::uint64_t value =
+        std::exchange(values[i], static_cast<Word>(inverse * before.data()[i] % ring.modulus));
     inverse = inverse * value % ring.modulus;
   }
 }
@@ -148,7 +159,7 @@ void deconvolve(Operand<T> filter, Operand<T> output, T* target, Shape shape,
   if constexpr (std::is_integral_v<T>) {
     if (options.modulus == 0)
       throw std::invalid_argument("deconvolving divides: use floating point, or a modulus");
-    compute(Modular(options.modulus), product_loop<Modular, 1>());
+    compute(Residues<Scalar>(options.modulus), product_loop<Residues<Scalar>, 1>());
   } else if constexpr (Element<T>::parts == 2) {
     compute(Own{}, product_loop<Own, 2>());
   } else if constexpr (is_vectorised<Own>) {

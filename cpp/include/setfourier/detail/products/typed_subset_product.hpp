@@ -86,7 +86,13 @@ SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
                              const Watcher& watcher = {}) {
   check_modulus_applies<T>(options.modulus);
   if (shape.batch == 0) return SubsetOutcome::vouched;
-  if constexpr (std::is_integral_v<T>) {
+  if constexpr (std::is_integral_v<T> && sizeof(T) == 4) {
+    product_in_64_bits(f, g, target, shape, options.threads,
+                       [&](auto left, auto right, std::int64_t* result) {
+                         subset_product(left, right, result, shape, method, options, watcher);
+                       });
+    return SubsetOutcome::vouched;
+  } else if constexpr (std::is_integral_v<T>) {
     const auto left = f.at(scalars(f.data));
     const auto right = g.at(scalars(g.data));
     const auto compute = [&](const auto& ring, std::uint64_t* result) {

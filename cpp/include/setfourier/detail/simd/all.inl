@@ -2,6 +2,7 @@
 #include "lanes.inl"
 // The rest builds on the lanes.
 #include "butterflies.inl"
+#include "integers.inl"
 #include "pointwise.inl"
 #include "ranked.inl"
 #include "terms.inl"

@@ -135,7 +135,7 @@ struct Lanes<Modular, Count> {
   static constexpr std::size_t count = Count;
   static constexpr bool fused = false;
 
-  SETFOURIER_DETAIL_INLINE explicit Lanes(const Modular& source)
+  SETFOURIER_DETAIL_INLINE explicit Lanes(const Modulus& source)
       : ring(source), modulus(broadcast<V>(source.modulus)) {}
 
   /// Subtracts `bound` from each 32-bit half that has reached it. Halves are below twice that.
@@ -182,7 +182,7 @@ struct Lanes<Modular, Count> {
   SETFOURIER_DETAIL_INLINE V negate(V a) const { return fold(modulus - a, modulus); }
 
   /// The low half of each word, times a constant.
-  SETFOURIER_DETAIL_INLINE V times(V a, Modular::Factor factor) const {
+  SETFOURIER_DETAIL_INLINE V times(V a, Modulus::Factor factor) const {
     const V quotient = widening(a, broadcast<V>(factor.quotient)) >> 32U;
     return fold(widening(a, broadcast<V>(factor.value)) - widening(quotient, modulus), modulus);
   }
@@ -194,6 +194,47 @@ struct Lanes<Modular, Count> {
 
   SETFOURIER_DETAIL_INLINE V multiply(V a, V b) const { return reduce(widening(a, b)); }
 
-  Modular ring;
+  Modulus ring;
+  V modulus;
+};
+
+/// Sums take half the width. Products are those of 64-bit lanes, for the even and the odd residues.
+template <std::size_t Count>
+struct Lanes<Residues<std::uint32_t>, Count> {
+  using T = std::uint32_t;
+  using V = Vector<T, Count>;
+  using Wide = Lanes<Modular, (Count + 1) / 2>;
+  using Pairs = typename Wide::V;
+
+  static constexpr std::size_t count = Count;
+  static constexpr bool fused = false;
+
+  SETFOURIER_DETAIL_INLINE explicit Lanes(const Modulus& source)
+      : wide(source), modulus(broadcast<V>(static_cast<T>(source.modulus))) {}
+
+  SETFOURIER_DETAIL_INLINE static V least(V a, V b) { return a < b ? a : b; }
+
+  SETFOURIER_DETAIL_INLINE V add(V a, V b) const { return least(a + b, a + b - modulus); }
+  SETFOURIER_DETAIL_INLINE V subtract(V a, V b) const { return least(a - b, a - b + modulus); }
+  SETFOURIER_DETAIL_INLINE V negate(V a) const { return least(V{} - a, modulus - a); }
+
+  SETFOURIER_DETAIL_INLINE V times(V a, Modulus::Factor factor) const {
+    return joined(wide.times(pairs(a), factor), wide.times(pairs(a) >> 32U, factor));
+  }
+
+  SETFOURIER_DETAIL_INLINE V reduce(V a) const { return times(a, wide.ring.one); }
+
+  SETFOURIER_DETAIL_INLINE V multiply(V a, V b) const {
+    return joined(wide.multiply(pairs(a), pairs(b)),
+                  wide.multiply(pairs(a) >> 32U, pairs(b) >> 32U));
+  }
+
+  // These casts keep a vector's bits, and convert a single number.
+  SETFOURIER_DETAIL_INLINE static Pairs pairs(V a) { return Pairs(a); }  // NOLINT(*-casting)
+  SETFOURIER_DETAIL_INLINE static V joined(Pairs even, Pairs odd) {
+    return V(even | odd << 32U);  // NOLINT(*-casting)
+  }
+
+  Wide wide;
   V modulus;
 };

@@ -6,7 +6,7 @@ void scale(const Ring& ring, const T* source, T* target, std::size_t count, cons
   const Lanes<Ring, Count> lanes(ring);
   const std::size_t whole = count - count % Count;
   if constexpr (is_modular<Ring>) {
-    const Modular::Factor constant = ring.factor(factor);
+    const Modulus::Factor constant = ring.factor(factor);
     for (std::size_t i = 0; i < whole; i += Count) {
       store(target + i, lanes.times(load<V>(source + i), constant));
     }
@@ -68,61 +68,4 @@ void divide(const Ring& ring, const T* divisor, const T* dividend, T* target, st
   }
   if constexpr (Count > 1)
     divide<Ring, 1>(ring, divisor + whole, dividend + whole, target + whole, count - whole);
-}
-
-template <class V>
-SETFOURIER_DETAIL_INLINE std::uint64_t bits_in_any_lane(V words) {
-  std::uint64_t lanes[sizeof(V) / 8];
-  store(lanes, words);
-  std::uint64_t bits = 0;
-  for (const std::uint64_t lane : lanes) bits |= lane;
-  return bits;
-}
-
-/// A word with at least as many significant bits as any signed word's magnitude.
-template <std::size_t Count = native_lanes<Wrapping>>
-std::uint64_t magnitude(const std::uint64_t* source, std::size_t count) {
-  using V = Vector<std::uint64_t, Count>;
-  const std::size_t whole = count - count % Count;
-  V changes{};
-  SETFOURIER_DETAIL_UNROLL_TWICE
-  for (std::size_t i = 0; i < whole; i += Count) {
-    // The highest bit that differs from its lower neighbour lies just above the magnitude.
-    const V word = load<V>(source + i);
-    changes |= word ^ (word + word);
-  }
-  std::uint64_t bits = bits_in_any_lane(changes);
-  if constexpr (Count > 1) bits |= magnitude<1>(source + whole, count - whole);
-  return bits;
-}
-
-template <std::size_t Count = native_lanes<Wrapping>>
-bool all_below(std::uint64_t bound, const std::uint64_t* source, std::size_t count) {
-  using V = Vector<std::uint64_t, Count>;
-  const std::size_t whole = count - count % Count;
-  V signs{};
-  SETFOURIER_DETAIL_UNROLL_TWICE
-  for (std::size_t i = 0; i < whole; i += Count) {
-    const V word = load<V>(source + i);
-    signs |= word | (bound - 1 - word);
-  }
-  if constexpr (Count > 1) {
-    if (!all_below<1>(bound, source + whole, count - whole)) return false;
-  }
-  return bits_in_any_lane(signs) >> 63U == 0;
-}
-
-/// Brings signed words into [0, modulus).
-template <std::size_t Count = native_lanes<Wrapping>>
-void reduce(const Modular& ring, const std::uint64_t* source, std::uint64_t* target,
-            std::size_t count) {
-  using V = Vector<std::uint64_t, Count>;
-  const Lanes<Modular, Count> lanes(ring);
-  const std::size_t whole = count - count % Count;
-  const V two_to_64 = broadcast<V>(ring.two_to_32.value * ring.two_to_32.value % ring.modulus);
-  for (std::size_t i = 0; i < whole; i += Count) {
-    const V word = load<V>(source + i);
-    store(target + i, lanes.subtract(lanes.reduce(word), (V{} - (word >> 63U)) & two_to_64));
-  }
-  if constexpr (Count > 1) reduce<1>(ring, source + whole, target + whole, count - whole);
 }

@@ -24,6 +24,23 @@ constexpr unsigned log2_of(std::size_t power_of_two) {
   return static_cast<unsigned>(std::countr_zero(power_of_two));
 }
 
+template <class Word>
+inline constexpr unsigned sign_bit = 8 * sizeof(Word) - 1;
+
+/// How input is stored: in the type that is computed in, or in integers that must be converted.
+enum class Stored { native, flag, int8, uint8, int16, uint16, int32, uint32, int64 };
+
+/// An integer of so many bytes lies in [-2^bits, 2^bits).
+struct Format {
+  unsigned bytes, bits;
+};
+
+constexpr Format format_of(Stored stored) {
+  constexpr std::array<Format, 9> formats{
+      {{0, 0}, {1, 1}, {1, 7}, {1, 8}, {2, 15}, {2, 16}, {4, 31}, {4, 32}, {8, 63}}};
+  return formats[static_cast<std::size_t>(stored)];
+}
+
 /// `groups` runs of 2^stages rows, each `width` entries long. Rows lie a stride apart.
 template <class T>
 struct Rows {

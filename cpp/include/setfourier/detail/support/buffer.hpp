@@ -2,17 +2,12 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <limits>
 #include <memory>
 #include <new>
 #include <type_traits>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
-#include "../simd/routines.hpp"
+#include "block.hpp"
 
 namespace setfourier::detail {
 
@@ -23,28 +18,20 @@ class Buffer {
   explicit Buffer(std::size_t count) {
     if (count > std::numeric_limits<std::size_t>::max() / 2 / sizeof(T)) throw std::bad_alloc();
     if (count == 0) return;
-    const std::size_t bytes = count * sizeof(T);
-    const std::size_t alignment = bytes >= 2 * huge_page_bytes ? huge_page_bytes : cache_line_bytes;
-    if constexpr (std::is_arithmetic_v<T>) {
-      owned_.reset(new T[count + alignment / sizeof(T)]);
-      data_ = owned_.get() +
-              (0 - reinterpret_cast<std::uintptr_t>(owned_.get())) % alignment / sizeof(T);
-#ifdef MADV_HUGEPAGE
-      // Faulting in small pages takes longer than a whole transform.
-      if (alignment == huge_page_bytes) madvise(data_, bytes, MADV_HUGEPAGE);
-#endif
+    if constexpr (std::is_trivially_copyable_v<T> && alignof(T) <= cache_line_bytes) {
+      block_ = Block(count * sizeof(T));
+      data_ = static_cast<T*>(block_.data());
     } else {
-      owned_.reset(new T[count]);
-      data_ = owned_.get();
+      objects_.reset(new T[count]);
+      data_ = objects_.get();
     }
   }
 
   [[nodiscard]] T* data() const { return data_; }
 
  private:
-  static constexpr std::size_t huge_page_bytes = std::size_t{2} << 20U;
-
-  std::unique_ptr<T[]> owned_;
+  Block block_;
+  std::unique_ptr<T[]> objects_;
   T* data_ = nullptr;
 };
 

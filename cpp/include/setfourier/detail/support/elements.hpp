@@ -28,9 +28,10 @@ struct Element<std::complex<T>> {
 template <class T>
   requires std::is_integral_v<T>
 struct Element<T> {
-  static_assert(std::is_signed_v<T> && sizeof(T) == 8,
-                "setfourier computes with std::int64_t; other integers would wrap unnoticed");
-  using Scalar = std::uint64_t;
+  static_assert(std::is_signed_v<T> && (sizeof(T) == 8 || sizeof(T) == 4),
+                "setfourier computes with std::int64_t or std::int32_t; other integers would wrap "
+                "unnoticed");
+  using Scalar = std::conditional_t<sizeof(T) == 8, std::uint64_t, std::uint32_t>;
   static constexpr std::size_t parts = 1;
 };
 
@@ -43,12 +44,12 @@ auto* scalars(T* elements) {
 template <class T>
 void check_modulus_applies(std::int64_t modulus) {
   if (!std::is_integral_v<T> && modulus != 0) {
-    throw std::invalid_argument("a modulus needs 64-bit integer elements");
+    throw std::invalid_argument("a modulus needs integer elements");
   }
 }
 
 /// The residue of 2^-bits.
-inline std::uint64_t inverse_power_of_two(const Modular& ring, unsigned bits) {
+inline std::uint64_t inverse_power_of_two(const Modulus& ring, unsigned bits) {
   if (ring.modulus % 2 == 0) {
     throw std::invalid_argument("modulus must be odd where the operation divides by 2^n, got " +
                                 std::to_string(ring.modulus));

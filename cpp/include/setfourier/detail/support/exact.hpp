@@ -3,8 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
-#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -12,36 +10,10 @@
 
 #include "../simd/targets.hpp"
 #include "buffer.hpp"
+#include "magnitudes.hpp"
 #include "parallel.hpp"
-#include "shape.hpp"
 
 namespace setfourier::detail {
-
-inline constexpr std::size_t scan_piece = std::size_t{1} << 15U;
-
-/// The least p for which every signed word lies in [-2^p, 2^p).
-inline unsigned magnitude_bits(const std::uint64_t* words, std::size_t count, int threads) {
-  std::atomic<std::uint64_t> changes{1};
-  parallel_pieces(count, scan_piece, threads_for(count * sizeof *words, threads),
-                  [&](std::size_t begin, std::size_t length) {
-                    changes |= SETFOURIER_DETAIL_ACTIVE(magnitude<>)(words + begin, length);
-                  });
-  return static_cast<unsigned>(std::bit_width(changes.load())) - 1;
-}
-
-/// An upper bound on log2 of any one signal's sum of magnitudes.
-inline double sum_bits(const std::uint64_t* words, Shape shape) {
-  double largest = 1;
-  for (std::size_t at = 0; at < shape.size(); at += shape.signal_size()) {
-    double sum = 0;
-    for (std::size_t i = 0; i < shape.signal_size(); ++i) {
-      sum += std::abs(static_cast<double>(static_cast<std::int64_t>(words[at + i])));
-    }
-    largest = std::max(largest, sum);
-  }
-  constexpr double rounding_allowance = 0.01;
-  return std::log2(largest) + rounding_allowance;
-}
 
 /// The largest primes below 2^31: enough for a sum of 2^120 products of 64-bit integers.
 inline constexpr std::array<std::int64_t, 8> check_primes{
@@ -125,6 +97,28 @@ void compute_exactly(std::uint64_t* target, std::size_t count, double bound_bits
     garner.refine(words.data(), residues.data(), count, threads);
   }
   std::copy_n(words.data(), count, target);
+}
+
+/// The source's entries in words of another width, which they must fit.
+template <class To>
+void convert_all(Source<To> source, To* target, std::size_t count, int threads) {
+  parallel_pieces(count, scan_piece, threads_for(count * sizeof(To), threads),
+                  [&](std::size_t begin, std::size_t length) {
+                    (source + begin).read(target + begin, length);
+                  });
+}
+
+/// Writes in 32 bits what compute(words) gives in 64, or throws and writes nothing.
+template <class Compute>
+void compute_narrowed(std::uint32_t* target, std::size_t count, int threads,
+                      const Compute& compute) {
+  const Buffer<std::uint64_t> words(count);
+  compute(words.data());
+  if (magnitude_bits<std::uint64_t>(words.data(), count, threads) > sign_bit<std::uint32_t>) {
+    throw std::overflow_error(
+        "the exact result does not fit in 32-bit integers; use 64-bit ones, or give a modulus");
+  }
+  convert_all({words.data(), Stored::int64}, target, count, threads);
 }
 
 }  // namespace setfourier::detail

@@ -19,10 +19,8 @@ struct Plain {
 /// Integers modulo 2^64. The result is the true one whenever that fits.
 using Wrapping = Plain<std::uint64_t>;
 
-/// Residues below 2^31, each in a 64-bit word. Any modulus works, even ones too.
-struct Modular {
-  using Scalar = std::uint64_t;
-
+/// A modulus below 2^31, with the constants for its arithmetic. It may be even.
+struct Modulus {
   /// A constant factor with floor(value * 2^32 / modulus), for Shoup's multiplication.
   struct Factor {
     std::uint64_t value, quotient;
@@ -32,7 +30,7 @@ struct Modular {
 
   std::uint64_t modulus;
 
-  explicit Modular(std::int64_t m) : modulus(static_cast<std::uint64_t>(m)) {
+  explicit Modulus(std::int64_t m) : modulus(static_cast<std::uint64_t>(m)) {
     if (m < 2 || m > largest_modulus) {
       throw std::invalid_argument("modulus must be 2 to 2^31 - 1, got " + std::to_string(m));
     }
@@ -72,12 +70,26 @@ struct Modular {
   unsigned terms_per_bound = 0;
 };
 
+/// Residues, each in a word of 32 or 64 bits.
+template <class Word>
+struct Residues : Modulus {
+  using Scalar = Word;
+  using Modulus::Modulus;
+  explicit Residues(const Modulus& constants) : Modulus(constants) {}
+};
+
+using Modular = Residues<std::uint64_t>;
+
 template <class Ring>
-inline constexpr bool is_modular = std::is_same_v<Ring, Modular>;
+inline constexpr bool is_modular = std::is_base_of_v<Modulus, Ring>;
+
+template <class Ring>
+inline constexpr bool is_wrapping =
+    std::is_same_v<Ring, Wrapping> || std::is_same_v<Ring, Plain<std::uint32_t>>;
 
 template <class Ring>
 inline constexpr bool is_vectorised =
-    is_modular<Ring> || std::is_same_v<Ring, Wrapping> || std::is_same_v<Ring, Plain<float>> ||
+    is_modular<Ring> || is_wrapping<Ring> || std::is_same_v<Ring, Plain<float>> ||
     std::is_same_v<Ring, Plain<double>>;
 
 }  // namespace setfourier::detail
