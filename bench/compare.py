@@ -11,6 +11,7 @@ import setfourier as sf
 GROUPS = (
     "transforms",
     "convolutions",
+    "cliffs",
     "spectra",
     "explanation",
     "estimation",

@@ -1,5 +1,6 @@
 """The convolutions beside the recipes that people write today."""
 
+import ctypes
 import importlib.util
 import os
 import sys
@@ -8,20 +9,18 @@ from functools import partial, reduce
 from pathlib import Path
 from types import ModuleType
 
-import fht_cpu
 import numpy as np
 
 import setfourier as sf
 from measure import (
     baseline,
+    compiled,
     duration,
     extra_memory,
-    geometric_mean,
     header,
     interleaved,
     ratio,
     row,
-    touched_zeros,
 )
 
 PRIME = 998244353
@@ -120,33 +119,24 @@ def direct() -> None:
         row(n, duration(times["one"]), *(ratio(times, *pair) for pair in pairs))
 
 
-def _recipe(h: np.ndarray, x: np.ndarray, spare: np.ndarray, y: np.ndarray) -> None:
-    fht_cpu.fht(h, out=spare)
-    fht_cpu.fht(x, out=y)
-    y *= spare
-    fht_cpu.fht(y)
-    y *= 1 / y.size
-
-
-def convolve() -> None:
-    models = [f"model {model}" for model in range(1, 6)]
+def many_cores() -> None:
+    """The tasks really run, one after the other. That leaves out any contest for memory."""
     header(
-        "convolve on one thread: speed over three fht_cpu transforms and a NumPy product,\n"
-        "with the peer's scratch and both outputs allocated beforehand",
-        *("dtype", "n", "recipe", *models),
+        "The ranked product in float64 at n = 26: speed-up calculated from its tasks' times",
+        *("cores", "speed-up", "scratch in operands", "values equal one thread's"),
     )
-    rows = []
-    for dtype in ("float32", "float64"):
-        for n in range(16, 27, 2):
-            h, x, spare, y = (touched_zeros(2**n, dtype) for _ in range(4))
-            ours = {
-                name: partial(sf.convolve, h, x, model, out=y, workers=1)
-                for model, name in enumerate(models, 1)
-            }
-            times = interleaved({"peer": partial(_recipe, h, x, spare, y), **ours}, least=3)
-            rows.append([ratio(times, "peer", name) for name in models])
-            row(dtype, n, duration(times["peer"]), *rows[-1])
-    row("geomean", "", "", *map(geometric_mean, zip(*rows, strict=True)))
+    f, g, alone, shared = np.random.default_rng(0).random((4, 2**26))
+    schedule = compiled("schedule.cpp").scheduled_seconds
+    schedule.restype = ctypes.c_double
+
+    def seconds(target: np.ndarray, cores: int) -> tuple[float, float]:
+        operands = ctypes.c_double()
+        arrays = (ctypes.c_void_p(each.ctypes.data) for each in (f, g, target))
+        return schedule(*arrays, 26, cores, ctypes.byref(operands)), operands.value
+
+    for cores in (2, 8, 32):
+        (one, _), (many, scratch) = seconds(alone, 1), seconds(shared, cores)
+        row(cores, one / many, scratch, np.array_equal(alone, shared))
 
 
 def memory() -> None:
@@ -167,4 +157,4 @@ def memory() -> None:
     print(f"\nsubset_convolve at n = 26 took {seconds:.1f} s.")
 
 
-SECTIONS = (subset, guard, direct, convolve, memory)
+SECTIONS = (subset, guard, direct, many_cores, memory)

@@ -102,11 +102,12 @@ print(status("VmHWM") - before)
 
 
 @functools.cache
-def _baselines() -> ctypes.CDLL:
+def compiled(name: str) -> ctypes.CDLL:
+    """A C++ file of this folder, as a library."""
     with tempfile.TemporaryDirectory() as folder:
-        library = Path(folder) / "baselines.so"
+        library, source = Path(folder) / "library.so", Path(__file__).with_name(name)
         flags = ["-std=c++20", "-O3", "-march=native", "-fopenmp", "-shared", "-fPIC"]
-        source = Path(__file__).with_name("baselines.cpp")
+        flags.append(f"-I{Path(__file__).parents[1] / 'cpp' / 'include'}")
         subprocess.run([os.environ.get("CXX", "c++"), *flags, source, "-o", library], check=True)
         return ctypes.CDLL(str(library))
 
@@ -119,4 +120,4 @@ def baseline(name: str, *arguments: np.ndarray | int | float) -> Call:
         else (ctypes.c_double(value) if isinstance(value, float) else ctypes.c_int64(value))
         for value in arguments
     ]
-    return functools.partial(getattr(_baselines(), name), *converted)
+    return functools.partial(getattr(compiled("baselines.cpp"), name), *converted)

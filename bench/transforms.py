@@ -169,6 +169,46 @@ def other_types() -> None:
         row(n, *(ratio(times, f"peer {dtype}", dtype) for dtype in "FD"), *integers)
 
 
+def narrow_integers() -> None:
+    header(
+        "One thread. int32 in place: time over float32's, and speed over pyfwht on int32.\n"
+        "From int8: time over that from the result's own type, into a given array",
+        *(
+            "n",
+            "int32, 1",
+            "int32, 5",
+            "modular, 1",
+            "modular, 5",
+            "pyfwht",
+            "to int32",
+            "to int64",
+        ),
+    )
+    rows = []
+    for n in range(10, 27, 2):
+        real, flags = touched_zeros(2**n, np.float32), touched_zeros(2**n, np.int8)
+        whole = touched_zeros(2**n, np.int32)
+        calls: dict[str, Call] = {
+            "cpu": partial(pyfwht.transform, whole, pyfwht.Backend.CPU),
+        }
+        for m in (1, 5):
+            calls[f"float {m}"] = partial(sf.dsft, real, m, out=real, workers=1)
+            calls[f"int {m}"] = partial(sf.dsft, whole, m, dtype=np.int32, out=whole, workers=1)
+            calls[f"mod {m}"] = partial(calls[f"int {m}"], modulus=998244353)
+        times = interleaved(calls, seconds=0.5, least=5)
+        rows.append(
+            [ratio(times, f"{k} {m}", f"float {m}") for k in ("int", "mod") for m in (1, 5)]
+        )
+        rows[-1].append(ratio(times, "cpu", "int 5"))
+        for dtype in (np.int32, np.int64):
+            wide, out = touched_zeros((2, 2**n), dtype)
+            call = partial(sf.dsft, model=5, dtype=dtype, out=out, workers=1)
+            calls = {"narrow": partial(call, flags), "wide": partial(call, wide)}
+            rows[-1].append(ratio(interleaved(calls, seconds=0.2, least=3), "narrow", "wide"))
+        row(n, *rows[-1])
+    row("geomean", *map(geometric_mean, zip(*rows, strict=True)))
+
+
 def overheads() -> None:
     header("Overheads", "what", "measured", "beside")
     x = touched_zeros(16, float)
@@ -196,4 +236,14 @@ def overheads() -> None:
     row("n = 24, extra memory in place", f"{100 * extra / big.nbytes:.2f}%", "")
 
 
-SECTIONS = (one_thread, two_threads, other_peers, limits, sweeps, batches, other_types, overheads)
+SECTIONS = (
+    one_thread,
+    two_threads,
+    other_peers,
+    limits,
+    sweeps,
+    batches,
+    other_types,
+    narrow_integers,
+    overheads,
+)

@@ -1,10 +1,10 @@
 #include <pybind11/stl.h>
 
-#include <array>
 #include <setfourier/detail/products/typed_convolution.hpp>
 #include <setfourier/subset_convolution.hpp>
 #include <utility>
 
+#include "arguments.hpp"
 #include "buffers.hpp"
 #include "instances.hpp"
 
@@ -39,12 +39,37 @@ void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g
   }));
 }
 
-void convolve(const std::array<int, 3>& kernels, bool undo, const py::array& f,
+/// Takes the user's arguments. Returns an array for their product if they can be used as they are.
+py::object target_for(py::handle left, py::handle right, bool divides, py::handle axis,
+                      py::handle wanted, py::handle out, py::handle modulus, py::handle workers) {
+  py::object result = py::none();
+  const auto options = options_from(modulus, workers);
+  if (!is_exactly_array(left) || !is_exactly_array(right) || !int_within(axis, -1, -1) || !options)
+    return result;
+  const auto f = py::reinterpret_borrow<py::array>(left);
+  const auto g = py::reinterpret_borrow<py::array>(right);
+  divides = divides && options->modulus == 0;
+  const auto type = result_type(f.dtype(), wanted, divides);
+  if (!type || !type->equal(f.dtype()) || !type->equal(g.dtype())) return result;
+  if (!is_plain(f) || !is_plain(g) || !have_one_shape(f, g) || !shape_along(f, -1)) return result;
+  visit_type(*type, [&]<class T>(T /*type*/) {
+    if (std::is_integral_v<T> ? divides : options->modulus != 0) return;
+    if (out.is_none()) {
+      result = empty_like(f, *type);
+    } else if (is_exactly_array(out)) {
+      const auto target = py::reinterpret_borrow<py::array>(out);
+      if (can_receive(target, f, *type) && can_receive(target, g, *type)) result = target;
+    }
+  });
+  return result;
+}
+
+void convolve(int response, int forward, int inverse, bool undo, const py::array& f,
               const RowNumbers& f_rows, const py::array& g, const RowNumbers& g_rows,
               py::array& out, std::int64_t modulus, int threads) {
-  const core::Recipe recipe{core::AnyKernel{decode_kernel(kernels[0])},
-                            core::AnyKernel{decode_kernel(kernels[1])},
-                            core::AnyKernel{decode_kernel(kernels[2])}};
+  const core::Recipe recipe{core::AnyKernel{decode_kernel(response)},
+                            core::AnyKernel{decode_kernel(forward)},
+                            core::AnyKernel{decode_kernel(inverse)}};
   const setfourier::Options options{.threads = threads, .modulus = modulus};
   visit_pair(f, f_rows, g, g_rows, out,
              [&](auto left, auto right, auto* target, core::Shape shape) {
@@ -75,6 +100,7 @@ int subset_convolve(const py::function& report, int method, const py::array& f,
 }  // namespace
 
 void bind_products(py::module_& module) {
+  module.def("target_for", &target_for);
   module.def("convolve", &convolve);
   module.def("subset_convolve", &subset_convolve);
 }

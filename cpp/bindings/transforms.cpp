@@ -4,32 +4,12 @@
 #include <setfourier/walsh.hpp>
 #include <vector>
 
+#include "arguments.hpp"
 #include "buffers.hpp"
 #include "instances.hpp"
 
 namespace bindings {
 namespace {
-
-bool can_receive(const py::array& out, const py::array& x, const py::dtype& type) {
-  return out.writeable() && out.dtype().equal(type) &&
-         (out.is(x) ||
-          (is_plain(out) && same_or_apart(out, x) &&
-           (out.data() != x.data() || type.equal(x.dtype())) &&
-           std::equal(x.shape(), x.shape() + x.ndim(), out.shape(), out.shape() + out.ndim())));
-}
-
-/// The type that was asked for, or else the default: see `result_dtype` in the Python layer.
-std::optional<py::dtype> result_type(const py::dtype& given, py::handle wanted, bool divides) {
-  if (wanted.is_none()) {
-    if (given.kind() == 'f' || given.kind() == 'c') return given;
-    return divides ? py::dtype::of<double>() : py::dtype::of<std::int64_t>();
-  }
-  PyObject* type = nullptr;
-  if (py::detail::npy_api::get().PyArray_DescrConverter_(wanted.ptr(), &type) != 0)
-    return py::reinterpret_steal<py::dtype>(type);
-  PyErr_Clear();
-  return std::nullopt;
-}
 
 /// How the core can read an array of type `given` as one of `type`, if it can.
 std::optional<core::Stored> stored_as(const py::dtype& given, const py::dtype& type) {
@@ -44,20 +24,6 @@ std::optional<core::Stored> stored_as(const py::dtype& given, const py::dtype& t
   return std::nullopt;
 }
 
-/// Subclasses, such as masked arrays, need the Python layer's care.
-bool is_exactly_array(py::handle value) {
-  return Py_TYPE(value.ptr()) == py::detail::npy_api::get().PyArray_Type_;
-}
-
-/// The value of a Python int from `least` to `most`. Nothing for any other object.
-std::optional<int> int_within(py::handle value, long least, long most) {
-  if (!PyLong_CheckExact(value.ptr())) return std::nullopt;
-  int overflow = 0;
-  const long number = PyLong_AsLongAndOverflow(value.ptr(), &overflow);
-  if (overflow != 0 || number < least || number > most) return std::nullopt;
-  return static_cast<int>(number);
-}
-
 /// Takes the user's arguments. Returns None, with nothing done, unless they can be used as they
 /// are.
 py::object transform(py::handle given, int kernel, int divisor, int ordering, py::handle given_axis,
@@ -69,11 +35,9 @@ py::object transform(py::handle given, int kernel, int divisor, int ordering, py
   py::object result = py::none();
   if (!is_exactly_array(given) || !(out.is_none() || is_exactly_array(out))) return result;
   const auto axis = int_within(given_axis, -most_axes, most_axes);
-  const auto modulus =
-      given_modulus.is_none() ? 0 : int_within(given_modulus, 2, core::Modular::largest_modulus);
-  const auto threads = workers.is_none() ? 0 : int_within(workers, 1, core::most_threads);
-  if (!axis || !modulus || !threads) return result;
-  const setfourier::Options options{.threads = *threads, .modulus = *modulus};
+  const auto checked = options_from(given_modulus, workers);
+  if (!axis || !checked) return result;
+  const setfourier::Options options = *checked;
 
   const auto x = py::reinterpret_borrow<py::array>(given);
   const auto shape = shape_along(x, *axis);
@@ -86,9 +50,8 @@ py::object transform(py::handle given, int kernel, int divisor, int ordering, py
     return result;
   visit_type(*type, [&]<class T>(T /*type*/) {
     if (std::is_integral_v<T> ? divides : options.modulus != 0) return;
-    py::array target = out.is_none()
-                           ? py::array(*type, std::vector(x.shape(), x.shape() + x.ndim()))
-                           : py::reinterpret_borrow<py::array>(out);
+    py::array target =
+        out.is_none() ? empty_like(x, *type) : py::reinterpret_borrow<py::array>(out);
     if (!out.is_none() && !can_receive(target, x, *type)) return;
     const core::SourceFor<T> from(x.data(), *stored);
     auto* to = static_cast<T*>(target.mutable_data());

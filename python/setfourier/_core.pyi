@@ -33,8 +33,21 @@ def shift(
     threads: int,
     /,
 ) -> None: ...
+def target_for(
+    f: object,
+    g: object,
+    divides: bool,
+    axis: object,
+    dtype: object,
+    out: object,
+    modulus: object,
+    workers: object,
+    /,
+) -> NDArray[Any] | None: ...
 def convolve(
-    kernels: tuple[int, ...],
+    response: int,
+    forward: int,
+    inverse: int,
     undo: bool,
     f: NDArray[Any],
     f_rows: NDArray[np.int64] | None,

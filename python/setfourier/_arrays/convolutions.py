@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._support import checks, frames, inputs
 from .._support.inputs import Array
-from .door import run
+from . import door
 from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, Kernel, encode
 from .operations import LENGTH, NO_DIVISOR, Convolver, Product, Shift, Transform
 from .options import Options
@@ -56,7 +56,7 @@ def shift(
     length = array.shape[inputs.signal_axis("x", array, axis)]
     frames.require_bitmask_order("x", x, axis % array.ndim - array.ndim)
     mask = checks.element_mask("by", by, length.bit_length() - 1)
-    return run(Shift(kernel, mask), (array,), Options(axis, out, modulus, workers, dtype))
+    return door.run(Shift(kernel, mask), (array,), Options(axis, out, modulus, workers, dtype))
 
 
 def convolve(
@@ -81,7 +81,7 @@ def convolve(
     [2, 3, 8, 12]
     """
     product = _CONVOLUTIONS[checks.model_number(model)]
-    return run(product, (h, x), Options(axis, out, modulus, workers, dtype))
+    return door.product(product, h, x, axis, out, modulus, workers, dtype)
 
 
 def deconvolve(
@@ -104,7 +104,7 @@ def deconvolve(
     [1.0, 2.0, 4.0, 8.0]
     """
     product = _DECONVOLUTIONS[checks.model_number(model)]
-    return run(product, (h, y), Options(axis, out, modulus, workers, dtype))
+    return door.product(product, h, y, axis, out, modulus, workers, dtype)
 
 
 def covering_product(
@@ -122,7 +122,7 @@ def covering_product(
     >>> covering_product([1, 2], [3, 4]).tolist()
     [3, 18]
     """
-    return run(_COVERING, (f, g), Options(axis, out, modulus, workers, dtype))
+    return door.product(_COVERING, f, g, axis, out, modulus, workers, dtype)
 
 
 def intersecting_product(
@@ -140,4 +140,4 @@ def intersecting_product(
     >>> intersecting_product([1, 2], [3, 4]).tolist()
     [13, 8]
     """
-    return run(_INTERSECTING, (f, g), Options(axis, out, modulus, workers, dtype))
+    return door.product(_INTERSECTING, f, g, axis, out, modulus, workers, dtype)

@@ -5,27 +5,34 @@ from typing import Any, cast
 from .. import _core
 from .._support.inputs import Array
 from . import in_memory, lazy
-from .operations import Operation, Transform
+from .operations import Operation, Product, Transform
 from .options import Options
+
+
+def transform(
+    operation: Transform, x: Any, axis: Any, out: Any, modulus: Any, workers: Any, dtype: Any
+) -> Array:
+    """Short calls cannot afford the checks in `run`. The core declines whatever needs them."""
+    kernel, divisor, ordering = operation.kernel, operation.divisor, operation.ordering
+    result = _core.transform(x, kernel, divisor, ordering, axis, out, modulus, workers, dtype)
+    if result is None:
+        return run(operation, (x,), Options(axis, out, modulus, workers, dtype))
+    return result
+
+
+def product(
+    operation: Product, f: Any, g: Any, axis: Any, out: Any, modulus: Any, workers: Any, dtype: Any
+) -> Array:
+    """The same short cut, for two operands."""
+    target = _core.target_for(f, g, operation.divides, axis, dtype, out, modulus, workers)
+    if target is None:
+        return run(operation, (f, g), Options(axis, out, modulus, workers, dtype))
+    operation.call(f, None, g, None, target, modulus or 0, workers or 0)
+    return target
 
 
 def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Array:
     """Apply an operation to what the user gave, under the whole contract for arrays."""
-    if type(operation) is Transform:
-        # Short transforms cannot afford the checks below. The core declines whatever needs them.
-        result = _core.transform(
-            operands[0],
-            operation.kernel,
-            operation.divisor,
-            operation.ordering,
-            options.axis,
-            options.out,
-            options.modulus,
-            options.workers,
-            options.dtype,
-        )
-        if result is not None:
-            return result
     if any(map(lazy.is_dask_array, operands)) and lazy.can_split(operation):
         return cast(Array, lazy.run(operation, operands, options))
     return in_memory.run(operation, operands, options)

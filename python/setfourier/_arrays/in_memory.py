@@ -14,12 +14,6 @@ from .options import Options
 
 def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Array:
     """Apply an operation to operands that are, or can become, NumPy arrays."""
-    if isinstance(operation, Product) and _needs_no_checks(operands, options):
-        f, g = operands
-        target = np.empty(f.shape, f.dtype) if options.out is None else options.out
-        operation.call(f, None, g, None, target, 0, options.core_threads())
-        return target
-
     given = list(map(inputs.numeric, operation.names, operands))
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
     for name, operand in zip(operation.names, operands, strict=True):
@@ -87,33 +81,3 @@ def _of_two(
     f_rows, g_rows = (broadcasting.row_numbers(each, target.shape[:-1]) for each in (f, g))
     product.call(f, f_rows, g, g_rows, target, modulus, threads)
     return target if axis == len(shape) - 1 else np.moveaxis(target, -1, axis)
-
-
-def _needs_no_checks(operands: tuple[Any, ...], options: Options) -> bool:
-    """Whether the core can take these two as they are, which keeps short products quick."""
-    f, g = operands
-    out = options.out
-    return (
-        options.modulus is None
-        and options.dtype is None
-        and type(options.axis) is int
-        and options.axis == -1
-        and type(f) is type(g) is np.ndarray
-        and f.dtype == g.dtype
-        and f.dtype.char in "fdFD"
-        and f.dtype.isnative
-        and f.shape == g.shape
-        and f.ndim > 0
-        and f.shape[-1].bit_count() == 1
-        and f.flags.carray
-        and g.flags.carray
-        and (
-            out is None
-            or (
-                type(out) is np.ndarray
-                and (out.dtype, out.shape, out.flags.carray) == (f.dtype, f.shape, True)
-                and (out is f or not np.may_share_memory(out, f))
-                and (out is g or not np.may_share_memory(out, g))
-            )
-        )
-    )

@@ -65,7 +65,8 @@ class Convolver:
         modulus: int,
         threads: int,
     ) -> None:
-        _core.convolve(self.kernels, self.undo, f, f_rows, g, g_rows, target, modulus, threads)
+        of_f, of_g, back = self.kernels
+        _core.convolve(of_f, of_g, back, self.undo, f, f_rows, g, g_rows, target, modulus, threads)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,9 +9,8 @@ from .. import _core
 from .._support import checks
 from .._support.inputs import Array
 from .._support.progress import Progress
-from .door import run
+from . import door
 from .operations import Product
-from .options import Options
 
 # In the order of the core's SubsetMethod.
 _METHODS = ("auto", "fast", "direct")
@@ -65,7 +64,7 @@ def subset_convolve(
         outcome = max(outcome, _core.subset_convolve(progress.reach, number, *arguments))
 
     with Progress("subset convolution", 1.0) as progress:
-        result = run(Product(("f", "g"), call), (f, g), Options(axis, out, modulus, workers, dtype))
+        result = door.product(Product(("f", "g"), call), f, g, axis, out, modulus, workers, dtype)
     if outcome:
         warnings.warn(
             f"subset_convolve cannot vouch for its result: {_CAUSES[outcome]}; "

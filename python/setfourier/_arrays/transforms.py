@@ -9,11 +9,9 @@ from .. import _core
 from .._support import checks
 from .._support.inputs import Array, require_in_memory
 from .._support.limits import require_table
-from . import kernels
-from .door import run
+from . import door, kernels
 from .kernels import MODELS, encode
 from .operations import LENGTH, NO_DIVISOR, ROOT_OF_LENGTH, Transform
-from .options import Options
 
 Norm = Literal["backward", "ortho", "forward"]
 Ordering = Literal["natural", "sequency", "dyadic"]
@@ -64,8 +62,8 @@ def dsft(
     >>> dsft([1, 2, 4, 8], 4).tolist()
     [8, -4, -6, 3]
     """
-    return run(
-        _FORWARD[checks.model_number(model)], (x,), Options(axis, out, modulus, workers, dtype)
+    return door.transform(
+        _FORWARD[checks.model_number(model)], x, axis, out, modulus, workers, dtype
     )
 
 
@@ -86,8 +84,8 @@ def idsft(
     >>> idsft([8, -4, -6, 3], 4).tolist()
     [1, 2, 4, 8]
     """
-    return run(
-        _INVERSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers, dtype)
+    return door.transform(
+        _INVERSE[checks.model_number(model)], x, axis, out, modulus, workers, dtype
     )
 
 
@@ -109,8 +107,8 @@ def frequency_response(
     >>> frequency_response([1, 1, 1, 0], 3).tolist()
     [3, 2, 2, 1]
     """
-    return run(
-        _RESPONSE[checks.model_number(model)], (x,), Options(axis, out, modulus, workers, dtype)
+    return door.transform(
+        _RESPONSE[checks.model_number(model)], x, axis, out, modulus, workers, dtype
     )
 
 
@@ -130,7 +128,7 @@ def zeta(
     [1, 3, 5, 15]
     """
     transform = _SUPERSET_SUMS if superset else _SUBSET_SUMS
-    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
+    return door.transform(transform, x, axis, out, modulus, workers, dtype)
 
 
 def mobius(
@@ -149,7 +147,7 @@ def mobius(
     [1, 1, 3, 3]
     """
     transform = _SUPERSET_DIFFERENCES if superset else _SUBSET_DIFFERENCES
-    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
+    return door.transform(transform, x, axis, out, modulus, workers, dtype)
 
 
 def _walsh(norm: str, ordering: str, divisors: tuple[int, int, int]) -> Transform:
@@ -178,7 +176,7 @@ def wht(
     """
     require_in_memory("x", x)
     transform = _walsh(norm, ordering, (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH))
-    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
+    return door.transform(transform, x, axis, out, modulus, workers, dtype)
 
 
 def iwht(
@@ -199,7 +197,7 @@ def iwht(
     """
     require_in_memory("x", x)
     transform = _walsh(norm, ordering, (LENGTH, ROOT_OF_LENGTH, NO_DIVISOR))
-    return run(transform, (x,), Options(axis, out, modulus, workers, dtype))
+    return door.transform(transform, x, axis, out, modulus, workers, dtype)
 
 
 def size_order(n: int) -> NDArray[np.int64]:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -122,7 +122,7 @@ def chosen_dtype(
         are_whole = all(operand.dtype.kind in "biu" for operand in operands)
         cause = "this operation divides, and has no modulus" if are_whole else f"it is {default}"
         raise TypeError(f"dtype {dtype} cannot hold the result, as {cause}")
-    return np.dtype(dtype.name)
+    return cast(np.dtype[Any], dtype)
 
 
 def exceeds_int64(array: Array) -> bool:

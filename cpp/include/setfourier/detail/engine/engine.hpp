@@ -44,12 +44,12 @@ class Engine {
     const std::size_t size = shape.size();
     const int threads = threads_for(size * sizeof(T), requested_threads);
     if (size == 0) return;
-    if (size * sizeof(T) <= leaf_bytes) {
+    if (size * sizeof(T) <= leaf_bytes_) {
       Lookahead<T> none;
       return leaf(source, target, size, shape.n, shape.unit, none);
     }
 
-    const std::size_t block_limit = task_entries<T>(size, threads);
+    const std::size_t block_limit = block_entries<T>(shape, threads);
     const unsigned done = stages_within(shape, block_limit);
     if (done > 0 || shape.n == 0 || has_intake() || source.native() == nullptr) {
       const std::size_t unit = done > 0 ? shape.unit : 1;
@@ -58,7 +58,7 @@ class Engine {
       parallel_pieces(size, piece, threads, [&](std::size_t begin, std::size_t length) {
         Lookahead<T> lookahead;
         const T* const input = widest(source + begin, target + begin);
-        if (size * sizeof(T) > block_bytes / 2) lookahead = {input, input + length};
+        if (size * sizeof(T) > active_cuts().cached_bytes) lookahead = {input, input + length};
         blocks(source + begin, target + begin, length, done, unit, lookahead);
       });
       source = target;
@@ -97,9 +97,9 @@ class Engine {
   void blocks(Source<T> source, T* target, std::size_t count, unsigned stages, std::size_t unit,
               Lookahead<T>& lookahead) const {
     const std::size_t block_size = unit << stages;
-    if (block_size * sizeof(T) <= leaf_bytes || stages <= outer_pass_stages) {
+    if (block_size * sizeof(T) <= leaf_bytes_ || stages <= outer_pass_stages) {
       const std::size_t piece =
-          std::max<std::size_t>(leaf_bytes / sizeof(T) / block_size, 1) * block_size;
+          std::max<std::size_t>(leaf_bytes_ / sizeof(T) / block_size, 1) * block_size;
       for (std::size_t at = 0; at < count; at += piece) {
         leaf(source + at, target + at, std::min(piece, count - at), stages, unit, lookahead);
       }
@@ -115,6 +115,7 @@ class Engine {
 
   Passes<Ring> passes_;
   std::optional<T> factor_;
+  std::size_t leaf_bytes_ = active_cuts().leaf_bytes;
 };
 
 }  // namespace setfourier::detail

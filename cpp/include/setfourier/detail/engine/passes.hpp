@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "../simd/targets.hpp"
+#include "cuts.hpp"
 #include "lookahead.hpp"
 
 namespace setfourier::detail {
@@ -20,8 +21,7 @@ inline constexpr unsigned outer_pass_stages = 3;
 /// Shorter rows lose more to peeling than they gain from alignment (fitted on Zen 3).
 inline constexpr std::size_t peeled_row_bytes = 1024;
 
-/// AMD's first-level cache cannot tell apart lines that lie a multiple of this apart. Stores to
-/// such rows in turn are up to eight times as slow as stores to one row after the other.
+/// See Cuts::far_rows_alias.
 inline constexpr std::size_t aliasing_bytes = std::size_t{1} << 28U;
 
 template <class Ring>
@@ -44,7 +44,8 @@ class Passes {
       const bool peel = width * sizeof(T) >= peeled_row_bytes && (stride & (lanes - 1)) == 0;
       const std::size_t lead =
           peel ? (0 - reinterpret_cast<std::uintptr_t>(target) / sizeof(T)) & (lanes - 1) : 0;
-      if ((stride << stages) * sizeof(T) > aliasing_bytes) return across_staged(rows, stages);
+      if ((stride << stages) * sizeof(T) > aliasing_bytes && active_cuts().far_rows_alias)
+        return across_staged(rows, stages);
       if (lead != 0 || (width & (lanes - 1)) != 0) return across_ragged(rows, stages, lead);
     }
     vectors_->across[stages - 1](ring_, rows);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <utility>
 
 #include "../support/parallel.hpp"
@@ -11,14 +12,8 @@
 
 namespace setfourier::detail {
 
-// These four were fitted on Zen 3: caches of 32 KiB, 512 KiB and a share of 32 MiB.
-
-/// A leaf does all its stages in the first-level cache.
-inline constexpr std::size_t leaf_bytes = std::size_t{16} << 10U;
-/// A block, or a tile, does all its stages in the last-level cache.
+/// A block, or a tile, does all its stages in the last-level cache (fitted on Zen 3).
 inline constexpr std::size_t block_bytes = std::size_t{8} << 20U;
-/// A tile's rows are at most this long.
-inline constexpr std::size_t tile_row_bytes = std::size_t{64} << 10U;
 /// More stages would leave a tile with rows too short for the hardware's prefetcher.
 inline constexpr unsigned most_tile_stages = 9;
 
@@ -27,6 +22,14 @@ template <class T>
 std::size_t task_entries(std::size_t size, int threads) {
   const std::size_t share = threads > 1 ? size / (4 * static_cast<std::size_t>(threads)) : size;
   return std::max<std::size_t>(std::min(block_bytes / sizeof(T), share), 1);
+}
+
+/// The most entries in a block of these signals.
+template <class T>
+std::size_t block_entries(Shape shape, int threads) {
+  const std::size_t near = std::max(active_cuts().near_block_bytes / sizeof(T),
+                                    shape.signal_size() >> 2 * outer_pass_stages);
+  return std::min(near, task_entries<T>(shape.size(), threads));
 }
 
 /// The stages left when passes are taken from the top until a signal's parts fit `limit` entries.
@@ -58,6 +61,20 @@ void run_tile(const Passes<Ring>& passes, const T* source, T* target, unsigned s
   if (direction == Direction::upward) top_pass(target);
 }
 
+/// Calls body(first, columns) on strips of about `bytes`. All but the first start on a cache line.
+template <class T, class Body>
+void for_each_strip(const T* row, std::size_t width, std::size_t bytes, const Body& body) {
+  const std::size_t strip = std::max<std::size_t>(bytes / sizeof(T), 1);
+  const std::size_t lead =
+      (0 - reinterpret_cast<std::uintptr_t>(row)) % cache_line_bytes / sizeof(T);
+  std::size_t first = 0;
+  for (std::size_t end = lead + strip; end + strip / 2 < width; end += strip) {
+    body(first, end - first);
+    first = end;
+  }
+  body(first, width - first);
+}
+
 /// Does the stages of `shape` from `first` on, in as few passes over memory as tiles allow.
 template <class Ring, class T>
 void run_tiles(const Passes<Ring>& passes, const T* source, T* target, Shape shape, unsigned first,
@@ -65,17 +82,22 @@ void run_tiles(const Passes<Ring>& passes, const T* source, T* target, Shape sha
   for (unsigned low = first, high = shape.n; low < high; source = target) {
     const unsigned stages = high - low <= most_tile_stages ? high - low : 2 * outer_pass_stages;
     const std::size_t stride = shape.unit << (direction == Direction::upward ? low : high - stages);
+    const std::size_t longest =
+        stages > outer_pass_stages ? active_cuts().tile_row_bytes : Cuts{}.tile_row_bytes;
     const std::size_t row_bytes =
         std::clamp(task_entries<T>(shape.size(), threads) * sizeof(T) >> stages,
-                   2 * peeled_row_bytes, tile_row_bytes);
-    const std::size_t strips = std::max<std::size_t>(stride * sizeof(T) / row_bytes, 1);
-    const std::size_t width = stride / strips;
+                   2 * peeled_row_bytes, Cuts{}.tile_row_bytes);
+    const std::size_t tasks = std::max<std::size_t>(stride * sizeof(T) / row_bytes, 1);
+    const std::size_t width = stride / tasks;
     const std::size_t groups = (shape.size() >> stages) / stride;
-    parallel_for(groups * strips, threads, [&](std::size_t task, std::size_t /*thread*/) {
-      const std::size_t column = task % strips * width;
-      const std::size_t at = (task / strips * stride << stages) + column;
-      run_tile(passes, source + at, target + at, stages, stride,
-               task % strips + 1 == strips ? stride - column : width, direction);
+    parallel_for(groups * tasks, threads, [&](std::size_t task, std::size_t /*thread*/) {
+      const std::size_t column = task % tasks * width;
+      const std::size_t at = (task / tasks * stride << stages) + column;
+      for_each_strip(target + at, task % tasks + 1 == tasks ? stride - column : width, longest,
+                     [&](std::size_t left, std::size_t columns) {
+                       run_tile(passes, source + at + left, target + at + left, stages, stride,
+                                columns, direction);
+                     });
     });
     if (direction == Direction::upward) {
       low += stages;

@@ -67,6 +67,9 @@ class Convolver {
   }
 
  private:
+  /// The order of the forward stages follows from this, so it is the same on every machine.
+  static constexpr std::size_t leaf_bytes = std::size_t{16} << 10U;
+
   /// Part of an operand on its way down. `work` is null once no stage is left to do on it.
   struct Part {
     const T* values;
@@ -83,8 +86,8 @@ class Convolver {
     return std::max<std::size_t>(leaf_bytes / sizeof(T) / shape_.signal_size(), 1);
   }
 
-  [[nodiscard]] unsigned block_stages(std::size_t size, int threads) const {
-    return std::max(stages_within(shape_, task_entries<T>(size, threads)), leaf_stages_);
+  [[nodiscard]] unsigned block_stages(Shape shape, int threads) const {
+    return std::max(stages_within(shape_, block_entries<T>(shape, threads)), leaf_stages_);
   }
 
   /// Does all the stages above `stages` on whole signals.
@@ -124,7 +127,7 @@ class Convolver {
     const Shape shape{operand.rows, shape_.n, shape_.unit};
     Buffer<T> result(shape.size());
     const int threads = threads_for(shape.size() * sizeof(T), threads_);
-    const unsigned stages = block_stages(shape.size(), threads);
+    const unsigned stages = block_stages(shape, threads);
     Part whole{operand.data, result.data()};
     descend_tiles(passes, whole, shape, stages, threads);
     const std::size_t piece = rows_per_leaf() * shape.unit << stages;
@@ -156,7 +159,7 @@ class Convolver {
   /// One signal, or several that fit a leaf together.
   void signals(Part h, Part s, T* target, std::size_t rows, int threads) const {
     const Shape shape{rows, shape_.n, shape_.unit};
-    const unsigned stages = block_stages(shape.size(), threads);
+    const unsigned stages = block_stages(shape, threads);
     // Reducing s into the target must not destroy an h that lives there.
     if (is_modular<Ring> && stages == shape.n && h.values == target) {
       std::copy_n(std::exchange(h.values, h.work), shape.size(), h.work);

@@ -5,12 +5,20 @@
 // a recursion decides B one element at a time, from the highest. A node that has taken `rank` of
 // `depth` elements holds polynomials of degree `rank` only, and only the coefficients of degree
 // `rank` to `depth` of its result are ever read. Its data halves with each level, so nearly all the
-// work is in cache. The top levels are replaced by direct sums, which gives independent tasks.
+// work is in cache.
+//
+// Threads share the top of the tree: first the entries of each node, then the nodes of a few
+// levels, and then the subtrees below those. Every sum keeps its place, so the values do not depend
+// on that.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
+#include <functional>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "../simd/targets.hpp"
@@ -21,34 +29,31 @@
 
 namespace setfourier::detail {
 
-template <class Ring>
+/// How tasks are run. The benchmarks replace it, to record their times.
+struct InParallel {
+  static int threads(std::size_t bytes, int requested) { return threads_for(bytes, requested); }
+
+  template <class Body>
+  static void run(std::size_t tasks, int threads, const Body& body) {
+    parallel_for(tasks, threads, body);
+  }
+};
+
+template <class Ring, class Tasks = InParallel>
 class RankedProduct {
  public:
   using T = typename Ring::Scalar;
 
   RankedProduct(const Ring& ring, unsigned n)
-      : ring_(ring),
-        n_(n),
-        levels_(std::max(n, cell_elements) - cell_elements),
-        top_(n >= shortest_split ? split_elements : 0),
-        cells_(std::size_t{1} << (levels_ - top_)) {
+      : ring_(ring), n_(n), levels_(std::max(n, cell_elements) - cell_elements) {
     if constexpr (is_vectorised<Ring>) {
-      loops_ = {SETFOURIER_DETAIL_ACTIVE(ranked_node<Ring>),
-                SETFOURIER_DETAIL_ACTIVE(accumulate_cells<0, 1, Ring>),
-                SETFOURIER_DETAIL_ACTIVE(accumulate_cells<1, 1, Ring>),
-                SETFOURIER_DETAIL_ACTIVE(accumulate_cells<1, -1, Ring>)};
+      node_ = SETFOURIER_DETAIL_ACTIVE(ranked_node<Ring>);
+      take_ = SETFOURIER_DETAIL_ACTIVE(take_element<Ring>);
+      subtract_ = SETFOURIER_DETAIL_ACTIVE(subtract_lower<Ring>);
     } else {
-      loops_ = {baseline::ranked_node<Ring>, baseline::accumulate_cells<0, 1, Ring>,
-                baseline::accumulate_cells<1, 1, Ring>, baseline::accumulate_cells<1, -1, Ring>};
-    }
-    // The path that takes every element needs the most.
-    for (unsigned depth = top_; depth <= levels_; ++depth) {
-      workspace_size_ += 2 * cell_size * (depth + 1) << (levels_ - depth);
-    }
-    workspace_size_ += cells_ * (levels_ + 1) * cell_size;
-    for (std::size_t set = 0; set < tasks(); ++set) {
-      kept_at_.push_back(kept_size_);
-      kept_size_ += (top_ - size_of(set) + 1) * cells_ * cell_size;
+      node_ = baseline::ranked_node<Ring>;
+      take_ = baseline::take_element<Ring>;
+      subtract_ = baseline::subtract_lower<Ring>;
     }
   }
 
@@ -65,7 +70,7 @@ class RankedProduct {
   struct Crew {
     /// Between runs, the first three operands' worth of scratch are free for any use.
     T* scratch;
-    /// A place in the scratch, beyond those three, that can serve as a run's target.
+    /// A place beyond those that can serve as a run's target. A run in place overwrites it.
     T* spare_target;
     int threads;
     PartWatcher watcher;
@@ -76,141 +81,152 @@ class RankedProduct {
   void for_each_row(std::size_t batch, int requested_threads, const Watcher& watcher,
                     const Body& body) const {
     const std::size_t length = std::size_t{1} << n_;
-    const int threads = threads_for(batch * length * sizeof(T) * (n_ + 1), requested_threads);
-    if (top_ == 0) {
+    const int threads =
+        Tasks::threads(batch * length * sizeof(double) * (n_ + 1), requested_threads);
+    if (n_ < shortest_split) {
       const std::size_t rows = ceil_div(scan_piece, length);
-      const std::size_t size = workspace_size_ + cells_ * cell_size;
+      const std::size_t work = work_size(1);
+      const std::size_t size = work + plane_size();
       const Buffer<T> memory(static_cast<std::size_t>(threads) * size);
       return parallel_for(
           ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
             if (thread == 0) PartWatcher{&watcher}(task * rows, batch);
             T* const scratch = memory.data() + thread * size;
-            const Crew crew{scratch, scratch + workspace_size_, 1, {}};
+            const Crew crew{scratch, scratch + work, 1, {}};
             for (std::size_t row = task * rows; row < std::min(batch, (task + 1) * rows); ++row)
               body(row, crew);
           });
     }
-    const std::size_t budget = std::max(most_operands * length, unlimited_bytes / sizeof(T));
-    const std::size_t teams = std::min(
-        {static_cast<std::size_t>(threads), tasks(), (budget - kept_size_) / workspace_size_});
-    const Buffer<T> memory(kept_size_ + teams * workspace_size_);
-    for (std::size_t row = 0; row < batch; ++row) {
-      body(row, Crew{memory.data(), memory.data() + kept_size_, static_cast<int>(teams),
-                     PartWatcher{&watcher, row, batch}});
-    }
+    const int team = std::min(threads, 1 << most_shared_levels);
+    const std::size_t work = work_size(team);
+    const Buffer<T> memory(work + plane_size());
+    for (std::size_t row = 0; row < batch; ++row)
+      body(row, Crew{memory.data(), memory.data() + work, team, PartWatcher{&watcher, row, batch}});
   }
 
-  /// The target may be an operand. It changes only once the watcher can no longer throw.
+  /// If the target is an operand, it changes only once the watcher can no longer throw.
   void run_one(const T* f, const T* g, T* target, const Crew& crew) const {
-    if (top_ == 0) return run_short(f, g, target, crew.scratch);
-    parallel_for(tasks(), crew.threads, [&](std::size_t task, std::size_t thread) {
-      if (thread == 0) crew.watcher(task, tasks());
-      // The larger sets take longer, so they go first.
-      run_task(f, g, tasks() - 1 - task, crew.scratch,
-               crew.scratch + kept_size_ + thread * workspace_size_);
-    });
-    parallel_pieces(cells_, strip_cells, crew.threads, [&](std::size_t first, std::size_t cells) {
-      assemble(crew.scratch, target, first, cells);
+    const std::size_t length = std::size_t{1} << n_;
+    const bool is_padded = length < cell_size;
+    if (is_padded) {
+      std::fill_n(crew.scratch, 2 * cell_size, T{});
+      f = std::copy_n(f, length, crew.scratch) - length;
+      g = std::copy_n(g, length, crew.scratch + cell_size) - length;
+    }
+    std::array<T*, most_degrees> result;  // NOLINT(*-member-init)
+    result[0] = is_padded || target == f || target == g ? crew.spare_target : target;
+    const Node<T> root{&f, &g, result.data(), crew.scratch, 0, 0, levels_};
+    if (n_ < shortest_split) {
+      node_(ring_, root);
+    } else {
+      descend(root, 0, crew);
+    }
+    if (result[0] == target) return;
+    Tasks::run(ceil_div(length, scan_piece), crew.threads, [&](std::size_t task, std::size_t) {
+      const std::size_t at = task * scan_piece;
+      std::copy_n(result[0] + at, std::min(scan_piece, length - at), target + at);
     });
   }
 
  private:
-  /// 32 tasks: enough to balance threads, for 7.6 reads of each operand. The split must not depend
-  /// on the thread count, or the rounding would.
-  static constexpr unsigned split_elements = 5;
   static constexpr unsigned shortest_split = 14;
-  /// Threads are left out rather than take more than 15 operands' worth of scratch, or 256 MiB.
-  static constexpr std::size_t most_operands = 15;
-  static constexpr std::size_t unlimited_bytes = std::size_t{256} << 20U;
-  /// The direct sums go by strips that stay in the first-level cache.
-  static constexpr std::size_t strip_cells = 64;
+  /// With 256 subtrees at a time, the scratch stays below 10 operands.
+  static constexpr unsigned most_shared_levels = 8;
+  /// Threads share a node's planes in strips of this many entries.
+  static constexpr std::size_t strip = 4096;
 
-  using Accumulate = void (*)(const Ring&, const T*, std::size_t, T*, std::size_t, std::size_t);
-  struct Loops {
-    void (*node)(const Ring&, const Node<T>&);
-    Accumulate assign, add, subtract;
-  };
+  using Step = void (*)(const Ring&, const Split<T>&, std::size_t, std::size_t);
 
-  static unsigned size_of(std::size_t set) { return static_cast<unsigned>(std::popcount(set)); }
-  [[nodiscard]] std::size_t tasks() const { return std::size_t{1} << top_; }
-
-  void run_short(const T* f, const T* g, T* target, T* scratch) const {
-    const std::size_t length = std::size_t{1} << n_;
-    T* const left = scratch;
-    T* const right = left + cells_ * cell_size;
-    T* const result = right + cells_ * cell_size;
-    const std::size_t stride = (levels_ + 1) * cell_size;
-    const bool padded = length < cell_size;
-    if (padded) {
-      std::fill_n(left, 2 * cell_size, T{});
-      std::copy_n(f, length, left);
-      std::copy_n(g, length, right);
-    }
-    loops_.node(ring_, {padded ? left : f, padded ? right : g, result, stride,
-                        result + cells_ * stride, 0, 0, levels_});
-    if (padded) {
-      std::copy_n(result, length, target);
-    } else {
-      loops_.assign(ring_, result, stride, target, cell_size, cells_);
-    }
+  /// The nodes of the first levels take turns, which saves memory and lets the watcher see
+  /// progress.
+  [[nodiscard]] unsigned levels_in_turn(int threads) const {
+    return threads == 1 ? std::min(levels_, 5U) : std::clamp(n_, 17U, 20U) - 17;
   }
 
-  /// For each cell, the polynomial of the top elements in `set`.
-  void gather(const T* operand, std::size_t set, T* polynomials) const {
-    const std::size_t stride = (size_of(set) + 1) * cell_size;
-    for (std::size_t first = 0; first < cells_; first += strip_cells) {
-      std::size_t started = 0;
-      for (std::size_t subset = 0; subset <= set; ++subset) {
-        if ((subset & set) != subset) continue;
-        const unsigned degree = size_of(subset);
-        ((started >> degree & 1U) != 0 ? loops_.add : loops_.assign)(
-            ring_, operand + (subset * cells_ + first) * cell_size, cell_size,
-            polynomials + first * stride + degree * cell_size, stride, strip_cells);
-        started |= std::size_t{1} << degree;
-      }
-    }
+  /// Eight subtrees a thread, as their costs differ.
+  static unsigned shared_levels(int threads) {
+    const auto bits = static_cast<unsigned>(std::bit_width(static_cast<unsigned>(threads) - 1));
+    return threads == 1 ? 0 : std::min(bits + 3, most_shared_levels);
   }
 
-  void run_task(const T* f, const T* g, std::size_t set, T* kept, T* workspace) const {
-    const unsigned rank = size_of(set);
-    const std::size_t size = cells_ * (rank + 1) * cell_size;
-    const std::size_t stride = (levels_ - rank + 1) * cell_size;
-    T* const result = workspace + 2 * size;
-    gather(f, set, workspace);
-    gather(g, set, workspace + size);
-    loops_.node(ring_, {workspace, workspace + size, result, stride, result + cells_ * stride, rank,
-                        top_, levels_ - top_});
-    for (std::size_t first = 0; first < cells_; first += strip_cells) {
-      for (unsigned i = 0; i <= top_ - rank; ++i) {
-        loops_.assign(ring_, result + first * stride + i * cell_size, stride,
-                      kept + kept_at_[set] + (i * cells_ + first) * cell_size, cell_size,
-                      strip_cells);
-      }
-    }
+  [[nodiscard]] std::size_t plane_size() const { return cell_size << levels_; }
+
+  /// In whole cache lines, so that threads share none.
+  static std::size_t subtree_size(unsigned rank, unsigned remaining) {
+    return ceil_div(path_size<T>(rank, remaining, remaining), cache_line_bytes) * cache_line_bytes;
   }
 
-  /// The Möbius transform over the top elements, at the one degree that each set needs.
-  void assemble(const T* kept, T* target, std::size_t first, std::size_t cells) const {
-    for (std::size_t set = 0; set < tasks(); ++set) {
-      for (std::size_t removed = 0; removed <= set; ++removed) {
-        if ((removed & set) != removed) continue;
-        const unsigned gap = size_of(removed);
-        const Accumulate step = gap == 0       ? loops_.assign
-                                : gap % 2 == 0 ? loops_.add
-                                               : loops_.subtract;
-        step(ring_, kept + kept_at_[set ^ removed] + (gap * cells_ + first) * cell_size, cell_size,
-             target + (set * cells_ + first) * cell_size, cell_size, cells);
-      }
+  [[nodiscard]] std::size_t work_size(int threads) const {
+    const unsigned first = levels_in_turn(threads);
+    const unsigned last = first + shared_levels(threads);
+    std::size_t size = path_size<T>(0, levels_, first);
+    for (unsigned depth = first; depth < last; ++depth) {
+      for (std::size_t path = 0; path < std::size_t{1} << (depth - first); ++path)
+        size += split_size<T>(first + static_cast<unsigned>(std::popcount(path)), levels_ - depth);
     }
+    size += static_cast<std::size_t>(threads) * subtree_size(last, levels_ - last);
+    return std::max(ceil_div(size, cache_line_bytes) * cache_line_bytes, 3 * plane_size());
+  }
+
+  /// `path` has a bit for each element that the node has passed.
+  void descend(const Node<T>& node, std::size_t path, const Crew& crew) const {
+    if (node.depth == levels_in_turn(crew.threads)) return share_subtrees(node, path, crew);
+    Split<T> split;
+    split.of(node);
+    descend(split.lower, 2 * path, crew);
+    share_strips(take_, {&split, 1}, crew.threads);
+    descend(split.upper, 2 * path + 1, crew);
+    share_strips(subtract_, {&split, 1}, crew.threads);
+  }
+
+  /// Does a step on some splits of one level.
+  void share_strips(Step step, std::span<const Split<T>> splits, int threads) const {
+    const std::size_t half = splits[0].half;
+    const std::size_t length = std::min(half, strip);
+    Tasks::run(splits.size() * (half / length), threads, [&](std::size_t task, std::size_t) {
+      step(ring_, splits[task * length / half], task * length % half, length);
+    });
+  }
+
+  /// Splits some levels breadth-first, runs the subtrees side by side, and joins them again.
+  void share_subtrees(const Node<T>& top, std::size_t path, const Crew& crew) const {
+    const unsigned levels = shared_levels(crew.threads);
+    std::vector<Split<T>> splits((std::size_t{1} << levels) - 1);
+    const auto splits_of = [&](unsigned level) {
+      return std::span(splits).subspan((std::size_t{1} << level) - 1, std::size_t{1} << level);
+    };
+    std::vector<Node<T>> nodes{top};
+    T* free = top.scratch;
+    for (unsigned level = 0; level < levels; ++level) {
+      std::vector<Node<T>> children;
+      for (std::size_t i = 0; i < nodes.size(); ++i) {
+        nodes[i].scratch = free;
+        free += split_size<T>(nodes[i].rank, nodes[i].remaining);
+        Split<T>& split = splits_of(level)[i];
+        split.of(nodes[i]);
+        children.insert(children.end(), {split.lower, split.upper});
+      }
+      share_strips(take_, splits_of(level), crew.threads);
+      nodes = std::move(children);
+    }
+
+    // The higher ranks take longer, so they go first.
+    std::ranges::stable_sort(nodes, std::greater{}, &Node<T>::rank);
+    const std::size_t room = subtree_size(top.depth + levels, top.remaining - levels);
+    Tasks::run(nodes.size(), crew.threads, [&](std::size_t task, std::size_t thread) {
+      if (thread == 0) crew.watcher(path * nodes.size() + task, nodes.size() << top.depth);
+      nodes[task].scratch = free + thread * room;
+      node_(ring_, nodes[task]);
+    });
+    for (unsigned level = levels; level-- > 0;)
+      share_strips(subtract_, splits_of(level), crew.threads);
   }
 
   Ring ring_;
-  unsigned n_, levels_, top_;
-  std::size_t cells_;
-  Loops loops_{};
-  std::size_t workspace_size_ = 0;
-  std::size_t kept_size_ = 0;
-  std::vector<std::size_t> kept_at_;
+  unsigned n_, levels_;
+  void (*node_)(const Ring&, const Node<T>&) = nullptr;
+  Step take_ = nullptr;
+  Step subtract_ = nullptr;
 };
 
 }  // namespace setfourier::detail

@@ -17,6 +17,43 @@
 
 namespace setfourier::detail {
 
+/// The operand's residues in 32 bits.
+template <class Word>
+Buffer<std::uint32_t> narrow_residues(const Residues<Word>& ring, Operand<Word> operand, unsigned n,
+                                      int threads) {
+  constexpr std::size_t run = 1024;
+  const std::size_t count = operand.rows << n;
+  Buffer<std::uint32_t> residues(count);
+  parallel_pieces(count, scan_piece, threads_for(count * sizeof(Word), threads),
+                  [&](std::size_t begin, std::size_t piece) {
+                    alignas(widest_vector_bytes) Word room[run];
+                    for (std::size_t at = begin; at < begin + piece; at += run) {
+                      const std::size_t length = std::min(run, count - at);
+                      const Source<std::uint32_t> words(
+                          as_residues(ring, operand.data + at, room, length),
+                          sizeof(Word) == 8 ? Stored::int64 : Stored::int32);
+                      words.read(residues.data() + at, length);
+                    }
+                  });
+  return residues;
+}
+
+/// The ranked sums of residues need only 32 bits, whatever the words that they come in.
+template <class Word>
+void ranked_residues(const Residues<Word>& ring, Operand<Word> f, Operand<Word> g, Word* target,
+                     Shape shape, int threads, const Watcher& watcher) {
+  using Narrow = Residues<std::uint32_t>;
+  const Buffer<std::uint32_t> left = narrow_residues(ring, f, shape.n, threads);
+  const Buffer<std::uint32_t> right = narrow_residues(ring, g, shape.n, threads);
+  const RankedProduct<Narrow> ranked(Narrow{static_cast<const Modulus&>(ring)}, shape.n);
+  const std::size_t length = shape.signal_size();
+  ranked.for_each_row(shape.batch, threads, watcher, [&](std::size_t row, const auto& crew) {
+    ranked.run_one(f.at(left.data()).signal(row, length), g.at(right.data()).signal(row, length),
+                   crew.spare_target, crew);
+    convert_all({crew.spare_target, Stored::int32}, target + row * length, length, crew.threads);
+  });
+}
+
 /// The product in one ring. Only floating point needs a guard.
 template <class Ring, class T>
 SubsetOutcome subset_product_in(const Ring& ring, Operand<T> f, Operand<T> g, T* target,
@@ -24,19 +61,23 @@ SubsetOutcome subset_product_in(const Ring& ring, Operand<T> f, Operand<T> g, T*
                                 const Watcher& watcher) {
   if constexpr (std::is_floating_point_v<T>) {
     return guarded_product(f, g, target, shape, method, threads, watcher);
-  } else {
-    // Untouched, and so free, unless an operand needs reducing.
-    const Buffer<T> left(is_modular<Ring> ? f.rows << shape.n : 0);
-    const Buffer<T> right(is_modular<Ring> ? g.rows << shape.n : 0);
-    f.data = as_residues(ring, f.data, left.data(), f.rows << shape.n);
-    g.data = as_residues(ring, g.data, right.data(), g.rows << shape.n);
-    if (method == SubsetMethod::direct) {
-      DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+  } else if constexpr (is_modular<Ring>) {
+    if (method != SubsetMethod::direct) {
+      ranked_residues(ring, f, g, target, shape, threads, watcher);
     } else {
-      RankedProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+      // Untouched, and so free, unless an operand needs reducing.
+      const Buffer<T> left(f.rows << shape.n);
+      const Buffer<T> right(g.rows << shape.n);
+      f.data = as_residues(ring, f.data, left.data(), f.rows << shape.n);
+      g.data = as_residues(ring, g.data, right.data(), g.rows << shape.n);
+      DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
     }
-    return SubsetOutcome::vouched;
+  } else if (method == SubsetMethod::direct) {
+    DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+  } else {
+    RankedProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
   }
+  return SubsetOutcome::vouched;
 }
 
 /// One part of each element, as `Wide`.
@@ -87,6 +128,11 @@ SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
   check_modulus_applies<T>(options.modulus);
   if (shape.batch == 0) return SubsetOutcome::vouched;
   if constexpr (std::is_integral_v<T> && sizeof(T) == 4) {
+    if (options.modulus != 0 && method != SubsetMethod::direct) {
+      ranked_residues(Residues<std::uint32_t>(options.modulus), f.at(scalars(f.data)),
+                      g.at(scalars(g.data)), scalars(target), shape, options.threads, watcher);
+      return SubsetOutcome::vouched;
+    }
     product_in_64_bits(f, g, target, shape, options.threads,
                        [&](auto left, auto right, std::int64_t* result) {
                          subset_product(left, right, result, shape, method, options, watcher);

@@ -4,8 +4,9 @@
 #include "butterflies.inl"
 #include "integers.inl"
 #include "pointwise.inl"
-#include "ranked.inl"
 #include "terms.inl"
-// These build on the cells of ranked.inl.
+// Subset convolution builds on the cells.
+#include "cells.inl"
 #include "direct.inl"
+#include "ranked.inl"
 #include "survey.inl"

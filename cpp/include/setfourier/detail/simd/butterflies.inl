@@ -72,11 +72,15 @@ void across_rows(const Ring& ring, const Rows<typename Ring::Scalar>& job) {
   }
 }
 
-/// Of x and y, the lanes whose index bit equals `Set`. Doing this twice restores both.
-template <std::size_t Bit, bool Set>
-struct Exchange {
+/// An arrangement of two vectors has the lanes with a certain index bit in the second. This gives
+/// one vector of that for `To`, from that for `From`. The bit `lanes` is the natural one.
+template <std::size_t From, std::size_t To, bool Second>
+struct Rearrange {
+  static constexpr std::size_t swapped(std::size_t place, std::size_t bit, std::size_t top) {
+    return ((place & bit) != 0) == ((place & top) != 0) ? place : place ^ bit ^ top;
+  }
   static constexpr int source(std::size_t lane, std::size_t lanes) {
-    return static_cast<int>(((lane & Bit) != 0 ? lanes : 0) + (lane & ~Bit) + (Set ? Bit : 0));
+    return static_cast<int>(swapped(swapped(lane + (Second ? lanes : 0), To, lanes), From, lanes));
   }
 };
 
@@ -115,6 +119,11 @@ SETFOURIER_DETAIL_INLINE void deal(V* vectors) {
   }
 }
 
+template <std::size_t From, std::size_t To, class V>
+SETFOURIER_DETAIL_INLINE void rearrange(V* vectors) {
+  deal<Rearrange<From, To, false>, Rearrange<From, To, true>>(vectors);
+}
+
 /// Those of the stages [first, last) that come from `Stage` upward, on adjacent vectors. Each
 /// step runs over all the vectors, which hides the latency of the shuffles.
 template <Kernel K, unsigned Stage, class L, class V>
@@ -132,14 +141,25 @@ SETFOURIER_DETAIL_INLINE void head_stages(const L& lanes, V* vectors, unsigned f
         vectors[i] = vectors[i] * signs + shuffle<Partner<bit>>(vectors[i], vectors[i]);
       }
     }
+  } else if constexpr (sizeof(V) == 64) {
+    // Any shuffle of two such vectors is one instruction, so each stage starts from the last one's.
+    if (wanted) {
+      if (Stage == first) {
+        rearrange<L::count, bit>(vectors);
+      } else if constexpr (Stage > 0) {
+        rearrange<bit / 2, bit>(vectors);
+      }
+      between_vectors<K>(lanes, vectors, 1);
+      if (Stage + 1 == last || 2 * bit == L::count) rearrange<bit, L::count>(vectors);
+    }
   } else if constexpr (Stage < 2 && sizeof(typename L::T) == 4) {
     deal<Unzip<false>, Unzip<true>>(vectors);
     if (wanted) between_vectors<K>(lanes, vectors, 1);
     if constexpr (Stage == 1) deal<Unzip<false>, Unzip<true>>(vectors);
   } else if (wanted) {
-    deal<Exchange<bit, false>, Exchange<bit, true>>(vectors);
+    rearrange<L::count, bit>(vectors);
     between_vectors<K>(lanes, vectors, 1);
-    deal<Exchange<bit, false>, Exchange<bit, true>>(vectors);
+    rearrange<bit, L::count>(vectors);
   }
   if constexpr (2 * bit < head_vectors * L::count) {
     head_stages<K, Stage + 1>(lanes, vectors, first, last);

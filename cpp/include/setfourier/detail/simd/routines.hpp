@@ -24,6 +24,8 @@ constexpr unsigned log2_of(std::size_t power_of_two) {
   return static_cast<unsigned>(std::countr_zero(power_of_two));
 }
 
+constexpr std::size_t ceil_div(std::size_t a, std::size_t b) { return (a + b - 1) / b; }
+
 template <class Word>
 inline constexpr unsigned sign_bit = 8 * sizeof(Word) - 1;
 
@@ -64,20 +66,6 @@ struct Head {
 /// Subset convolution treats the lowest 3 elements directly, in cells of 8 entries.
 inline constexpr unsigned cell_elements = 3;
 inline constexpr std::size_t cell_size = std::size_t{1} << cell_elements;
-
-/// A node of the subset convolution's tree. Its path has passed `depth` elements and taken `rank`
-/// of them; `remaining` are left above the cell.
-template <class T>
-struct Node {
-  /// For each subset of the remaining elements, a polynomial of rank + 1 cells.
-  const T* f;
-  const T* g;
-  /// For each such subset, `stride` entries apart, the coefficients of degree rank to depth.
-  T* result;
-  std::size_t stride;
-  T* scratch;
-  unsigned rank, depth, remaining;
-};
 
 /// For each lane of a cell, what is known of the entries in some cells.
 template <class T>

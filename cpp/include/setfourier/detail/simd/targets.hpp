@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstddef>
@@ -16,6 +17,7 @@
 #include "../support/rings.hpp"
 #include "cpu.hpp"
 #include "pair_layout.hpp"
+#include "rank_tree.hpp"
 #include "routines.hpp"
 
 #ifdef SETFOURIER_DETAIL_X86

@@ -6,6 +6,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "../simd/routines.hpp"
+
 #ifdef _OPENMP
 #include <omp.h>
 
@@ -80,8 +82,6 @@ void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, const Body& b
 #endif
   for (std::size_t task = 0; task < tasks; ++task) body(task, std::size_t{0});
 }
-
-constexpr std::size_t ceil_div(std::size_t a, std::size_t b) { return (a + b - 1) / b; }
 
 /// Calls body(begin, length) on consecutive pieces of [0, count).
 template <class Body>

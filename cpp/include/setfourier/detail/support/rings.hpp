@@ -34,6 +34,7 @@ struct Modulus {
     if (m < 2 || m > largest_modulus) {
       throw std::invalid_argument("modulus must be 2 to 2^31 - 1, got " + std::to_string(m));
     }
+    nearly_inverse = (1 - 0x1p-49) / static_cast<double>(m);
     one = factor(1);
     two_to_32 = factor(std::uint64_t{1} << 32U);
     sum_bound = (std::uint64_t{1} << 31U) / modulus * modulus << 32U;
@@ -64,6 +65,8 @@ struct Modulus {
     return remainder == 1 ? residue(multiplier) : 0;
   }
 
+  /// So little below 1 / modulus that rounding cannot make a quotient too large.
+  double nearly_inverse = 0;
   Factor one{}, two_to_32{};
   /// The largest multiple of modulus * 2^32 up to 2^63, and how many products stay below it.
   std::uint64_t sum_bound = 0;

@@ -1,0 +1,259 @@
+// Products of cells, and of polynomials whose coefficients are cells.
+// Included once per target.
+
+/// Sums of products.
+template <class Ring, std::size_t Count>
+struct Sums : Lanes<Ring, Count> {
+  using V = typename Lanes<Ring, Count>::V;
+
+  SETFOURIER_DETAIL_INLINE explicit Sums(const Ring& source) : Lanes<Ring, Count>(source) {}
+
+  SETFOURIER_DETAIL_INLINE V term(const V& a, const V& b) const { return this->multiply(a, b); }
+  SETFOURIER_DETAIL_INLINE V settle(const V& sum) const { return sum; }
+  SETFOURIER_DETAIL_INLINE V finish(const V& sum) const { return sum; }
+
+  /// How many terms a settled sum can take. An empty one takes twice as many.
+  static constexpr unsigned patience = 64;
+};
+
+/// Products are added up unreduced. A settled sum is below `bound`, a multiple of the modulus.
+template <std::size_t Count>
+struct Sums<Modular, Count> : Lanes<Modular, Count> {
+  using V = typename Lanes<Modular, Count>::V;
+
+  SETFOURIER_DETAIL_INLINE explicit Sums(const Modulus& source)
+      : Lanes<Modular, Count>(source),
+        bound(broadcast<V>(source.sum_bound)),
+        patience(source.terms_per_bound),
+        nearly_inverse(source.nearly_inverse) {}
+
+  SETFOURIER_DETAIL_INLINE V term(V a, V b) const { return this->widening(a, b); }
+  SETFOURIER_DETAIL_INLINE V settle(V sum) const { return this->fold(sum, bound); }
+  SETFOURIER_DETAIL_INLINE V finish(V sum) const { return this->reduce(sum); }
+
+  /// The same for at most 2^12 terms, where the machine converts vectors to floating point. The
+  /// quotient is then below 2^43, and is right or one too small in every rounding mode.
+  SETFOURIER_DETAIL_INLINE Vector<std::uint32_t, Count> finish_few(V sum) const {
+    using Narrow = Vector<std::uint32_t, Count>;
+#ifdef SETFOURIER_DETAIL_VECTORS
+    if constexpr (Count > 1) {
+      if constexpr (register_bytes < 64) return __builtin_convertvector(finish(sum), Narrow);
+      const auto ratio = __builtin_convertvector(sum, Vector<double, Count>) * nearly_inverse;
+      const V left = sum - this->widening(__builtin_convertvector(ratio, V), this->modulus);
+      return __builtin_convertvector(this->fold(left, this->modulus), Narrow);
+    }
+#endif
+    if constexpr (Count == 1) return static_cast<Narrow>(finish(sum));
+  }
+
+  V bound;
+  unsigned patience;
+  double nearly_inverse;
+};
+
+/// Sums of products of entries as they are stored.
+template <class Ring, std::size_t Count>
+struct CellSums : Sums<Ring, Count> {
+  using T = typename Ring::Scalar;
+  using V = Vector<T, Count>;
+
+  SETFOURIER_DETAIL_INLINE explicit CellSums(const Ring& ring) : Sums<Ring, Count>(ring) {}
+
+  SETFOURIER_DETAIL_INLINE static V read(const T* from) { return load<V>(from); }
+  SETFOURIER_DETAIL_INLINE static V spread(const T* from) { return broadcast<V>(load<T>(from)); }
+  SETFOURIER_DETAIL_INLINE void write(T* to, const V& sum) const { store(to, this->finish(sum)); }
+};
+
+/// Residues are stored in 32 bits, and multiplied in 64. A product reads only the low halves.
+template <std::size_t Count>
+struct CellSums<Residues<std::uint32_t>, Count> : Sums<Modular, Count> {
+  using T = std::uint32_t;
+  using V = Vector<std::uint64_t, Count>;
+
+  SETFOURIER_DETAIL_INLINE explicit CellSums(const Modulus& constants)
+      : Sums<Modular, Count>(constants) {}
+
+  SETFOURIER_DETAIL_INLINE static V read(const T* from) {
+#ifdef SETFOURIER_DETAIL_X86
+    // GCC 12 would convert each half of the vector on its own.
+    if constexpr (Count == 8 && register_bytes == 64) {
+      return reinterpret_cast<V>(_mm512_maskz_cvtepu32_epi64(0xff, load<__m256i>(from)));
+    } else if constexpr (Count == 4 && register_bytes == 32) {
+      return reinterpret_cast<V>(_mm256_cvtepu32_epi64(load<__m128i>(from)));
+    } else if constexpr (Count == 2) {
+      const __m128i both = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(from));
+      return reinterpret_cast<V>(_mm_unpacklo_epi32(both, both));
+    }
+#endif
+    std::uint64_t words[Count];
+    for (std::size_t i = 0; i < Count; ++i) words[i] = load<T>(from + i);
+    return load<V>(words);
+  }
+
+  SETFOURIER_DETAIL_INLINE static V spread(const T* from) {
+    if constexpr (Count == 1) {
+      return load<T>(from);
+    } else {
+      return reinterpret_cast<V>(broadcast<Vector<T, 2 * Count>>(load<T>(from)));
+    }
+  }
+
+  SETFOURIER_DETAIL_INLINE void write(T* to, V sum) const { store(to, this->finish_few(sum)); }
+};
+
+/// Moves each lane of x that lacks the bit to the lane that has it, and fills up from y.
+template <std::size_t Bit>
+struct Raise {
+  static constexpr int source(std::size_t lane, std::size_t lanes) {
+    return static_cast<int>((lane & Bit) != 0 ? lane ^ Bit : lanes + lane);
+  }
+};
+
+template <class Ring>
+inline constexpr std::size_t cell_lanes = std::min(native_lanes<Ring>, cell_size);
+
+template <>
+inline constexpr std::size_t cell_lanes<Residues<std::uint32_t>> = cell_lanes<Modular>;
+
+/// sums[q][v] holds products of f at subset q with vector v of g. Adding them up by the union
+/// takes one step for each element of the cell.
+template <std::size_t Bit, class S, class V, std::size_t Vectors>
+SETFOURIER_DETAIL_INLINE void unite(const S& arithmetic, V (&sums)[cell_size][Vectors]) {
+  SETFOURIER_DETAIL_UNROLL
+  for (std::size_t q = 0; q < Bit; ++q) {
+    SETFOURIER_DETAIL_UNROLL
+    for (std::size_t v = 0; v < Vectors; ++v) {
+      if ((v * S::count & q) != 0) continue;
+      if constexpr (Bit < S::count) {
+        sums[q][v] = arithmetic.settle(sums[q][v] + shuffle<Raise<Bit>>(sums[q | Bit][v], V{}));
+      } else if ((v * S::count & Bit) != 0) {
+        sums[q][v] = arithmetic.settle(sums[q][v] + sums[q | Bit][v ^ (Bit / S::count)]);
+      }
+    }
+  }
+  if constexpr (Bit > 1) unite<Bit / 2>(arithmetic, sums);
+}
+
+/// The sum of the subset convolutions of `terms` cells of f, going up, with cells of g, going down.
+template <class S, class T>
+SETFOURIER_DETAIL_INLINE void coefficient(const S& arithmetic, const T* const* f, const T* const* g,
+                                          unsigned terms, T* result) {
+  using V = typename S::V;
+  constexpr std::size_t vectors = cell_size / S::count;
+  V sums[cell_size][vectors];
+  SETFOURIER_DETAIL_UNROLL
+  for (std::size_t i = 0; i < cell_size * vectors; ++i) sums[i / vectors][i % vectors] = V{};
+  unsigned done = 0;
+  for (unsigned limit = 2 * arithmetic.patience; done < terms; limit += arithmetic.patience) {
+    for (const unsigned end = limit < terms ? limit : terms; done < end; ++done) {
+      V right[vectors];
+      SETFOURIER_DETAIL_UNROLL
+      for (std::size_t v = 0; v < vectors; ++v) right[v] = S::read(*(g - done) + v * S::count);
+      SETFOURIER_DETAIL_UNROLL
+      for (std::size_t q = 0; q < cell_size; ++q) {
+        const V left = S::spread(f[done] + q);
+        SETFOURIER_DETAIL_UNROLL
+        for (std::size_t v = 0; v < vectors; ++v) {
+          if ((v * S::count & q) == 0) sums[q][v] = sums[q][v] + arithmetic.term(left, right[v]);
+        }
+      }
+    }
+    SETFOURIER_DETAIL_UNROLL
+    for (std::size_t i = 0; i < cell_size * vectors; ++i) {
+      sums[i / vectors][i % vectors] = arithmetic.settle(sums[i / vectors][i % vectors]);
+    }
+  }
+  unite<cell_size / 2>(arithmetic, sums);
+  SETFOURIER_DETAIL_UNROLL
+  for (std::size_t v = 0; v < vectors; ++v) arithmetic.write(result + v * S::count, sums[0][v]);
+}
+
+/// Lane i of a shuffle is the ith of these.
+template <int... Sources>
+struct Picked {
+  static constexpr int source(std::size_t lane, std::size_t /*lanes*/) {
+    return std::array{Sources...}[lane];
+  }
+};
+
+/// Where a vector holds a whole cell, `coefficient` would use 27 of 64 lanes. These three vectors
+/// of f and of g give the same 27 products in 32.
+///
+/// `without` has the subsets for the eight disjoint pairs of the two lower elements, but for the
+/// empty pair. `with` adds the highest element. `rest` has the three pairs that this leaves.
+template <class V>
+struct PairedCell {
+  V without, with, rest;
+
+  SETFOURIER_DETAIL_INLINE static PairedCell left(V cell) {
+    return {shuffle<Picked<1, 0, 2, 0, 3, 1, 2, 0>>(cell, cell),
+            shuffle<Picked<5, 4, 6, 4, 7, 5, 6, 4>>(cell, cell),
+            shuffle<Picked<0, 4, 0, 8, 8, 8, 8, 8>>(cell, V{})};
+  }
+
+  SETFOURIER_DETAIL_INLINE static PairedCell right(V cell) {
+    return {shuffle<Picked<0, 1, 0, 2, 0, 2, 1, 3>>(cell, cell),
+            shuffle<Picked<4, 5, 4, 6, 4, 6, 5, 7>>(cell, cell),
+            shuffle<Picked<0, 0, 4, 8, 8, 8, 8, 8>>(cell, V{})};
+  }
+};
+
+/// As `coefficient`, with every sum in the same order.
+template <class S, class V, class T>
+SETFOURIER_DETAIL_INLINE void paired_coefficient(const S& arithmetic, const PairedCell<V>* f,
+                                                 const PairedCell<V>* g, unsigned terms,
+                                                 T* result) {
+  V in_neither{};
+  V in_f{};
+  V in_g{};
+  V rest{};
+  unsigned done = 0;
+  for (unsigned limit = 2 * arithmetic.patience; done < terms; limit += arithmetic.patience) {
+    for (const unsigned end = limit < terms ? limit : terms; done < end; ++done, ++f, --g) {
+      const V left = opaque(f->without);
+      const V right = opaque(g->without);
+      in_neither += arithmetic.term(left, right);
+      in_f += arithmetic.term(f->with, right);
+      in_g += arithmetic.term(left, g->with);
+      rest += arithmetic.term(f->rest, g->rest);
+    }
+    in_neither = arithmetic.settle(in_neither);
+    in_f = arithmetic.settle(in_f);
+    in_g = arithmetic.settle(in_g);
+    rest = arithmetic.settle(rest);
+  }
+  const V in_one = arithmetic.settle(in_g + in_f);
+  const V twos = arithmetic.settle(shuffle<Picked<0, 2, 4, 6, 8, 10, 12, 14>>(in_neither, in_one) +
+                                   shuffle<Picked<1, 3, 5, 7, 9, 11, 13, 15>>(in_neither, in_one));
+  const V sums = shuffle<Picked<8, 0, 1, 2, 9, 4, 5, 6>>(twos, rest) +
+                 shuffle<Picked<11, 11, 11, 3, 10, 11, 11, 7>>(twos, rest);
+  arithmetic.write(result, arithmetic.settle(sums));
+}
+
+/// A leaf of the tree: the degrees rank to depth of the product of its two polynomials.
+template <class Ring, class T>
+void multiply_polynomials(const Ring& ring, const Node<T>& leaf) {
+  using S = CellSums<Ring, cell_lanes<Ring>>;
+  const S arithmetic(ring);
+  const auto [f, g, result, scratch, rank, depth, remaining] = leaf;
+  const unsigned last = std::min(depth - rank, rank);
+  if constexpr (S::count == cell_size) {
+    using Cell = PairedCell<typename S::V>;
+    Cell left[most_degrees];
+    Cell right[most_degrees];
+    for (unsigned k = 0; k <= rank; ++k) {
+      left[k] = Cell::left(S::read(f[k]));
+      right[k] = Cell::right(S::read(g[k]));
+    }
+    for (unsigned i = 0; i <= last; ++i)
+      paired_coefficient(arithmetic, left + i, right + rank, rank - i + 1, result[i]);
+  } else {
+    for (unsigned i = 0; i <= last; ++i)
+      coefficient(arithmetic, f + i, g + rank, rank - i + 1, result[i]);
+  }
+  for (unsigned i = last + 1; i <= depth - rank; ++i) {
+    SETFOURIER_DETAIL_UNROLL
+    for (std::size_t at = 0; at < cell_size; at += S::count)
+      store(result[i] + at, Vector<T, S::count>{});
+  }
+}
