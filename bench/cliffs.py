@@ -41,7 +41,7 @@ KINDS: dict[str, tuple[str, dict[str, object]]] = {
     "modular": ("int64", {"modulus": PRIME}),
 }
 _LARGEST_SUBSET_CONVOLUTION = 22
-# A size is a cliff if it costs this many times as much as the sizes two below and two above.
+# A size is a cliff if it costs this many times as much as each of the two sizes below.
 _CLIFF = 1.5
 
 
@@ -68,7 +68,7 @@ def _measure(name: str, kind: str, n: int, variant: str) -> float:
     if name == "subset_convolve":
         # A sparse operand would take a short cut.
         for each in operands:
-            each.fill(1)
+            each.fill(1 + 1j if each.dtype.kind == "c" else 1)
     if variant != "default":
         options = options | {"workers": 1}
     if variant == "out":
@@ -116,13 +116,8 @@ def _sweep(names: list[str], kinds: list[str]) -> None:
                 n for n in SIZES if name != "subset_convolve" or n <= _LARGEST_SUBSET_CONVOLUTION
             ]
             costs = [_in_a_new_process(name, kind, n, "default") for n in sizes]
-            cliffs = [
-                n
-                for n, below, cost, above in zip(
-                    sizes[2:], costs, costs[2:], costs[4:], strict=False
-                )
-                if cost > _CLIFF * max(below, above)
-            ]
+            steps = zip(sizes[2:], costs[2:], map(max, costs, costs[1:]), strict=False)
+            cliffs = [n for n, cost, below in steps if cost > _CLIFF * below]
             row(
                 name,
                 kind,

@@ -6,6 +6,7 @@
 #include <setfourier/detail/support/parallel.hpp>
 #include <setfourier/detail/support/rings.hpp>
 #include <setfourier/options.hpp>
+#include <span>
 
 #include "buffers.hpp"
 
@@ -59,13 +60,27 @@ inline std::optional<py::dtype> result_type(const py::dtype& given, py::handle w
   return std::nullopt;
 }
 
-inline py::array empty_like(const py::array& x, py::dtype type) {
-  const auto& api = py::detail::npy_api::get();
-  PyObject* const made = api.PyArray_NewFromDescr_(
-      api.PyArray_Type_, type.release().ptr(), static_cast<int>(x.ndim()),
-      reinterpret_cast<const Py_intptr_t*>(x.shape()), nullptr, nullptr, 0, nullptr);
-  if (made == nullptr) throw py::error_already_set();
-  return py::reinterpret_steal<py::array>(made);
+/// How the core can read an array of type `given` as one of `type`, if it can.
+inline std::optional<core::Stored> stored_as(const py::dtype& given, const py::dtype& type) {
+  using enum core::Stored;
+  if (given.is(type) || given.equal(type)) return native;
+  const py::ssize_t size = given.itemsize();
+  const bool fits = type.kind() == 'i' ? size < type.itemsize() : type.kind() == 'f';
+  if (!fits || is_swapped(given)) return std::nullopt;
+  if (given.kind() == 'b') return flag;
+  if (given.kind() == 'i') return size == 1 ? int8 : size == 2 ? int16 : size == 4 ? int32 : int64;
+  if (given.kind() == 'u' && size < 8) return size == 1 ? uint8 : size == 2 ? uint16 : uint32;
+  return std::nullopt;
+}
+
+/// A wider result of more entries may not fit the memory, which the Python layer checks.
+inline constexpr std::size_t most_widened_unchecked = std::size_t{1} << 22U;
+
+/// See results.cpp.
+py::array empty(std::span<const py::ssize_t> shape, py::dtype type);
+
+inline py::array empty_like(const py::array& x, const py::dtype& type) {
+  return empty({x.shape(), static_cast<std::size_t>(x.ndim())}, type);
 }
 
 }  // namespace bindings

@@ -27,6 +27,7 @@ using Plain = py::array_t<T, py::array::c_style>;
 
 void bind_transforms(py::module_& module);
 void bind_products(py::module_& module);
+void bind_results(py::module_& module);
 void bind_residues(py::module_& module);
 void bind_terms(py::module_& module);
 void bind_rows(py::module_& module);

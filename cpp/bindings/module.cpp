@@ -26,6 +26,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("version") = setfourier::version;
   module.def("info", &bindings::info);
   module.def("cap_simd", &bindings::cap_simd);
+  bindings::bind_results(module);
   bindings::bind_transforms(module);
   bindings::bind_products(module);
   bindings::bind_residues(module);

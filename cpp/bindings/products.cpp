@@ -13,29 +13,49 @@ namespace {
 
 using RowNumbers = std::optional<py::array_t<std::int64_t, py::array::c_style>>;
 
+/// An operand, which may still have to be widened.
 template <class T>
-core::Operand<T> operand_of(const py::array& values, const RowNumbers& row_of, const py::array& out,
-                            core::Shape shape) {
-  const core::Shape own = shape_along(values, -1).value_or(core::Shape{0, 0, 0});
-  require(own.unit == 1 && own.n == shape.n && is_plain(values) &&
-          values.dtype().equal(out.dtype()) && same_or_apart(values, out));
-  require(row_of ? std::cmp_equal(row_of->size(), shape.batch)
-                 : own.batch == shape.batch || own.batch == 1);
-  return {static_cast<const T*>(values.data()), own.batch, row_of ? row_of->data() : nullptr};
-}
+class Given {
+ public:
+  Given(const py::array& values, const RowNumbers& row_of, const py::array& out, core::Shape shape)
+      : data_(values.data()), row_of_(row_of ? row_of->data() : nullptr) {
+    const auto own = shape_along(values, -1);
+    const auto stored = stored_as(values.dtype(), out.dtype());
+    require(own && own->n == shape.n && stored && is_plain(values) && same_or_apart(values, out));
+    require(row_of ? std::cmp_equal(row_of->size(), shape.batch)
+                   : own->batch == shape.batch || own->batch == 1);
+    shape_ = *own;
+    stored_ = *stored;
+  }
+
+  core::Operand<T> operand(int threads) {
+    if (stored_ == core::Stored::native)
+      return {static_cast<const T*>(data_), shape_.batch, row_of_};
+    widened_ = core::Buffer<T>(shape_.size());
+    core::convert_all({data_, stored_}, core::scalars(widened_.data()), shape_.size(), threads);
+    return {widened_.data(), shape_.batch, row_of_};
+  }
+
+ private:
+  const void* data_;
+  const std::int64_t* row_of_;
+  core::Shape shape_{};
+  core::Stored stored_{};
+  core::Buffer<T> widened_{0};
+};
 
 /// Calls body(left, right, target, shape) without the GIL.
 template <class Body>
 void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g,
-                const RowNumbers& g_rows, py::array& out, const Body& body) {
+                const RowNumbers& g_rows, py::array& out, int threads, const Body& body) {
   const auto shape = shape_along(out, -1);
   require(shape && is_plain(out));
   require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
-    const auto left = operand_of<T>(f, f_rows, out, *shape);
-    const auto right = operand_of<T>(g, g_rows, out, *shape);
+    Given<T> left(f, f_rows, out, *shape);
+    Given<T> right(g, g_rows, out, *shape);
     auto* target = static_cast<T*>(out.mutable_data());
     const Unlocked unlocked(shape->size());
-    body(left, right, target, *shape);
+    body(left.operand(threads), right.operand(threads), target, *shape);
   }));
 }
 
@@ -50,7 +70,10 @@ py::object target_for(py::handle left, py::handle right, bool divides, py::handl
   const auto g = py::reinterpret_borrow<py::array>(right);
   divides = divides && options->modulus == 0;
   const auto type = result_type(f.dtype(), wanted, divides);
-  if (!type || !type->equal(f.dtype()) || !type->equal(g.dtype())) return result;
+  const auto stored = type ? stored_as(f.dtype(), *type) : std::nullopt;
+  if (!stored || !f.dtype().equal(g.dtype())) return result;
+  if (stored != core::Stored::native && std::cmp_greater(f.size(), most_widened_unchecked))
+    return result;
   if (!is_plain(f) || !is_plain(g) || !have_one_shape(f, g) || !shape_along(f, -1)) return result;
   visit_type(*type, [&]<class T>(T /*type*/) {
     if (std::is_integral_v<T> ? divides : options->modulus != 0) return;
@@ -71,7 +94,7 @@ void convolve(int response, int forward, int inverse, bool undo, const py::array
                             core::AnyKernel{decode_kernel(forward)},
                             core::AnyKernel{decode_kernel(inverse)}};
   const setfourier::Options options{.threads = threads, .modulus = modulus};
-  visit_pair(f, f_rows, g, g_rows, out,
+  visit_pair(f, f_rows, g, g_rows, out, threads,
              [&](auto left, auto right, auto* target, core::Shape shape) {
                if (undo) {
                  core::deconvolve(left, right, target, shape, recipe, options);
@@ -88,12 +111,12 @@ int subset_convolve(const py::function& report, int method, const py::array& f,
   const core::Watcher watcher = Reporter(report);
   const setfourier::Options options{.threads = threads, .modulus = modulus};
   setfourier::SubsetOutcome outcome{};
-  visit_pair(
-      f, f_rows, g, g_rows, out, [&](auto left, auto right, auto* target, core::Shape shape) {
-        outcome =
-            core::subset_product(left, right, target, shape,
-                                 static_cast<setfourier::SubsetMethod>(method), options, watcher);
-      });
+  visit_pair(f, f_rows, g, g_rows, out, threads,
+             [&](auto left, auto right, auto* target, core::Shape shape) {
+               outcome = core::subset_product(left, right, target, shape,
+                                              static_cast<setfourier::SubsetMethod>(method),
+                                              options, watcher);
+             });
   return static_cast<int>(outcome);
 }
 

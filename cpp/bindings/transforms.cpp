@@ -11,27 +11,12 @@
 namespace bindings {
 namespace {
 
-/// How the core can read an array of type `given` as one of `type`, if it can.
-std::optional<core::Stored> stored_as(const py::dtype& given, const py::dtype& type) {
-  using enum core::Stored;
-  if (given.is(type) || given.equal(type)) return native;
-  const py::ssize_t size = given.itemsize();
-  const bool fits = type.kind() == 'i' ? size < type.itemsize() : type.kind() == 'f';
-  if (!fits || is_swapped(given)) return std::nullopt;
-  if (given.kind() == 'b') return flag;
-  if (given.kind() == 'i') return size == 1 ? int8 : size == 2 ? int16 : size == 4 ? int32 : int64;
-  if (given.kind() == 'u' && size < 8) return size == 1 ? uint8 : size == 2 ? uint16 : uint32;
-  return std::nullopt;
-}
-
 /// Takes the user's arguments. Returns None, with nothing done, unless they can be used as they
 /// are.
 py::object transform(py::handle given, int kernel, int divisor, int ordering, py::handle given_axis,
                      py::handle out, py::handle given_modulus, py::handle workers,
                      py::handle wanted) {
   constexpr long most_axes = 64;
-  // A wider result may not fit the memory, which the Python layer checks.
-  constexpr std::size_t most_widened_unchecked = std::size_t{1} << 22U;
   py::object result = py::none();
   if (!is_exactly_array(given) || !(out.is_none() || is_exactly_array(out))) return result;
   const auto axis = int_within(given_axis, -most_axes, most_axes);

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ def shift(
     threads: int,
     /,
 ) -> None: ...
+def empty(shape: Sequence[int], dtype: np.dtype[Any], /) -> NDArray[Any]: ...
 def target_for(
     f: object,
     g: object,

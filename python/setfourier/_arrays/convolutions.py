@@ -56,7 +56,7 @@ def shift(
     length = array.shape[inputs.signal_axis("x", array, axis)]
     frames.require_bitmask_order("x", x, axis % array.ndim - array.ndim)
     mask = checks.element_mask("by", by, length.bit_length() - 1)
-    return door.run(Shift(kernel, mask), (array,), Options(axis, out, modulus, workers, dtype))
+    return door.shift(Shift(kernel, mask), array, Options(axis, out, modulus, workers, dtype))
 
 
 def convolve(

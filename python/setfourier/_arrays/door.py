@@ -5,7 +5,7 @@ from typing import Any, cast
 from .. import _core
 from .._support.inputs import Array
 from . import in_memory, lazy
-from .operations import Operation, Product, Transform
+from .operations import Operation, Product, Shift, Transform
 from .options import Options
 
 
@@ -28,6 +28,18 @@ def product(
     if target is None:
         return run(operation, (f, g), Options(axis, out, modulus, workers, dtype))
     operation.call(f, None, g, None, target, modulus or 0, workers or 0)
+    return target
+
+
+def shift(operation: Shift, x: Array, options: Options) -> Array:
+    """The same short cut, for a shift."""
+    modulus, workers = options.modulus, options.workers
+    target = _core.target_for(
+        x, x, False, options.axis, options.dtype, options.out, modulus, workers
+    )
+    if target is None or target.dtype != x.dtype:
+        return run(operation, (x,), options)
+    operation.call(x, target, -1, modulus or 0, workers or 0)
     return target
 
 

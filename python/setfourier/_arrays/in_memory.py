@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._support import frames, inputs
 from .._support.inputs import Array
 from . import broadcasting, layout, residues
@@ -48,12 +49,12 @@ def _of_one(
     pattern = array if out is None else np.asarray(out)
     order = sorted(range(array.ndim), key=lambda each: -abs(pattern.strides[each]))
     given, wanted = array.transpose(order), pattern.transpose(order)
-    is_widened = isinstance(operation, Transform) and layout.core_widens(given, dtype)
-    source = given if is_widened else layout.as_plain(given, dtype, modulus)
+    prepare = layout.as_readable if isinstance(operation, Transform) else layout.as_plain
+    source = prepare(given, dtype, modulus)
     if out is not None and layout.is_plain(wanted):
         source, target = layout.apart_from(source, wanted), wanted
     else:
-        target = np.empty(source.shape, dtype) if source is given else source
+        target = _core.empty(source.shape, dtype) if source is given else source
     operation.call(source, target, order.index(axis), modulus, options.core_threads())
     return target if order == sorted(order) else target.transpose(np.argsort(order))
 
@@ -73,9 +74,9 @@ def _of_two(
     if wanted is not None and layout.is_plain(wanted):
         target = wanted
     else:
-        target = np.empty([shape[each] for each in order], dtype)
+        target = _core.empty([shape[each] for each in order], dtype)
     f, g = (
-        layout.apart_from(layout.as_plain(each.transpose(order), dtype, modulus), target)
+        layout.apart_from(layout.as_readable(each.transpose(order), dtype, modulus), target)
         for each in arrays
     )
     f_rows, g_rows = (broadcasting.row_numbers(each, target.shape[:-1]) for each in (f, g))

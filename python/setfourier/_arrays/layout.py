@@ -50,11 +50,13 @@ def as_plain(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
     return np.array(array, dtype=dtype, order="C")
 
 
-def core_widens(array: Array, dtype: np.dtype[Any]) -> bool:
-    """Whether a transform can read these integers as they are, for a result of this type."""
+def as_readable(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
+    """As `as_plain`, but integers stay as they are if the core can widen them itself."""
     given = array.dtype
     fits = given.itemsize < dtype.itemsize if dtype.kind == "i" else dtype.kind == "f"
-    return fits and given.kind in "biu" and given != "u8" and given.isnative and is_plain(array)
+    if fits and given.kind in "biu" and given != "u8" and given.isnative and is_plain(array):
+        return array
+    return as_plain(array, dtype, modulus)
 
 
 def narrowed(array: Array) -> Array:

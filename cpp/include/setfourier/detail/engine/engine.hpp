@@ -90,7 +90,7 @@ class Engine {
   void leaf(Source<T> source, T* target, std::size_t count, unsigned stages, std::size_t unit,
             Lookahead<T>& lookahead) const {
     lookahead.reach(widest(source, target) + count);
-    passes_.leaf(take_in(source, target, count), target, count, stages, unit, lookahead);
+    passes_.leaf(take_in(source, target, count), target, target, count, stages, unit, lookahead);
   }
 
   /// Depth-first, so that each pass finds its input in the nearest cache that can hold it.

@@ -9,7 +9,7 @@
 #include <stdexcept>
 
 #include "../simd/targets.hpp"
-#include "cuts.hpp"
+#include "../support/cuts.hpp"
 #include "lookahead.hpp"
 
 namespace setfourier::detail {
@@ -52,20 +52,23 @@ class Passes {
   }
 
   /// All `stages` stages of signals that fill `count` entries and fit the first-level cache.
-  void leaf(const T* source, T* target, std::size_t count, unsigned stages, std::size_t unit,
-            Lookahead<T>& lookahead) const {
+  /// All passes but the last write to `work`, which may be the source or the target.
+  void leaf(const T* source, T* work, T* target, std::size_t count, unsigned stages,
+            std::size_t unit, Lookahead<T>& lookahead) const {
     const std::size_t lanes = vectors_->lanes;
     unsigned done = 0;
     if (unit < lanes && std::has_single_bit(unit) && stages > 0) {
       const std::size_t whole = count & ~((lanes << head_vector_stages) - 1);
       if (whole != 0) {
         if (whole != count) {
-          leaf(source + whole, target + whole, count - whole, stages, unit, lookahead);
+          leaf(source + whole, work + whole, target + whole, count - whole, stages, unit,
+               lookahead);
         }
         const unsigned first = log2_of(unit);
         done = std::min(stages, log2_of(lanes) + head_vector_stages - first);
-        vectors_->head(ring_, {source, target, whole, first, first + done, lookahead.take(whole)});
-        source = target;
+        T* const next = done == stages ? target : work;
+        vectors_->head(ring_, {source, next, whole, first, first + done, lookahead.take(whole)});
+        source = next;
         count = whole;
       }
     }
@@ -73,8 +76,9 @@ class Passes {
       const std::size_t stride = unit << done;
       const unsigned step = next_step(stages - done, stride);
       done += step;
-      across(source, target, step, stride, stride, (count >> step) / stride, lookahead.take(count));
-      source = target;
+      T* const next = done == stages ? target : work;
+      across(source, next, step, stride, stride, (count >> step) / stride, lookahead.take(count));
+      source = next;
     }
     if (source != target) std::copy_n(source, count, target);
   }

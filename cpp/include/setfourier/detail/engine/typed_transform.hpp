@@ -26,8 +26,8 @@ template <class T>
 void scale_all(T* values, std::size_t count, const T& factor, int threads) {
   parallel_pieces(count, scan_piece, threads_for(count * sizeof(T), threads),
                   [&](std::size_t begin, std::size_t length) {
-                    for (std::size_t i = begin; i < begin + length; ++i)
-                      values[i] = values[i] * factor;
+                    SETFOURIER_DETAIL_ACTIVE(scale<Plain<T>>)({}, values + begin, values + begin,
+                                                              length, factor);
                   });
 }
 

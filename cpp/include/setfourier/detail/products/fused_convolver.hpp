@@ -78,6 +78,10 @@ class Convolver {
     [[nodiscard]] Part operator+(std::size_t offset) const {
       return {values + offset, work != nullptr ? work + offset : nullptr};
     }
+
+    [[nodiscard]] Part moved_to(T* room) const {
+      return {values, work != nullptr ? room : nullptr};
+    }
   };
 
   [[nodiscard]] const Ring& ring() const { return inverse_.ring(); }
@@ -105,7 +109,7 @@ class Convolver {
     if (part.work == nullptr) return;
     if (stages == leaf_stages_) {
       Lookahead<T> none;
-      passes.leaf(part.values, part.work, count, stages, shape_.unit, none);
+      passes.leaf(part.values, part.work, part.work, count, stages, shape_.unit, none);
     } else {
       const std::size_t stride = count >> outer_pass_stages;
       passes.across(part.values, part.work, outer_pass_stages, stride, stride);
@@ -137,18 +141,33 @@ class Convolver {
     return result;
   }
 
+  /// Numbers pass through aligned memory that never leaves the first-level cache.
+  void leaf(Part h, Part s, T* target, std::size_t count) const {
+    if constexpr (is_vectorised<Ring>) {
+      alignas(widest_vector_bytes) T left[leaf_bytes / sizeof(T)];
+      alignas(widest_vector_bytes) T right[leaf_bytes / sizeof(T)];
+      multiply_leaves(h.moved_to(left), s.moved_to(right), right, target, count);
+    } else {
+      multiply_leaves(h, s, target, target, count);
+    }
+  }
+
+  void multiply_leaves(Part h, Part s, T* work, T* target, std::size_t count) const {
+    descend(response_, h, count, leaf_stages_);
+    descend(forward_, s, count, leaf_stages_);
+    product_(ring(), h.values, s.values, work, count);
+    if constexpr (is_vectorised<Ring>) {
+      if (factor_) SETFOURIER_DETAIL_ACTIVE(scale<Ring>)(ring(), work, work, count, *factor_);
+    }
+    Lookahead<T> none;
+    inverse_.leaf(work, work, target, count, leaf_stages_, shape_.unit, none);
+  }
+
   /// h goes first at every step, because the target may be h's own memory.
   void block(Part h, Part s, T* target, std::size_t count, unsigned stages) const {
+    if (stages == leaf_stages_) return leaf(h, s, target, count);
     descend(response_, h, count, stages);
     descend(forward_, s, count, stages);
-    if (stages == leaf_stages_) {
-      product_(ring(), h.values, s.values, target, count);
-      if constexpr (is_vectorised<Ring>) {
-        if (factor_) SETFOURIER_DETAIL_ACTIVE(scale<Ring>)(ring(), target, target, count, *factor_);
-      }
-      Lookahead<T> none;
-      return inverse_.leaf(target, target, count, stages, shape_.unit, none);
-    }
     const std::size_t stride = count >> outer_pass_stages;
     for (std::size_t at = 0; at < count; at += stride) {
       block(h + at, s + at, target + at, stride, stages - outer_pass_stages);

@@ -1,6 +1,7 @@
 // One convolution or deconvolution, for each kind of element.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <complex>
@@ -100,26 +101,35 @@ void convolve(Operand<T> filter, Operand<T> signal, T* target, Shape shape, cons
                               ")");
 }
 
-/// Inverts all the residues for the price of one inversion and three products each.
+/// Inverts a power of two of residues for the price of one inversion and three products each, or
+/// leaves them as they are if one has no inverse. `room` has twice as many words.
 template <class Word>
-void invert_residues(const Modulus& ring, Word* values, std::size_t rows, unsigned n) {
+bool invert_together(const Residues<Word>& ring, Word* values, std::size_t count, Word* room) {
+  if (count == 1) {
+    const auto inverse = static_cast<Word>(ring.inverse(*values));
+    if (inverse != 0) *values = inverse;
+    return inverse != 0;
+  }
+  const auto multiply = product_loop<Residues<Word>, 1>();
+  const std::size_t half = count / 2;
+  multiply(ring, values, values + half, room, half);
+  if (!invert_together(ring, room, half, room + half)) return false;
+  multiply(ring, room, values, room + half, half);
+  multiply(ring, room, values + half, values, half);
+  std::copy_n(room + half, half, values + half);
+  return true;
+}
+
+template <class Word>
+void invert_residues(const Residues<Word>& ring, Word* values, std::size_t rows, unsigned n) {
+  constexpr std::size_t most_together = 4096;
   const std::size_t count = rows << n;
-  const Buffer<std::uint32_t> before(count);
-  std::uint64_t product = 1;
-  for (std::size_t i = 0; i < count; ++i) {
-    before.data()[i] = static_cast<std::uint32_t>(product);
-    product = product * values[i] % ring.modulus;
-  }
-  std::uint64_t inverse = ring.inverse(product);
-  for (std::size_t i = 0; inverse == 0 && i < count; ++i) {
-    if (values[i] == 0) refuse_frequency(i, n, rows, "is zero");
-    if (ring.inverse(values[i]) == 0)
-      refuse_frequency(i, n, rows, "shares a factor with the modulus");
-  }
-  for (std::size_t i = count; i-- > 0;) {
-    const std::uint64_t value =
-        std::exchange(values[i], static_cast<Word>(inverse * before.data()[i] % ring.modulus));
-    inverse = inverse * value % ring.modulus;
+  const Buffer<Word> room(2 * std::min(count, most_together));
+  for (std::size_t at = 0, length = 0; at < count; at += length) {
+    length = std::bit_floor(std::min(count - at, most_together));
+    if (invert_together(ring, values + at, length, room.data())) continue;
+    while (ring.inverse(values[at]) != 0) ++at;
+    refuse_frequency(at, n, rows, values[at] == 0 ? "is zero" : "shares a factor with the modulus");
   }
 }
 

@@ -75,12 +75,15 @@ inline constinit Shelves shelves;
 /// Starts on a cache line, or if it is large on a huge page.
 class Block {
  public:
+  /// So many bytes before the data are free for the owner's notes.
+  static constexpr std::size_t room_before = 32;
+
   Block() = default;
 
   explicit Block(std::size_t bytes) : size_(is_kept(bytes) ? std::bit_ceil(bytes) : bytes) {
     if (is_kept(size_)) start_ = shelves.take(size_);
     if (start_ != nullptr) return;
-    start_ = new std::byte[size_ + alignment()];
+    start_ = new std::byte[room_before + alignment() + size_];
 #ifdef MADV_HUGEPAGE
     if (alignment() == huge_page_bytes) madvise(data(), size_, MADV_HUGEPAGE);
 #endif
@@ -103,7 +106,8 @@ class Block {
   }
 
   [[nodiscard]] void* data() const {
-    return start_ + ((0 - reinterpret_cast<std::uintptr_t>(start_)) & (alignment() - 1));
+    std::byte* const first = start_ + room_before;
+    return first + ((0 - reinterpret_cast<std::uintptr_t>(first)) & (alignment() - 1));
   }
 
  private:

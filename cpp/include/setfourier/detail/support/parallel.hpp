@@ -7,6 +7,7 @@
 #include <string>
 
 #include "../simd/routines.hpp"
+#include "cuts.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -20,9 +21,6 @@
 namespace setfourier::detail {
 
 inline constexpr int most_threads = 1024;
-
-/// Below this much data per thread, waking a thread costs more than it saves (fitted on Zen 3).
-inline constexpr std::size_t bytes_per_thread = std::size_t{128} << 10U;
 
 #ifdef _OPENMP
 inline constexpr bool has_openmp = true;
@@ -54,7 +52,7 @@ inline int threads_for(std::size_t bytes, int requested) {
     throw std::invalid_argument("threads must be positive, or 0 or -1 for OpenMP's limit, got " +
                                 std::to_string(requested));
   }
-  const std::size_t worthwhile = bytes / bytes_per_thread;
+  const std::size_t worthwhile = bytes / active_cuts().bytes_per_thread;
   if (worthwhile < 2) return 1;
   return static_cast<int>(
       std::min(worthwhile, static_cast<std::size_t>(usable_threads(requested))));

@@ -87,7 +87,7 @@ inline StackSizes read_stack_sizes() noexcept {
 /// Read on loading, as libgomp does.
 inline const StackSizes worker_stacks = read_stack_sizes();
 
-/// What musl gives every thread. The loops take under a quarter of it (GCC 12, -O2, AVX-512).
+/// What musl gives every thread. The loops take about half of it (GCC 12, -O2, AVX-512).
 inline constexpr std::size_t least_worker_stack = std::size_t{128} << 10U;
 
 inline bool worker_stacks_too_small() {

@@ -1,0 +1,98 @@
+// How the work is cut, and where it finds its memory, must change no value.
+#include <algorithm>
+#include <bit>
+#include <cfenv>
+#include <span>
+
+#include "harness.hpp"
+
+namespace {
+
+namespace core = sf::detail;
+
+std::vector<double> fractions(std::size_t count) {
+  std::vector<double> x(count);
+  for (std::size_t i = 0; i < count; ++i) x[i] = 1 / static_cast<double>(1 + i % 1013);
+  return x;
+}
+
+void cuts_of_other_machines() {
+  const core::Cuts own = core::active_cuts();
+  const core::Cuts small{.leaf_bytes = 32768, .near_block_bytes = 65536, .tile_row_bytes = 2048};
+  for (const std::size_t length : {1U << 15U, 1U << 17U, 1U << 18U}) {
+    const std::vector<double> x = fractions(length);
+    std::vector<std::vector<double>> results;
+    for (const core::Cuts& cuts : {core::Cuts{}, small}) {
+      core::active_cuts() = cuts;
+      std::vector<double>& y = results.emplace_back(2 * length + 1);
+      sf::dsft(x, std::span(y).subspan(1, length), sf::Model::delay, {.threads = 1});
+      sf::convolve(x, x, std::span(y).last(length), sf::Model::symmetric_difference);
+    }
+    core::active_cuts() = own;
+    expect(results[0] == results[1], "length " + std::to_string(length));
+  }
+}
+
+/// Runs the tasks of any number of threads, backwards, on this one.
+struct Pretended {
+  static int threads(std::size_t /*bytes*/, int requested) { return requested; }
+
+  template <class Body>
+  static void run(std::size_t tasks, int threads, const Body& body) {
+    while (tasks-- > 0) body(tasks, tasks % static_cast<std::size_t>(threads));
+  }
+};
+
+void ranked_product_on_many_threads() {
+  for (const unsigned n : {14U, 18U}) {
+    const std::vector<double> f = fractions(std::size_t{1} << n);
+    const core::RankedProduct<core::Plain<double>, Pretended> product({}, n);
+    std::vector<double> alone(f.size());
+    product.run({f.data(), 1}, {f.data(), 1}, alone.data(), 1, 1, {});
+    for (const int threads : {5, 1000}) {
+      std::vector<double> shared = f;
+      product.run({f.data(), 1}, {shared.data(), 1}, shared.data(), 1, threads, {});
+      expect(shared == alone, std::to_string(threads) + " threads");
+    }
+  }
+}
+
+/// With every entry -1, the product at a set is 2^size, from the largest sums that can occur.
+void largest_residues_in_every_rounding_mode() {
+  for (const int mode : {FE_UPWARD, FE_DOWNWARD, FE_TONEAREST}) {
+    for (const std::int32_t modulus : {2, 3, 65537, 998244353, 2147483646, 2147483647}) {
+      std::vector<std::int32_t> y(1U << 12U, -1);
+      std::fesetround(mode);
+      sf::subset_convolve(y, y, y, {.modulus = modulus});
+      std::fesetround(FE_TONEAREST);
+      for (unsigned set = 0; set < y.size(); ++set)
+        expect(y[set] == (1 << std::popcount(set)) % modulus, std::to_string(modulus));
+    }
+  }
+}
+
+void kept_memory_is_reused_and_bounded() {
+  const void* const first = core::Block(100000).data();
+  const core::Block again(100001);
+  const core::Block other(100000);
+  expect(again.data() == first && other.data() != first, "a block has one user at a time");
+
+  core::Shelves shelves;
+  constexpr std::size_t largest = core::Shelves::largest;
+  for (const std::size_t size : {largest / 4, largest / 2, largest, largest, largest})
+    shelves.put(new std::byte[1], size);
+  std::size_t kept = 0;
+  for (std::size_t size = core::Shelves::smallest; size <= largest; size *= 2) {
+    for (; const std::byte* block = shelves.take(size); kept += size) delete[] block;
+  }
+  expect(kept == core::most_kept_bytes, "the shelves are full, and no more");
+}
+
+}  // namespace
+
+std::vector<Test> scheduling_tests() {
+  return {{"cuts of other machines", cuts_of_other_machines},
+          {"ranked product on many threads", ranked_product_on_many_threads},
+          {"largest residues", largest_residues_in_every_rounding_mode},
+          {"kept memory", kept_memory_is_reused_and_bounded}};
+}
