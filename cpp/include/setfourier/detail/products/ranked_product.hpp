@@ -140,7 +140,8 @@ class RankedProduct {
   /// The nodes of the first levels take turns, which saves memory and lets the watcher see
   /// progress.
   [[nodiscard]] unsigned levels_in_turn(int threads) const {
-    return threads == 1 ? std::min(levels_, 5U) : std::clamp(n_, 17U, 20U) - 17;
+    if (threads == 1 || n_ >= 24) return std::min(levels_, 5U);
+    return std::clamp(n_, 17U, 20U) - 17;
   }
 
   /// Eight subtrees a thread, as their costs differ.
