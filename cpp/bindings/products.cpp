@@ -19,13 +19,13 @@ class Given {
  public:
   Given(const py::array& values, const RowNumbers& row_of, const py::array& out, core::Shape shape)
       : data_(values.data()), row_of_(row_of ? row_of->data() : nullptr) {
-    const auto own = shape_along(values, -1);
     const auto stored = stored_as(values.dtype(), out.dtype());
-    require(own && own->n == shape.n && stored && is_plain(values) && same_or_apart(values, out));
+    shape_ = shape_along(values, -1).value_or(core::Shape{});
+    stored_ = stored.value_or(core::Stored::native);
+    require(shape_.unit == 1 && shape_.n == shape.n && stored && is_plain(values) &&
+            same_or_apart(values, out));
     require(row_of ? std::cmp_equal(row_of->size(), shape.batch)
-                   : own->batch == shape.batch || own->batch == 1);
-    shape_ = *own;
-    stored_ = *stored;
+                   : shape_.batch == shape.batch || shape_.batch == 1);
   }
 
   core::Operand<T> operand(int threads) {

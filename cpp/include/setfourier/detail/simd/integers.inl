@@ -7,7 +7,7 @@ inline constexpr std::size_t fixed_run = 64;
 template <class From, class To>
 SETFOURIER_DETAIL_INLINE void convert_run(const From* __restrict source, To* __restrict target,
                                           std::size_t count, bool as_flags) {
-  for (std::size_t i = 0; i < count; ++i)
+  for (std::size_t i = 0; i < count; ++i)  // NOLINTNEXTLINE(*-signed-char-misuse): it is a number.
     target[i] = static_cast<To>(as_flags ? static_cast<From>(source[i] != 0) : source[i]);
 }
 
@@ -102,9 +102,9 @@ double sum_of_magnitudes(const Word* source, std::size_t count) {
   for (std::size_t i = 0; i < whole; i += Count) {
     const V word = load<V>(source + i);
     const V negative = word >> sign_bit<Word>;
-    const auto size = Sums((word ^ (V{} - negative)) + negative);  // NOLINT(*-casting)
-    lows += size & 0xffffffffU;
-    highs += size >> 32U;
+    const V size = (word ^ (V{} - negative)) + negative;
+    lows += Sums(size) & 0xffffffffU;
+    highs += Sums(size) >> 32U;
   }
   std::uint64_t halves[2][sizeof(Sums) / 8];
   store(halves[0], lows);

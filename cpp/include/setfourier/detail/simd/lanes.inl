@@ -230,10 +230,8 @@ struct Lanes<Residues<std::uint32_t>, Count> {
   }
 
   // These casts keep a vector's bits, and convert a single number.
-  SETFOURIER_DETAIL_INLINE static Pairs pairs(V a) { return Pairs(a); }  // NOLINT(*-casting)
-  SETFOURIER_DETAIL_INLINE static V joined(Pairs even, Pairs odd) {
-    return V(even | odd << 32U);  // NOLINT(*-casting)
-  }
+  SETFOURIER_DETAIL_INLINE static Pairs pairs(V a) { return Pairs(a); }
+  SETFOURIER_DETAIL_INLINE static V joined(Pairs even, Pairs odd) { return V(even | odd << 32U); }
 
   Wide wide;
   V modulus;

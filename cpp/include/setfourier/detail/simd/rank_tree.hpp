@@ -60,7 +60,7 @@ class Split {  // NOLINT(*-member-init): clearing the lists would take as long a
     // The upper child's lowest and highest coefficients are no sums, and stay where they are.
     f_[0] = f[0];
     g_[0] = g[0];
-    for (unsigned k = 1; k <= rank; ++k) {
+    for (std::size_t k = 1; k <= rank; ++k) {
       f_[k] = scratch + (2 * k - 1) * plane;
       g_[k] = scratch + 2 * k * plane;
     }

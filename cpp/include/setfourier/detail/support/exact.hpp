@@ -32,7 +32,7 @@ class Garner {
   /// log2 of the number modulo which the words are right.
   [[nodiscard]] double known_bits() const { return std::log2(size_); }
 
-  [[nodiscard]] Modular next_ring() const { return Modular(check_primes.at(used_)); }
+  [[nodiscard]] Modular next_ring() const { return Modular{check_primes.at(used_)}; }
 
   /// Takes the residues in next_ring(). Throws if a value turns out not to fit its word.
   void refine(std::uint64_t* words, const std::uint64_t* residues, std::size_t count, int threads) {
