@@ -130,7 +130,7 @@ class RankedProduct {
 
  private:
   static constexpr unsigned shortest_split = 14;
-  /// With 256 subtrees at a time, the scratch stays below 10 operands.
+  /// With 256 subtrees at a time, the scratch stays below 12 operands from n = 20 on.
   static constexpr unsigned most_shared_levels = 8;
   /// Threads share a node's planes in strips of this many entries.
   static constexpr std::size_t strip = 4096;
