@@ -20,14 +20,22 @@ Times = dict[str, np.ndarray]
 SHORTEST_SAMPLE = 0.002
 
 
+def _timed(call: Call, count: int = 1) -> float:
+    start = time.perf_counter()
+    for _ in range(count):
+        call()
+    return (time.perf_counter() - start) / count
+
+
 def interleaved(calls: Mapping[str, Call], seconds: float = 2.0, least: int = 5) -> Times:
     """Time the calls in turn, round after round, so that all meet the same noise."""
     repeats = {}
     for name, call in calls.items():
-        call()
-        start = time.perf_counter()
-        call()
-        repeats[name] = max(1, int(SHORTEST_SAMPLE / (time.perf_counter() - start)))
+        # A short call's first time says little about its later ones.
+        seconds_each = _timed(call)
+        if seconds_each < 50 * SHORTEST_SAMPLE:
+            seconds_each = _timed(call)
+        repeats[name] = max(1, int(SHORTEST_SAMPLE / seconds_each))
     samples: dict[str, list[float]] = {name: [] for name in calls}
     order = np.random.default_rng(0)
     deadline = time.perf_counter() + seconds
@@ -35,11 +43,7 @@ def interleaved(calls: Mapping[str, Call], seconds: float = 2.0, least: int = 5)
     while rounds < least or time.perf_counter() < deadline:
         # Shuffled, so that no call always finds the caches as the same other call left them.
         for name in order.permutation(list(calls)):
-            call, count = calls[name], repeats[name]
-            start = time.perf_counter()
-            for _ in range(count):
-                call()
-            samples[name].append((time.perf_counter() - start) / count)
+            samples[name].append(_timed(calls[name], repeats[name]))
         rounds += 1
     return {name: np.array(times) for name, times in samples.items()}
 

@@ -52,9 +52,11 @@ py::object transform(py::handle given, int kernel, int divisor, int ordering, py
 void shift(const py::array& x, py::array& out, int kernel, std::uint64_t mask, py::ssize_t axis,
            std::int64_t modulus, int threads) {
   const auto shape = shape_along(x, axis);
-  require(shape && is_plain(x) && can_receive(out, x, x.dtype()) && mask >> shape->n == 0);
-  require(visit_type(x.dtype(), [&]<class T>(T /*type*/) {
-    const auto* from = static_cast<const T*>(x.data());
+  const auto stored = stored_as(x.dtype(), out.dtype());
+  require(shape && stored && is_plain(x) && can_receive(out, x, out.dtype()));
+  require(mask >> shape->n == 0);
+  require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
+    const core::SourceFor<T> from(x.data(), *stored);
     auto* to = static_cast<T*>(out.mutable_data());
     const Unlocked unlocked(shape->size());
     core::shift(from, to, *shape, core::AnyKernel{decode_kernel(kernel)}, mask,

@@ -58,12 +58,11 @@ void shift_in_ring(const Ring& ring, Source<T> source, T* target, Shape shape, C
 }
 
 template <class T, class Choice>
-void shift(const T* source, T* target, Shape shape, Choice kernel, std::uint64_t mask,
+void shift(SourceFor<T> input, T* target, Shape shape, Choice kernel, std::uint64_t mask,
            const Options& options) {
   using Scalar = typename Element<T>::Scalar;
   check_modulus_applies<T>(options.modulus);
   shape.unit *= Element<T>::parts;
-  const Source<Scalar> input = scalars(source);
   const auto run = [&](const auto& ring, auto from, auto* result) {
     shift_in_ring(ring, from, result, shape, kernel, mask, options.threads);
   };
@@ -97,7 +96,7 @@ template <detail::Output Out, detail::InputFor<Out> In>
 void shift(In&& x, Out&& y, const std::vector<int>& by, Model model, const Options& options = {}) {
   using T = std::ranges::range_value_t<Out>;
   const detail::Shape shape = detail::checked_shape<T>(detail::view(x), detail::view(y), options);
-  detail::shift<T>(std::ranges::data(x), std::ranges::data(y), shape,
+  detail::shift<T>(detail::scalars(std::ranges::data(x)), std::ranges::data(y), shape,
                    detail::kernel_of<&detail::ModelKernels::shift>(model),
                    detail::mask_of(by, shape.n), options);
 }

@@ -37,7 +37,7 @@ def shift(operation: Shift, x: Array, options: Options) -> Array:
     target = _core.target_for(
         x, x, False, options.axis, options.dtype, options.out, modulus, workers
     )
-    if target is None or target.dtype != x.dtype:
+    if target is None:
         return run(operation, (x,), options)
     operation.call(x, target, -1, modulus or 0, workers or 0)
     return target

@@ -49,8 +49,7 @@ def _of_one(
     pattern = array if out is None else np.asarray(out)
     order = sorted(range(array.ndim), key=lambda each: -abs(pattern.strides[each]))
     given, wanted = array.transpose(order), pattern.transpose(order)
-    prepare = layout.as_readable if isinstance(operation, Transform) else layout.as_plain
-    source = prepare(given, dtype, modulus)
+    source = layout.as_readable(given, dtype, modulus)
     if out is not None and layout.is_plain(wanted):
         source, target = layout.apart_from(source, wanted), wanted
     else:

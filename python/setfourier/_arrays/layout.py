@@ -41,22 +41,19 @@ def is_plain(array: Array) -> bool:
     return array.flags.c_contiguous and array.flags.aligned
 
 
-def as_plain(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
-    """Return the array in the core's layout: itself if possible, else a copy."""
-    if modulus and array.dtype.kind == "u" and array.itemsize == 8:
+def as_readable(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
+    """Return the array as the core can read it: itself if possible, else a copy.
+
+    Narrow integers stay as they are, as the core widens them itself.
+    """
+    given = array.dtype
+    if modulus and given.kind == "u" and given.itemsize == 8:
         array = array % np.uint64(modulus)
-    if array.dtype == dtype and is_plain(array):
+    fits = given.itemsize < dtype.itemsize if dtype.kind == "i" else dtype.kind == "f"
+    is_widened = fits and given.kind in "biu" and given != "u8" and given.isnative
+    if (given == dtype or is_widened) and is_plain(array):
         return array
     return np.array(array, dtype=dtype, order="C")
-
-
-def as_readable(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
-    """As `as_plain`, but integers stay as they are if the core can widen them itself."""
-    given = array.dtype
-    fits = given.itemsize < dtype.itemsize if dtype.kind == "i" else dtype.kind == "f"
-    if fits and given.kind in "biu" and given != "u8" and given.isnative and is_plain(array):
-        return array
-    return as_plain(array, dtype, modulus)
 
 
 def narrowed(array: Array) -> Array:

@@ -57,8 +57,8 @@ class Engine {
       const std::size_t piece = std::max<std::size_t>(block_limit / block_size, 1) * block_size;
       parallel_pieces(size, piece, threads, [&](std::size_t begin, std::size_t length) {
         Lookahead<T> lookahead;
-        const T* const input = widest(source + begin, target + begin);
-        if (size * sizeof(T) > active_cuts().cached_bytes) lookahead = {input, input + length};
+        if (size * sizeof(T) > active_cuts().cached_bytes)
+          lookahead = {(source + begin).native(), target + begin, length};
         blocks(source + begin, target + begin, length, done, unit, lookahead);
       });
       source = target;
@@ -68,11 +68,6 @@ class Engine {
 
  private:
   [[nodiscard]] bool has_intake() const { return is_modular<Ring> || factor_.has_value(); }
-
-  /// What is most worth prefetching.
-  static const T* widest(Source<T> source, const T* target) {
-    return source.native() != nullptr ? source.native() : target;
-  }
 
   /// Widens, reduces and scales the input. Returns where it then is.
   const T* take_in(Source<T> input, T* target, std::size_t count) const {
@@ -89,7 +84,7 @@ class Engine {
 
   void leaf(Source<T> source, T* target, std::size_t count, unsigned stages, std::size_t unit,
             Lookahead<T>& lookahead) const {
-    lookahead.reach(widest(source, target) + count);
+    lookahead.reach(target + count);
     passes_.leaf(take_in(source, target, count), target, target, count, stages, unit, lookahead);
   }
 
