@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from functools import partial
+from subprocess import PIPE
 
 import numpy as np
 
@@ -84,8 +85,14 @@ def _measure(name: str, kind: str, n: int, variant: str) -> float:
     return ratio(times, "call", "transform")
 
 
-def _in_a_new_process(*case: object) -> float:
-    return float(subprocess.check_output([sys.executable, __file__, json.dumps(case)]))
+def _in_new_processes(cases: list[tuple[str, str, int, str]]) -> list[float]:
+    """Starting takes longer than most cases. So all start together, and then measure in turn."""
+    command = [sys.executable, __file__]
+    waiting = [subprocess.Popen(command, stdin=PIPE, stdout=PIPE, text=True) for _ in cases]
+    for process in waiting:
+        process.stdout.readline()
+    pairs = zip(waiting, cases, strict=True)
+    return [float(process.communicate(json.dumps(case))[0]) for process, case in pairs]
 
 
 def convolve() -> None:
@@ -97,7 +104,7 @@ def convolve() -> None:
     )
     for kind in ("float32", "float64"):
         for n in SIZES:
-            *ours, peer = (_in_a_new_process("convolve 5", kind, n, each) for each in variants)
+            *ours, peer = _in_new_processes([("convolve 5", kind, n, each) for each in variants])
             row(kind, n, *ours, peer / ours[1])
 
 
@@ -115,7 +122,7 @@ def _sweep(names: list[str], kinds: list[str]) -> None:
             sizes = [
                 n for n in SIZES if name != "subset_convolve" or n <= _LARGEST_SUBSET_CONVOLUTION
             ]
-            costs = [_in_a_new_process(name, kind, n, "default") for n in sizes]
+            costs = _in_new_processes([(name, kind, n, "default") for n in sizes])
             steps = zip(sizes[2:], costs[2:], map(max, costs, costs[1:]), strict=False)
             cliffs = [n for n, cost, below in steps if cost > _CLIFF * below]
             row(
@@ -138,4 +145,5 @@ def products() -> None:
 SECTIONS = (convolve, transforms, products)
 
 if __name__ == "__main__":
-    print(_measure(*json.loads(sys.argv[1])))
+    print("ready", flush=True)
+    print(_measure(*json.load(sys.stdin)))
