@@ -133,6 +133,16 @@ void invert_residues(const Residues<Word>& ring, Word* values, std::size_t rows,
   }
 }
 
+/// The library's division is several times slower, and is needed only near the ends of the range.
+template <class T>
+std::complex<T> reciprocal(std::complex<T> z) {
+  if constexpr (std::is_floating_point_v<T>) {
+    const T square = z.real() * z.real() + z.imag() * z.imag();
+    if (std::isnormal(square)) return std::conj(z) / square;
+  }
+  return std::complex<T>{1} / z;
+}
+
 /// Refuses a response with a zero. Inverts it, except for real numbers, which divide as fast.
 template <class T, class Ring>
 void prepare_divisor(const Ring& ring, typename Ring::Scalar* response, std::size_t rows,
@@ -143,7 +153,7 @@ void prepare_divisor(const Ring& ring, typename Ring::Scalar* response, std::siz
     T* const values = reinterpret_cast<T*>(response);
     for (std::size_t i = 0; i < rows << n; ++i) {
       if (values[i] == T{}) refuse_frequency(i, n, rows, "is zero");
-      if constexpr (Element<T>::parts == 2) values[i] = T{1} / values[i];
+      if constexpr (Element<T>::parts == 2) values[i] = reciprocal(values[i]);
     }
   }
 }
