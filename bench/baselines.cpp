@@ -1,4 +1,5 @@
 // Textbook methods and the machine's limits. measure.py builds this with -O3 -march=native.
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -55,6 +56,15 @@ void textbook_submasks(const double* f, const double* g, double* y, std::size_t 
     for (std::size_t subset = set; subset != 0; subset = (subset - 1) & set)
       sum += f[subset] * g[set ^ subset];
     y[set] = sum;
+  }
+}
+
+void textbook_max_plus(const double* f, const double* g, double* y, std::size_t length) {
+  for (std::size_t set = 0; set < length; ++set) {
+    double best = f[0] + g[set];
+    for (std::size_t subset = set; subset != 0; subset = (subset - 1) & set)
+      best = std::max(best, f[subset] + g[set ^ subset]);
+    y[set] = best;
   }
 }
 

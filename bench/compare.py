@@ -12,6 +12,7 @@ GROUPS = (
     "transforms",
     "convolutions",
     "cliffs",
+    "algebra",
     "spectra",
     "explanation",
     "estimation",

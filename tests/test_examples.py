@@ -9,8 +9,18 @@ pytestmark = pytest.mark.slow
 
 
 def test_colourings():
-    # Values of the Petersen graph's chromatic polynomial.
-    assert re.findall(r"has (\d+)", run_example("colourings.py")) == ["0", "120", "12960"]
+    # The Petersen graph's chromatic polynomial, in its published factors.
+    factors = [1, -12, 67, -230, 529, -814, 775, -352]
+    expected = np.polymul(np.poly([0, 1, 2]).astype(int), factors).tolist()
+    output = run_example("colourings.py")
+    assert re.findall(r"has (\d+)", output) == ["0", "120", "12960", "332880"]
+    assert str(expected) in output
+
+
+def test_reliability():
+    # The complete graph on 4 vertices is connected with chance 16p^3 - 33p^4 + 24p^5 - 6p^6.
+    expected = np.polyval([-6, 24, -33, 16, 0, 0, 0], 0.9)
+    assert f"{expected:.6f}" in run_example("reliability.py").splitlines()[0]
 
 
 def test_dempster_shafer():
@@ -33,9 +43,12 @@ def test_sensor_compression_without_a_file():
 
 
 def test_auction_sampling_beats_quadratic_fits():
-    rows = [line for line in run_example("auction_sampling.py").splitlines() if line[0] == "("]
-    assert len(rows) == 6
-    for row in rows:
+    rows = [line for line in run_example("auction_sampling.py").splitlines() if line[:1] == "("]
+    assert len(rows) == 8
+    for row in rows[6:]:
+        sampled, fitted = map(float, re.findall(r"(\S+) ±", row))
+        assert fitted < sampled <= 100
+    for row in rows[:6]:
         sampled, fitted, best_quadratic = map(float, re.findall(r"(\S+) ±", row))
         assert sampled < best_quadratic < fitted
 

@@ -7,7 +7,9 @@ pybind11_add_module(_core NO_EXTRAS ${sources})
 # Most of a short file's time goes into pybind11, so the short ones are compiled as one.
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(columns.cpp module.cpp residues.cpp results.cpp rows.cpp terms.cpp
-  transforms.cpp PROPERTIES UNITY_GROUP short)
+  transforms.cpp tropical.cpp PROPERTIES UNITY_GROUP short)
+# These share the subset convolution.
+set_source_files_properties(products.cpp series.cpp PROPERTIES UNITY_GROUP products)
 target_link_libraries(_core PRIVATE setfourier::setfourier)
 setfourier_add_warnings(_core)
 if(NOT MSVC)

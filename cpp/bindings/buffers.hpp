@@ -27,6 +27,8 @@ using Plain = py::array_t<T, py::array::c_style>;
 
 void bind_transforms(py::module_& module);
 void bind_products(py::module_& module);
+void bind_series(py::module_& module);
+void bind_tropical(py::module_& module);
 void bind_results(py::module_& module);
 void bind_residues(py::module_& module);
 void bind_terms(py::module_& module);

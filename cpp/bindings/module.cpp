@@ -29,6 +29,8 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_results(module);
   bindings::bind_transforms(module);
   bindings::bind_products(module);
+  bindings::bind_series(module);
+  bindings::bind_tropical(module);
   bindings::bind_residues(module);
   bindings::bind_terms(module);
   bindings::bind_rows(module);

@@ -7,57 +7,10 @@
 #include "arguments.hpp"
 #include "buffers.hpp"
 #include "instances.hpp"
+#include "operands.hpp"
 
 namespace bindings {
 namespace {
-
-using RowNumbers = std::optional<py::array_t<std::int64_t, py::array::c_style>>;
-
-/// An operand, which may still have to be widened.
-template <class T>
-class Given {
- public:
-  Given(const py::array& values, const RowNumbers& row_of, const py::array& out, core::Shape shape)
-      : data_(values.data()), row_of_(row_of ? row_of->data() : nullptr) {
-    const auto stored = stored_as(values.dtype(), out.dtype());
-    shape_ = shape_along(values, -1).value_or(core::Shape{});
-    stored_ = stored.value_or(core::Stored::native);
-    require(shape_.unit == 1 && shape_.n == shape.n && stored && is_plain(values) &&
-            same_or_apart(values, out));
-    require(row_of ? std::cmp_equal(row_of->size(), shape.batch)
-                   : shape_.batch == shape.batch || shape_.batch == 1);
-  }
-
-  core::Operand<T> operand(int threads) {
-    if (stored_ == core::Stored::native)
-      return {static_cast<const T*>(data_), shape_.batch, row_of_};
-    widened_ = core::Buffer<T>(shape_.size());
-    core::convert_all({data_, stored_}, core::scalars(widened_.data()), shape_.size(), threads);
-    return {widened_.data(), shape_.batch, row_of_};
-  }
-
- private:
-  const void* data_;
-  const std::int64_t* row_of_;
-  core::Shape shape_{};
-  core::Stored stored_{};
-  core::Buffer<T> widened_{0};
-};
-
-/// Calls body(left, right, target, shape) without the GIL.
-template <class Body>
-void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g,
-                const RowNumbers& g_rows, py::array& out, int threads, const Body& body) {
-  const auto shape = shape_along(out, -1);
-  require(shape && is_plain(out));
-  require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
-    Given<T> left(f, f_rows, out, *shape);
-    Given<T> right(g, g_rows, out, *shape);
-    auto* target = static_cast<T*>(out.mutable_data());
-    const Unlocked unlocked(shape->size());
-    body(left.operand(threads), right.operand(threads), target, *shape);
-  }));
-}
 
 /// Takes the user's arguments. Returns an array for their product if they can be used as they are.
 py::object target_for(py::handle left, py::handle right, bool divides, py::handle axis,

@@ -14,8 +14,17 @@ from ._arrays.convolutions import (
 )
 from ._arrays.installation import get_cmake_dir, get_include, info
 from ._arrays.model import Model
+from ._arrays.series import (
+    power_projection,
+    subset_compose,
+    subset_divide,
+    subset_exp,
+    subset_log,
+    subset_power,
+)
 from ._arrays.subset_convolution import subset_convolve
 from ._arrays.transforms import dsft, frequency_response, idsft, iwht, mobius, size_order, wht, zeta
+from ._arrays.tropical import max_plus_convolve, min_plus_convolve, subset_max, subset_min
 from ._core import version as _version
 from ._files.reader.table import read_table
 from ._files.storage import load, save
@@ -43,10 +52,12 @@ from ._methods.optimisation.optimum import Optimum, maximize, minimize
 from ._methods.properties.classes import is_coverage, is_monotone, is_submodular, is_supermodular
 from ._methods.recovery.sparse import RecoveryError, sparse_transform
 from ._methods.sampling import reconstruct, sampling_sets, select_support
+from ._methods.splitting.method import Allocation, Partition, allocate, best_partition
 
 __version__: str = _version
 
 __all__ = [
+    "Allocation",
     "BudgetExceeded",
     "Coverage",
     "DiscreteEntropy",
@@ -59,14 +70,17 @@ __all__ = [
     "Model",
     "Optimum",
     "Oracle",
+    "Partition",
     "RecoveryError",
     "Samples",
     "SetFunction",
     "Spectrum",
     "Table",
     "WeightedVoting",
+    "allocate",
     "bandlimit",
     "banzhaf",
+    "best_partition",
     "convolve",
     "covering_product",
     "deconvolve",
@@ -87,11 +101,14 @@ __all__ = [
     "is_supermodular",
     "iwht",
     "load",
+    "max_plus_convolve",
     "maximize",
+    "min_plus_convolve",
     "minimize",
     "mobius",
     "mutual_information",
     "plot",
+    "power_projection",
     "read_table",
     "reconstruct",
     "relative_error",
@@ -103,7 +120,14 @@ __all__ = [
     "size_order",
     "sparse_transform",
     "srvm_bidder",
+    "subset_compose",
     "subset_convolve",
+    "subset_divide",
+    "subset_exp",
+    "subset_log",
+    "subset_max",
+    "subset_min",
+    "subset_power",
     "transform",
     "wht",
     "write_table",

@@ -71,6 +71,41 @@ def subset_convolve(
     threads: int,
     /,
 ) -> int: ...
+def series(
+    report: Callable[[float], object],
+    kind: int,
+    exponent: int,
+    f: NDArray[Any],
+    f_rows: NDArray[np.int64] | None,
+    other: NDArray[Any],
+    other_rows: NDArray[np.int64] | None,
+    out: NDArray[Any],
+    modulus: int,
+    threads: int,
+    /,
+) -> int: ...
+def extremes(
+    x: object,
+    greatest: bool,
+    superset: bool,
+    axis: object,
+    out: object,
+    workers: object,
+    dtype: object,
+    /,
+) -> NDArray[Any] | None: ...
+def tropical_convolve(
+    report: Callable[[float], object],
+    greatest: bool,
+    f: NDArray[Any],
+    f_rows: NDArray[np.int64] | None,
+    g: NDArray[Any],
+    g_rows: NDArray[np.int64] | None,
+    out: NDArray[Any],
+    modulus: int,
+    threads: int,
+    /,
+) -> None: ...
 def sum_float_terms(
     words: NDArray[np.uint64],
     test: int,

@@ -8,11 +8,13 @@
 #include "info.hpp"
 #include "model.hpp"
 #include "options.hpp"
+#include "series.hpp"
 #include "shift.hpp"
 #include "size_order.hpp"
 #include "subset_convolution.hpp"
 #include "subset_method.hpp"
 #include "transforms.hpp"
+#include "tropical.hpp"
 #include "walsh.hpp"
 
 // Keep this last.

@@ -1,4 +1,4 @@
-// How a subset convolution is computed, and what can be said of its result.
+// How a subset convolution is computed, and what can be said of its result, or that of a series.
 #pragma once
 
 #include "detail/support/hide_macros.inl"
@@ -24,10 +24,10 @@ enum class SubsetOutcome {
   /// Each entry is within 1e-7 of the sum of the magnitudes of its own terms, before it is rounded
   /// to the element type. So an entry with no non-zero term is 0. Integers are exact.
   vouched,
-  /// Rounding may have spoilt some entries. The direct method gets them right.
+  /// Rounding may have spoilt some entries. The direct method gets a product's entries right.
   cancellation,
   /// An operand holds an infinity or NaN. Entries may be NaN where the direct method gives an
-  /// infinity, and the finite ones are unchecked.
+  /// infinity, and the finite ones are unchecked. For a series: the result holds one.
   not_finite,
 };
 

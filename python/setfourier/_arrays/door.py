@@ -5,7 +5,7 @@ from typing import Any, cast
 from .. import _core
 from .._support.inputs import Array
 from . import in_memory, lazy
-from .operations import Operation, Product, Shift, Transform
+from .operations import Extremes, Operation, Product, Shift, Transform
 from .options import Options
 
 
@@ -17,6 +17,14 @@ def transform(
     result = _core.transform(x, kernel, divisor, ordering, axis, out, modulus, workers, dtype)
     if result is None:
         return run(operation, (x,), Options(axis, out, modulus, workers, dtype))
+    return result
+
+
+def extremes(operation: Extremes, x: Any, axis: Any, out: Any, workers: Any, dtype: Any) -> Array:
+    """The same short cut, for maxima and minima."""
+    result = _core.extremes(x, operation.greatest, operation.superset, axis, out, workers, dtype)
+    if result is None:
+        return run(operation, (x,), Options(axis, out, None, workers, dtype))
     return result
 
 

@@ -9,37 +9,45 @@ from .. import _core
 from .._support import frames, inputs
 from .._support.inputs import Array
 from . import broadcasting, layout, residues
-from .operations import Operation, Product, Shift, Transform
+from .operations import Extremes, Operation, Product, Shift, Transform
 from .options import Options
 
 
 def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Array:
     """Apply an operation to operands that are, or can become, NumPy arrays."""
     given = list(map(inputs.numeric, operation.names, operands))
-    arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
-    for name, operand in zip(operation.names, operands, strict=True):
+    signals = operation.signals if isinstance(operation, Product) else 1
+    arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis, signals)
+    for name, operand in zip(operation.names, operands[:signals], strict=False):
         frames.require_bitmask_order(name, operand, axis - len(shape))
     frames.require_same_batch(operation.names, operands, axis - len(shape))
-    modulus = options.core_modulus()
-    dtype = inputs.chosen_dtype(options.dtype, arrays, modulus=modulus, divides=operation.divides)
+    if isinstance(operation, Product) and operation.length is not None:
+        shape = (*shape[:axis], operation.length, *shape[axis + 1 :])
+    modulus, dtype = options.core_modulus(), options.result_dtype(operation, arrays)
     layout.check_out(options.out, shape, dtype)
     if dtype == np.int32 and not all(np.can_cast(each.dtype, dtype) for each in arrays):
         # The operands may exceed 32 bits although the result does not.
         wide = run(operation, (*arrays,), replace(options, out=None, dtype=None))
         result = layout.narrowed(wide)
     elif dtype.kind == "i" and not modulus and any(map(inputs.exceeds_int64, arrays)):
+        if operation.algebra != "linear":
+            raise OverflowError("the input has integers that do not fit int64; convert it to float")
         primes = residues.primes_for(arrays, shape[axis])
         parts = [run(operation, (*arrays,), replace(options, out=None, modulus=p)) for p in primes]
         result = residues.combined(*parts)
     elif isinstance(operation, Product):
-        result = _of_two(operation, arrays, axis, shape, dtype, options)
+        result = _by_rows(operation, arrays, axis, shape, dtype, options)
     else:
         result = _of_one(operation, arrays[0], axis, dtype, options)
     return layout.deliver(result, options.out)
 
 
 def _of_one(
-    operation: Transform | Shift, array: Array, axis: int, dtype: np.dtype[Any], options: Options
+    operation: Transform | Shift | Extremes,
+    array: Array,
+    axis: int,
+    dtype: np.dtype[Any],
+    options: Options,
 ) -> Array:
     """The core takes any signal axis here, so the axes go in the order of their strides.
 
@@ -58,7 +66,7 @@ def _of_one(
     return target if order == sorted(order) else target.transpose(np.argsort(order))
 
 
-def _of_two(
+def _by_rows(
     product: Product,
     arrays: list[Array],
     axis: int,
@@ -74,10 +82,11 @@ def _of_two(
         target = wanted
     else:
         target = _core.empty([shape[each] for each in order], dtype)
-    f, g = (
-        layout.apart_from(layout.as_readable(each.transpose(order), dtype, modulus), target)
-        for each in arrays
-    )
-    f_rows, g_rows = (broadcasting.row_numbers(each, target.shape[:-1]) for each in (f, g))
-    product.call(f, f_rows, g, g_rows, target, modulus, threads)
+    arguments: list[Array | None] = []
+    for array in arrays:
+        ready = layout.apart_from(
+            layout.as_readable(array.transpose(order), dtype, modulus), target
+        )
+        arguments += ready, broadcasting.row_numbers(ready, target.shape[:-1])
+    product.call(*arguments, target, modulus, threads)
     return target if axis == len(shape) - 1 else np.moveaxis(target, -1, axis)

@@ -59,9 +59,7 @@ def as_readable(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
 def narrowed(array: Array) -> Array:
     """Return an exact result in int32."""
     if array.size and not -(2**31) <= array.min() <= array.max() < 2**31:
-        raise OverflowError(
-            "the exact result does not fit in 32-bit integers; use 64-bit ones, or give a modulus"
-        )
+        raise OverflowError("the exact result does not fit in 32-bit integers; use 64-bit ones")
     return array.astype(np.int32)
 
 

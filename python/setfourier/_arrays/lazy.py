@@ -17,7 +17,7 @@ import numpy as np
 from .._support import inputs
 from .._support.inputs import Array
 from . import broadcasting, in_memory, layout, residues
-from .operations import Operation, Product, Transform
+from .operations import Extremes, Operation, Product, Transform
 from .options import Options
 
 
@@ -29,15 +29,14 @@ def can_split(operation: Operation) -> bool:
     """Whether the operation can be done chunk by chunk."""
     if isinstance(operation, Product):
         return operation.steps is not None
-    return isinstance(operation, Transform)
+    return isinstance(operation, Transform | Extremes)
 
 
 def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Any:
     """Return the lazy result of an operation that can be split."""
     given = list(map(_checked, operation.names, operands))
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
-    modulus, divides = options.core_modulus(), operation.divides
-    dtype = inputs.chosen_dtype(options.dtype, arrays, modulus=modulus, divides=divides)
+    dtype = options.result_dtype(operation, arrays)
     if options.dtype is not None and dtype.kind != "i":
         arrays = [array.astype(dtype) for array in arrays]
     plan = _plan_for(operation, arrays, options)
@@ -47,7 +46,7 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> An
     arrays = [_rechunked(array, {**batch, -1: width}) for array in arrays]
     if width == shape[axis]:
         result = plan.apply(operation, -1, *arrays, last=True)
-    elif plan.dtype.kind != "i" or plan.options.modulus:
+    elif plan.dtype.kind != "i" or plan.options.modulus or operation.algebra == "tropical":
         result = _in_two_rounds(operation, arrays, plan)
     else:
         # Half-way values may overflow although the result fits, so each prime makes the journey.
@@ -137,7 +136,7 @@ class _Plan:
 
     def columns(self, transform: Operation, signal: Any) -> Any:
         """Transform each chunk, and exchange. The signal axis becomes two."""
-        typed = signal if self.options.modulus else signal.astype(self.dtype)
+        typed = signal if self.dtype.kind == "i" else signal.astype(self.dtype)
         done = self.apply(transform, -1, typed)
         rows, width = done.numblocks[-1], done.chunks[-1][0]
         chunks = (*done.chunks[:-1], (1,) * rows, (width,))

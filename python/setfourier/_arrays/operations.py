@@ -5,12 +5,16 @@ Every `call` takes arrays that are ready for the core, a checked modulus and a t
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from .. import _core
 from .._support.inputs import Array
 
 NO_DIVISOR, ROOT_OF_LENGTH, LENGTH = range(3)
+
+# Only what is linear in each operand can be put together from a few residues. What is tropical
+# compares numbers, so it has no complex form.
+Algebra = Literal["linear", "series", "tropical"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +22,7 @@ class Transform:
     """A transform as the core numbers it."""
 
     names: ClassVar[tuple[str]] = ("x",)
+    algebra: ClassVar[Algebra] = "linear"
 
     kernel: int
     divisor: int = NO_DIVISOR
@@ -39,6 +44,7 @@ class Shift:
     """A shift by the set with this bitmask."""
 
     names: ClassVar[tuple[str]] = ("x",)
+    algebra: ClassVar[Algebra] = "linear"
     divides: ClassVar[bool] = False
 
     kernel: int
@@ -46,6 +52,23 @@ class Shift:
 
     def call(self, source: Array, target: Array, axis: int, modulus: int, threads: int) -> None:
         _core.shift(source, target, self.kernel, self.mask, axis, modulus, threads)
+
+
+@dataclass(frozen=True, slots=True)
+class Extremes:
+    """The greatest or least value on each set's subsets, or supersets."""
+
+    names: ClassVar[tuple[str]] = ("x",)
+    algebra: ClassVar[Algebra] = "tropical"
+    divides: ClassVar[bool] = False
+
+    greatest: bool
+    superset: bool
+
+    def call(self, source: Array, target: Array, axis: int, modulus: int, threads: int) -> None:
+        options = axis, target, threads or None, target.dtype
+        if _core.extremes(source, self.greatest, self.superset, *options) is None:
+            raise RuntimeError("the core declined arrays that were prepared for it")
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +94,7 @@ class Convolver:
 
 @dataclass(frozen=True, slots=True)
 class Product:
-    """An operation on two arrays.
+    """An operation on the whole signals of one or two arrays.
 
     Attributes:
         names: What error messages call the operands.
@@ -79,12 +102,17 @@ class Product:
         divides: Whether integers give floating point, unless there is a modulus.
         steps: For a pointwise product of spectra, the transforms of the two operands and of the
             result. Dask needs them to work chunk by chunk.
+        signals: How many of the operands have length 2^n. The one after those has any length.
+        length: That of the result along the axis, if it is not 2^n.
     """
 
-    names: tuple[str, str]
-    call: Callable[[Array, Array | None, Array, Array | None, Array, int, int], None]
+    names: tuple[str, ...]
+    call: Callable[..., None]
     divides: bool = False
     steps: tuple[Transform, Transform, Transform] | None = None
+    algebra: Algebra = "linear"
+    signals: int = 2
+    length: int | None = None
 
 
-Operation = Transform | Shift | Product
+Operation = Transform | Shift | Extremes | Product

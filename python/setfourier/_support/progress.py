@@ -3,9 +3,11 @@
 import sys
 import time
 import warnings
-from typing import Any
+from typing import Any, TypeVar
 
 _DELAY_SECONDS = 1.0
+
+_Self = TypeVar("_Self", bound="Progress")
 
 
 def _is_watched() -> bool:
@@ -21,7 +23,7 @@ class Progress:
         self._done = 0.0
         self._bar: Any = None
 
-    def __enter__(self) -> "Progress":
+    def __enter__(self: _Self) -> _Self:
         return self
 
     def __exit__(self, *_: object) -> None:

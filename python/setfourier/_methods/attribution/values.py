@@ -7,14 +7,17 @@ from fractions import Fraction
 import numpy as np
 
 from ..._functions import bits
-from ..._functions.base import PASS_ITS_TERMS, FunctionLike, as_function, table_for
+from ..._functions.base import PASS_ITS_TERMS, FunctionLike, SetFunction, as_function, table_for
+from ..._functions.families.games import WeightedVoting
 from ..._support import exact, inputs
 from ..._support.inputs import Array
-from . import from_terms
+from . import from_terms, owen, voting
 
 # 2^18 values are 2 MiB: one read from memory serves both products.
 _STRIP_BITS = 18
 _MOST_LOW_BITS = 11
+# Up to here a table is as quick as counting.
+_MOST_TABULATED_VOTERS = 12
 
 
 def _from_table(values: Array, weights: list[float]) -> Array:
@@ -79,7 +82,14 @@ def _semivalues(f: FunctionLike, index: str) -> Array:
         for elements, shares in from_terms.indices(terms, index, range(1, 2)):
             result[elements.members] = shares
         return result
-    values, n = table_for(function, PASS_ITS_TERMS).values, function.n
+    instead = PASS_ITS_TERMS
+    if isinstance(function, WeightedVoting) and type(function).evaluate is SetFunction.evaluate:
+        try:
+            if function.n > _MOST_TABULATED_VOTERS:
+                return voting.power(function, index)
+        except voting.Uncountable as cause:
+            instead = f"{cause}, so use estimate(f, budget) in its place"
+    values, n = table_for(function, instead).values, function.n
     inputs.finite("f", values[:1], real=True)
     weights = [
         Fraction(1, n * math.comb(n - 1, s) if index == "SII" else 2 ** (n - 1)) for s in range(n)
@@ -94,16 +104,29 @@ def _semivalues(f: FunctionLike, index: str) -> Array:
     return result
 
 
-def shapley(f: FunctionLike) -> Array:
+def shapley(f: FunctionLike, *, groups: owen.Groups | None = None) -> Array:
     """Return each element's Shapley value: its mean gain over all orders of joining.
 
-    An `Estimate`, or a sparse spectrum in model 3, 4 or 5, may have any n.
+    An `Estimate`, a `WeightedVoting`, or a sparse spectrum in model 3, 4 or 5 may have any n.
     Anything else is tabulated.
+
+    `groups` splits all the elements into lists of labels, or is a mapping `{name: labels}`. Only
+    the orders that keep each group together then count, which gives Owen values.
 
     >>> shapley([0, 1, 2, 5]).tolist()
     [2.0, 3.0]
+    >>> shapley([0, 0, 0, 0, 0, 0, 0, 4], groups=[[0, 1], [2]]).tolist()
+    [1.0, 1.0, 2.0]
     """
-    return _semivalues(f, "SII")
+    if groups is None:
+        return _semivalues(f, "SII")
+    function = as_function("f", f)
+    members = owen.checked_groups(groups, function)
+    if len(members) in (1, function.n):
+        return _semivalues(function, "SII")
+    if (terms := from_terms.sparse_terms(function)) is not None:
+        return owen.from_terms(terms, members)
+    return owen.from_values(function, members)
 
 
 def banzhaf(f: FunctionLike) -> Array:

@@ -16,7 +16,7 @@ from ..._support.inputs import Array
 from . import solver
 from .deadline import Deadline
 from .objective import Objective
-from .programme import FREE, Region, Sizes, programme
+from .programme import FREE, Constraints, Region, Sizes, programme
 
 # The solver's tolerances are absolute and about 1e-6, so the largest gain is scaled to 2^this.
 _SCALE_BITS = 20
@@ -39,9 +39,11 @@ def is_resolved(objective: Objective) -> bool:
 class Search:
     """Keeps the `best` probe that it has seen, and its `value`."""
 
-    def __init__(self, objective: Objective, sizes: Sizes, start: Sets) -> None:
+    def __init__(self, objective: Objective, allowed: Sizes | Constraints, start: Sets) -> None:
         self.objective, self.best, self.value = objective, start, objective.value(start)
-        self._everything = Region(sizes, np.full(len(objective.gains), FREE), np.zeros(0, np.intp))
+        self._everything = Region(
+            allowed, np.full(len(objective.gains), FREE), np.zeros(0, np.intp)
+        )
         self._first: tuple[Sets | None, Bound] | None = None
 
     def rough_gap(self, deadline: Deadline) -> Bound:

@@ -2,6 +2,8 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -17,7 +19,7 @@ _MOST_EXPANDED = 3
 # Steps of Euclid's algorithm in search of a unit. Each at least halves the candidate.
 _MOST_UNITS_TRIED = 24
 # A low estimate of the memory that one member of one term takes, here and in the solver.
-_BYTES_A_MEMBER = 200
+BYTES_A_MEMBER = 200
 
 
 def in_integers(terms: Terms, sign: int) -> Terms:
@@ -33,6 +35,17 @@ def in_integers(terms: Terms, sign: int) -> Terms:
             object
         )
     return Terms(terms.model, terms.frequencies, sign * amplitudes.astype(object))
+
+
+def in_one_unit(functions: Sequence[Terms], sign: int) -> list[Terms]:
+    """As `in_integers`, with the same power of two for all."""
+    functions = [terms[np.flatnonzero(terms.amplitudes)] for terms in functions]
+    fractions = [list(map(Fraction, terms.amplitudes.tolist())) for terms in functions]
+    scale = sign * max((each.denominator for own in fractions for each in own), default=1)
+    return [
+        Terms(terms.model, terms.frequencies, np.array([int(a * scale) for a in own], object))
+        for terms, own in zip(functions, fractions, strict=True)
+    ]
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -70,7 +83,7 @@ def objective_of(terms: Terms) -> Objective:
     entries = len(cores.members)
     entries = len(cores) * terms.n - entries if form.complements_frequency else entries
     require_memory(
-        _BYTES_A_MEMBER * entries, "the integer programme", 'take .top(k) first, or method="greedy"'
+        BYTES_A_MEMBER * entries, "the integer programme", 'take .top(k) first, or method="greedy"'
     )
     if form.complements_frequency:
         cores = Subsets.joined([Subsets.from_matrix(~strip) for strip in cores.strips()])
@@ -85,18 +98,27 @@ def _of_products(cores: Subsets, gains: Array) -> Objective:
     return Objective(cores[kept], np.zeros(len(kept), bool), gains[kept], constant)
 
 
+def expanded(terms: Terms, slope: int, top: int) -> tuple[list[Subsets], list[Array]]:
+    """Multiply out patterns that are products of 1 + slope · x over their elements.
+
+    Return for each size from 1 to `top` the products that are left, and their factors.
+    """
+    cores, gains = [], []
+    for size in range(1, top + 1):
+        parts, sources = terms.frequencies.parts(size)
+        first, which = parts.distinct()
+        sums = np.zeros(len(first), object)
+        np.add.at(sums, which, terms.amplitudes[sources])
+        cores.append(parts[first[sums != 0]])
+        gains.append(sums[sums != 0] * slope**size)
+    return cores, gains
+
+
 def _of_parities(terms: Terms) -> Objective:
     """A pattern is 1 - 2 · [odd overlap], or the sum of (-2)^|C| · [C ⊆ set] over its parts C."""
     is_high = terms.frequencies.sizes() > _MOST_EXPANDED
     low, high = terms[np.flatnonzero(~is_high)], terms[np.flatnonzero(is_high)]
-    cores, gains = [], []
-    for size in range(1, _MOST_EXPANDED + 1):
-        parts, sources = low.frequencies.parts(size)
-        first, which = parts.distinct()
-        sums = np.zeros(len(first), object)
-        np.add.at(sums, which, low.amplitudes[sources])
-        cores.append(parts[first[sums != 0]])
-        gains.append(sums[sums != 0] * (-2) ** size)
+    cores, gains = expanded(low, -2, _MOST_EXPANDED)
     is_parity = np.repeat([False, True], [sum(map(len, cores)), len(high)])
     return Objective(
         Subsets.joined([*cores, high.frequencies]),

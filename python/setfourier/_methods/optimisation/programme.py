@@ -29,6 +29,34 @@ class Sizes(NamedTuple):
         return int(probe.sum()) in range(self.least, self.most + 1, self.step)
 
 
+class Block(NamedTuple):
+    """So many `rows` of sums of variables, each from `low` to `high`.
+
+    Each part has rows within the block, columns and factors, which are broadcast.
+    """
+
+    rows: int
+    low: Any
+    high: Any
+    parts: tuple[tuple[Any, Any, Any], ...]
+
+
+class Constraints(NamedTuple):
+    """Any linear conditions on a probe."""
+
+    blocks: list[Block]
+
+    def allow(self, probe: Sets) -> bool:
+        for count, low, high, parts in self.blocks:
+            sums = np.zeros(count)
+            for part in parts:
+                rows, columns, factors = np.broadcast_arrays(*part)
+                sums += np.bincount(rows.ravel(), (factors * probe[columns]).ravel(), count)
+            if ((sums < low) | (sums > high)).any():
+                return False
+        return True
+
+
 class Region(NamedTuple):
     """Some of the probes.
 
@@ -36,7 +64,7 @@ class Region(NamedTuple):
     must not be in any of the combinations of states in `excluded`.
     """
 
-    sizes: Sizes
+    allowed: Sizes | Constraints
     states: Array
     watched: Array
     excluded: tuple[Array, ...] = ()
@@ -44,7 +72,7 @@ class Region(NamedTuple):
     def holds(self, probe: Sets, objective: Objective) -> bool:
         states = objective.states(probe)
         return (
-            self.sizes.allow(probe)
+            self.allowed.allow(probe)
             and bool(((self.states == FREE) | (self.states == states)).all())
             and not any((states[self.watched] == other).all() for other in self.excluded)
         )
@@ -66,10 +94,11 @@ class _Builder:
         return np.arange(self.columns - count, self.columns)
 
     def constrain(self, count: int, low: Any, high: Any, *parts: tuple[Any, Any, Any]) -> None:
-        """Each part has rows within the block, columns and factors, which are broadcast."""
+        """Add a `Block`."""
         offset = sum(map(len, self.lows))
         for rows, columns, factors in parts:
-            self.entries.append(list(np.broadcast_arrays(rows + offset, columns, factors)))
+            spread = np.broadcast_arrays(rows + offset, columns, factors)
+            self.entries.append([each.ravel() for each in spread])
         self.lows.append(np.full(count, low, float))
         self.highs.append(np.full(count, high, float))
 
@@ -135,12 +164,16 @@ def programme(objective: Objective, gains: Array, region: Region) -> dict[str, A
     for states in region.excluded:
         changes = 0, column[region.watched], np.where(states, -1, 1)
         builder.constrain(1, 1 - states.sum(), np.inf, changes)
-    least, most, step = region.sizes
-    if least > 0 or most < n:
-        builder.constrain(1, least, most, (0, np.arange(n), 1))
-    if step == 2:
-        is_odd = parities(Subsets.from_rows(np.arange(n)[None], n))
-        builder.constrain(1, least % 2, least % 2, (0, is_odd, 1))
+    if isinstance(region.allowed, Constraints):
+        for count, low, high, parts in region.allowed.blocks:
+            builder.constrain(count, low, high, *parts)
+    else:
+        least, most, step = region.allowed
+        if least > 0 or most < n:
+            builder.constrain(1, least, most, (0, np.arange(n), 1))
+        if step == 2:
+            is_odd = parities(Subsets.from_rows(np.arange(n)[None], n))
+            builder.constrain(1, least % 2, least % 2, (0, is_odd, 1))
 
     costs, lower = np.zeros((2, builder.columns))
     upper, integrality = np.concatenate(builder.uppers), np.ones(builder.columns)

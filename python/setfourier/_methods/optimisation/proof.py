@@ -1,6 +1,7 @@
 """Maximises a sparse spectrum by integer programmes, and decides whether the result is proven."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ..._support.inputs import Array
 from .bounding import Bound, Search, is_resolved
 from .deadline import Deadline
 from .objective import Objective, compressed, objective_of
-from .programme import Sizes
+from .programme import Constraints, Sizes
 
 # Once a result is proven to its tolerance, the terms below that get at most this long.
 _POLISHING_SECONDS = 2.0
@@ -81,13 +82,35 @@ def maximise(
     return best, all(gap <= value - own + allowed for own, gap, _ in results)
 
 
+def maximise_sum(
+    objective: Objective,
+    constraints: Constraints,
+    start: Sets,
+    rounded: Sequence[Terms],
+    origin: int,
+    deadline: Deadline,
+) -> tuple[Sets, bool]:
+    """As `maximise`, for an objective that was made of several functions' terms.
+
+    `rounded` has those terms if they get a tolerance. `origin` is then as in `_Leeway`.
+    """
+    amplitudes = [abs(each) for terms in rounded for each in _varying(terms)]
+    leeway = _Leeway(origin, min(amplitudes, default=0)) if rounded else None
+    probe, gap = _best(objective, constraints, start, leeway, deadline)
+    return probe, gap <= (0 if leeway is None else leeway.at(objective.value(probe)))
+
+
 def _best(
-    objective: Objective, sizes: Sizes, start: Sets, leeway: _Leeway | None, deadline: Deadline
+    objective: Objective,
+    allowed: Sizes | Constraints,
+    start: Sets,
+    leeway: _Leeway | None,
+    deadline: Deadline,
 ) -> tuple[Sets, Bound]:
     """Return the best probe found, and by how much another could still beat it."""
-    if sizes.most == 0 or sizes.least == objective.cores.n:
+    if isinstance(allowed, Sizes) and (allowed.most == 0 or allowed.least == objective.cores.n):
         return start, 0
-    search, gap, enough = Search(objective, sizes, start), math.inf, 0
+    search, gap, enough = Search(objective, allowed, start), math.inf, 0
     if leeway is not None:
         # Solving for terms that are only noise could take very long, so a rough look comes first.
         gap, enough = search.rough_gap(deadline), leeway.at(search.value)
@@ -101,6 +124,6 @@ def _best(
     if not is_resolved(objective):
         smaller, faithful = compressed(objective, deadline)
         if smaller is not objective:
-            search = Search(smaller, sizes, search.best)
+            search = Search(smaller, allowed, search.best)
     fine = search.fine_gap(int(min(enough, faithful - 1)), deadline)
     return search.best, min(gap, fine if fine < faithful else math.inf)

@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <stdexcept>
+#include <type_traits>
 #include <utility>
 
 #include "../support/parallel.hpp"
@@ -27,6 +29,17 @@ const T* as_residues(const Ring& ring, const T* source, T* target, std::size_t c
     }
   }
   return source;
+}
+
+template <class T>
+void refuse_nan(const T* values, std::size_t count) {
+  if constexpr (std::is_floating_point_v<T>) {
+    if (SETFOURIER_DETAIL_ACTIVE(has_nan<T>)(values, count)) {
+      throw std::invalid_argument(
+          "the input holds a NaN, which is neither greater nor less than any number; to forbid a "
+          "set, give it -inf for a maximum, or inf for a minimum");
+    }
+  }
 }
 
 template <class Ring>
@@ -67,13 +80,17 @@ class Engine {
   }
 
  private:
-  [[nodiscard]] bool has_intake() const { return is_modular<Ring> || factor_.has_value(); }
+  [[nodiscard]] bool has_intake() const {
+    return is_modular<Ring> || is_tropical<Ring> || factor_.has_value();
+  }
 
-  /// Widens, reduces and scales the input. Returns where it then is.
+  /// Widens, checks, reduces and scales the input. Returns where it then is.
   const T* take_in(Source<T> input, T* target, std::size_t count) const {
     const Ring& ring = passes_.ring();
     const T* source = as_residues(ring, input.read(target, count), target, count);
-    if constexpr (is_vectorised<Ring>) {
+    if constexpr (is_tropical<Ring>) {
+      if (ring.is_unchecked) refuse_nan(source, count);
+    } else if constexpr (is_vectorised<Ring>) {
       if (factor_) {
         SETFOURIER_DETAIL_ACTIVE(scale<Ring>)(ring, source, target, count, *factor_);
         source = target;

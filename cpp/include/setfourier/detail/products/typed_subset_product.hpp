@@ -17,12 +17,11 @@
 
 namespace setfourier::detail {
 
-/// The operand's residues in 32 bits.
+/// The words' residues in 32 bits.
 template <class Word>
-Buffer<std::uint32_t> narrow_residues(const Residues<Word>& ring, Operand<Word> operand, unsigned n,
-                                      int threads) {
+Buffer<std::uint32_t> narrow_residues(const Residues<Word>& ring, const Word* values,
+                                      std::size_t count, int threads) {
   constexpr std::size_t run = 1024;
-  const std::size_t count = operand.rows << n;
   Buffer<std::uint32_t> residues(count);
   parallel_pieces(count, scan_piece, threads_for(count * sizeof(Word), threads),
                   [&](std::size_t begin, std::size_t piece) {
@@ -30,7 +29,7 @@ Buffer<std::uint32_t> narrow_residues(const Residues<Word>& ring, Operand<Word> 
                     for (std::size_t at = begin; at < begin + piece; at += run) {
                       const std::size_t length = std::min(run, count - at);
                       const Source<std::uint32_t> words(
-                          as_residues(ring, operand.data + at, room, length),
+                          as_residues(ring, values + at, room, length),
                           sizeof(Word) == 8 ? Stored::int64 : Stored::int32);
                       words.read(residues.data() + at, length);
                     }
@@ -43,8 +42,8 @@ template <class Word>
 void ranked_residues(const Residues<Word>& ring, Operand<Word> f, Operand<Word> g, Word* target,
                      Shape shape, int threads, const Watcher& watcher) {
   using Narrow = Residues<std::uint32_t>;
-  const Buffer<std::uint32_t> left = narrow_residues(ring, f, shape.n, threads);
-  const Buffer<std::uint32_t> right = narrow_residues(ring, g, shape.n, threads);
+  const Buffer<std::uint32_t> left = narrow_residues(ring, f.data, f.rows << shape.n, threads);
+  const Buffer<std::uint32_t> right = narrow_residues(ring, g.data, g.rows << shape.n, threads);
   const RankedProduct<Narrow> ranked(Narrow{static_cast<const Modulus&>(ring)}, shape.n);
   const std::size_t length = shape.signal_size();
   ranked.for_each_row(shape.batch, threads, watcher, [&](std::size_t row, const auto& crew) {

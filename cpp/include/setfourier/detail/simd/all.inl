@@ -10,3 +10,6 @@
 #include "direct.inl"
 #include "ranked.inl"
 #include "survey.inl"
+// These extend the ranked and the direct product.
+#include "quotient.inl"
+#include "tropical.inl"

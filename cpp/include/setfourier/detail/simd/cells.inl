@@ -230,30 +230,64 @@ SETFOURIER_DETAIL_INLINE void paired_coefficient(const S& arithmetic, const Pair
   arithmetic.write(result, arithmetic.settle(sums));
 }
 
-/// A leaf of the tree: the degrees rank to depth of the product of its two polynomials.
-template <class Ring, class T>
-void multiply_polynomials(const Ring& ring, const Node<T>& leaf) {
-  using S = CellSums<Ring, cell_lanes<Ring>>;
-  const S arithmetic(ring);
+/// The cells of two polynomials, in the form in which they are multiplied.
+template <class S, class T, bool Paired = S::count == cell_size>
+struct Factors {
+  SETFOURIER_DETAIL_INLINE void set_left(unsigned k, const T* cell) { left[k] = cell; }
+  SETFOURIER_DETAIL_INLINE void set_right(unsigned k, const T* cell) { right[k] = cell; }
+
+  /// The sum of `terms` products, from left[first] up and from right[last] down.
+  SETFOURIER_DETAIL_INLINE void sum(const S& arithmetic, unsigned first, unsigned last,
+                                    unsigned terms, T* result) const {
+    coefficient(arithmetic, left + first, right + last, terms, result);
+  }
+
+  const T* left[most_degrees];
+  const T* right[most_degrees];
+};
+
+template <class S, class T>
+struct Factors<S, T, true> {
+  using Cell = PairedCell<typename S::V>;
+
+  SETFOURIER_DETAIL_INLINE void set_left(unsigned k, const T* cell) {
+    left[k] = Cell::left(S::read(cell));
+  }
+  SETFOURIER_DETAIL_INLINE void set_right(unsigned k, const T* cell) {
+    right[k] = Cell::right(S::read(cell));
+  }
+  SETFOURIER_DETAIL_INLINE void sum(const S& arithmetic, unsigned first, unsigned last,
+                                    unsigned terms, T* result) const {
+    paired_coefficient(arithmetic, left + first, right + last, terms, result);
+  }
+
+  Cell left[most_degrees];
+  Cell right[most_degrees];
+};
+
+/// Writes the degrees rank + first to depth of the product of a leaf's polynomials.
+template <class S, class T>
+SETFOURIER_DETAIL_INLINE void write_degrees(const S& arithmetic, const Factors<S, T>& factors,
+                                            const Node<T>& leaf, unsigned first) {
   const auto [f, g, result, scratch, rank, depth, remaining] = leaf;
   const unsigned last = std::min(depth - rank, rank);
-  if constexpr (S::count == cell_size) {
-    using Cell = PairedCell<typename S::V>;
-    Cell left[most_degrees];
-    Cell right[most_degrees];
-    for (unsigned k = 0; k <= rank; ++k) {
-      left[k] = Cell::left(S::read(f[k]));
-      right[k] = Cell::right(S::read(g[k]));
-    }
-    for (unsigned i = 0; i <= last; ++i)
-      paired_coefficient(arithmetic, left + i, right + rank, rank - i + 1, result[i]);
-  } else {
-    for (unsigned i = 0; i <= last; ++i)
-      coefficient(arithmetic, f + i, g + rank, rank - i + 1, result[i]);
-  }
+  for (unsigned i = first; i <= last; ++i)
+    factors.sum(arithmetic, i, rank, rank - i + 1, result[i]);
   for (unsigned i = last + 1; i <= depth - rank; ++i) {
     SETFOURIER_DETAIL_UNROLL
     for (std::size_t at = 0; at < cell_size; at += S::count)
       store(result[i] + at, Vector<T, S::count>{});
   }
+}
+
+/// A leaf of the tree.
+template <class Ring, class T>
+void multiply_polynomials(const Ring& ring, const Node<T>& leaf) {
+  using S = CellSums<Ring, cell_lanes<Ring>>;
+  Factors<S, T> factors;  // NOLINT(*-member-init)
+  for (unsigned k = 0; k <= leaf.rank; ++k) {
+    factors.set_left(k, leaf.f[k]);
+    factors.set_right(k, leaf.g[k]);
+  }
+  write_degrees(S(ring), factors, leaf, 0);
 }

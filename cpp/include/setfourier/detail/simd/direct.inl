@@ -1,7 +1,7 @@
 // The loops of the direct sum over disjoint pairs; products/direct_product.hpp explains the method.
 // Included once per target.
 
-/// The two operations of the direct sum. Specialise it for another pair, such as max and plus.
+/// The two operations of the direct sum. tropical.inl has another pair.
 template <class Ring, std::size_t Count>
 struct Semiring {
   using V = Vector<typename Ring::Scalar, Count>;
@@ -44,33 +44,49 @@ SETFOURIER_DETAIL_INLINE void add_pairings(const S& semiring, const T* f, const 
   }
 }
 
+/// Adds the products of a cell of f with one of g.
+template <std::size_t Lanes, class S, class T, class V>
+SETFOURIER_DETAIL_INLINE void add_cell_pair(const S& semiring, const T* f, const T* g, V* sums) {
+  constexpr auto& layout = pair_layout<Lanes>;
+  SETFOURIER_DETAIL_UNROLL
+  for (std::size_t i = 0; i < layout.vector_pairs.size(); ++i) {
+    add_pairings<Lanes>(semiring, f + layout.vector_pairs[i].left * Lanes,
+                        g + layout.vector_pairs[i].right * Lanes, sums + i * layout.pairings);
+  }
+}
+
 /// For each of `cells` result cells, adds the products of all the cells of f and g that split it.
-template <class Ring, class T = typename Ring::Scalar>
+/// Where the registers allow, two result cells share their loads. No sum changes its order.
+template <class Ring, bool InTwos = register_bytes == 64, class T = typename Ring::Scalar>
 void add_disjoint_pairs(const Ring& ring, const T* f, const T* g, T* pair_sums, std::size_t cells,
                         bool first) {
+  if constexpr (InTwos) {
+    if (cells == 1) return add_disjoint_pairs<Ring, false>(ring, f, g, pair_sums, cells, first);
+  }
   constexpr std::size_t lanes = cell_lanes<Ring>;
-  constexpr auto& layout = pair_layout<lanes>;
-  constexpr std::size_t vectors = layout.vector_pairs.size() * layout.pairings;
+  constexpr std::size_t together = InTwos ? 2 : 1;
+  constexpr std::size_t vectors = pair_layout<lanes>.size / lanes;
   using V = Vector<T, lanes>;
   const Semiring<Ring, lanes> semiring(ring);
-  for (std::size_t set = 0; set < cells * cell_size; set += cell_size) {
-    V sums[vectors];
+  for (std::size_t set = 0; set < cells * cell_size; set += together * cell_size) {
+    V sums[together * vectors];
     SETFOURIER_DETAIL_UNROLL
-    for (std::size_t i = 0; i < vectors; ++i)
+    for (std::size_t i = 0; i < together * vectors; ++i)
       sums[i] = first ? semiring.empty_sum() : load<V>(pair_sums + i * lanes);
     std::size_t subset = 0;
     do {
-      SETFOURIER_DETAIL_UNROLL
-      for (std::size_t i = 0; i < layout.vector_pairs.size(); ++i) {
-        add_pairings<lanes>(semiring, f + subset + layout.vector_pairs[i].left * lanes,
-                            g + (set - subset) + layout.vector_pairs[i].right * lanes,
-                            sums + i * layout.pairings);
+      const T* const left = f + subset;
+      const T* const right = g + (set - subset);
+      add_cell_pair<lanes>(semiring, left, right, sums);
+      if constexpr (InTwos) {
+        add_cell_pair<lanes>(semiring, left, right + cell_size, sums + vectors);
+        add_cell_pair<lanes>(semiring, left + cell_size, right, sums + vectors);
       }
       subset = (subset - set) & set;
     } while (subset != 0);
     SETFOURIER_DETAIL_UNROLL
-    for (std::size_t i = 0; i < vectors; ++i) store(pair_sums + i * lanes, sums[i]);
-    pair_sums += vectors * lanes;
+    for (std::size_t i = 0; i < together * vectors; ++i) store(pair_sums + i * lanes, sums[i]);
+    pair_sums += together * vectors * lanes;
   }
 }
 

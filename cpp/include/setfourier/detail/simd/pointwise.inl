@@ -20,6 +20,17 @@ void scale(const Ring& ring, const T* source, T* target, std::size_t count, cons
     scale<Ring, 1>(ring, source + whole, target + whole, count - whole, factor);
 }
 
+/// target = source * factor + terms, on whole vectors of residues.
+template <class Ring, class T = typename Ring::Scalar>
+void scale_and_add(const Ring& ring, const T* source, Modulus::Factor factor, const T* terms,
+                   T* target, std::size_t count) {
+  using L = Lanes<Ring, native_lanes<Ring>>;
+  using V = typename L::V;
+  const L lanes(ring);
+  for (std::size_t i = 0; i < count; i += L::count)
+    store(target + i, lanes.add(lanes.times(load<V>(source + i), factor), load<V>(terms + i)));
+}
+
 template <class Ring, std::size_t Count = native_lanes<Ring>, class T = typename Ring::Scalar>
 void multiply(const Ring& ring, const T* left, const T* right, T* target, std::size_t count) {
   using V = Vector<T, Count>;

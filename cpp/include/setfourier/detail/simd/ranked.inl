@@ -36,10 +36,11 @@ SETFOURIER_DETAIL_INLINE void take_entries(const Ring& ring, const Split<T>& spl
 /// The Möbius transform's step for the element: upper less lower, at equal degrees.
 template <class Ring, class T>
 SETFOURIER_DETAIL_INLINE void subtract_entries(const Ring& ring, const Split<T>& split,
-                                               std::size_t begin, std::size_t length) {
+                                               std::size_t begin, std::size_t length,
+                                               unsigned first_plane = 0) {
   const auto [f, g, result, scratch, rank, depth, remaining] = split.parent;
   const std::size_t with = split.half + begin;
-  for (unsigned i = 0; i <= depth - rank; ++i)
+  for (unsigned i = first_plane; i <= depth - rank; ++i)
     combine_cells<-1>(ring, result[i] + with, result[i + 1] + begin, result[i] + with, length);
 }
 

@@ -75,23 +75,32 @@ struct Pair {
   Shape shape;
 };
 
-/// The arguments of an operation with two inputs.
-template <class Left, class Right, class Out, class T = std::ranges::range_value_t<Out>>
-Pair<T> checked_pair(Left& left, Right& right, Out& out, const Options& options) {
+inline Shape product_shape(std::size_t size, const Options& options) {
   if (options.stride != 1) {
     throw std::invalid_argument("products need stride 1, got " + std::to_string(options.stride));
   }
-  const Shape shape = shape_of(std::ranges::size(out), options);
-  const auto operand = [&](std::span<const T> values) {
-    if (shape.batch != 0 && values.size() != shape.size() && values.size() != shape.signal_size()) {
-      throw std::invalid_argument("an operand must have the size of the output (" +
-                                  std::to_string(shape.size()) + ") or of one signal, got " +
-                                  std::to_string(values.size()));
-    }
-    check_same_or_apart<T>(values, view(out));
-    return Operand<T>{values.data(), values.size() >> shape.n};
-  };
-  return {operand(view(left)), operand(view(right)), std::ranges::data(out), shape};
+  return shape_of(size, options);
+}
+
+template <class T>
+Operand<T> checked_operand(std::span<const T> values, Shape shape) {
+  if (shape.batch != 0 && values.size() != shape.size() && values.size() != shape.signal_size()) {
+    throw std::invalid_argument("an operand must have the size of the whole batch (" +
+                                std::to_string(shape.size()) + ") or of one signal, got " +
+                                std::to_string(values.size()));
+  }
+  return {values.data(), values.size() >> shape.n};
+}
+
+/// The arguments of an operation with two inputs.
+template <class Left, class Right, class Out, class T = std::ranges::range_value_t<Out>>
+Pair<T> checked_pair(Left& left, Right& right, Out& out, const Options& options) {
+  const Shape shape = product_shape(std::ranges::size(out), options);
+  const Pair<T> pair{checked_operand<T>(view(left), shape), checked_operand<T>(view(right), shape),
+                     std::ranges::data(out), shape};
+  check_same_or_apart<T>(view(left), view(out));
+  check_same_or_apart<T>(view(right), view(out));
+  return pair;
 }
 
 }  // namespace setfourier::detail

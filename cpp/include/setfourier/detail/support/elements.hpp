@@ -35,6 +35,15 @@ struct Element<T> {
   static constexpr std::size_t parts = 1;
 };
 
+/// The types that the series and the tropical operations take: not a user's own ring.
+template <class T>
+concept Real = std::is_same_v<T, float> || std::is_same_v<T, double> ||
+               (std::is_integral_v<T> && std::is_signed_v<T> && sizeof(T) >= 4);
+
+template <class T>
+concept Number =
+    Real<T> || std::is_same_v<T, std::complex<float>> || std::is_same_v<T, std::complex<double>>;
+
 template <class T>
 auto* scalars(T* elements) {
   using Scalar = typename Element<std::remove_const_t<T>>::Scalar;

@@ -83,6 +83,20 @@ struct Residues : Modulus {
 
 using Modular = Residues<std::uint64_t>;
 
+/// The "sum" of two numbers is the greater, or the lesser, and their "product" is the ordinary sum.
+template <class T, bool Greatest>
+struct Tropical {
+  using Scalar = T;
+  /// Has the engine look for NaN as it goes, which is cheaper than a scan beforehand.
+  bool is_unchecked = false;
+};
+
+template <class Ring>
+inline constexpr bool is_tropical = false;
+
+template <class T, bool Greatest>
+inline constexpr bool is_tropical<Tropical<T, Greatest>> = true;
+
 template <class Ring>
 inline constexpr bool is_modular = std::is_base_of_v<Modulus, Ring>;
 
@@ -94,5 +108,9 @@ template <class Ring>
 inline constexpr bool is_vectorised =
     is_modular<Ring> || is_wrapping<Ring> || std::is_same_v<Ring, Plain<float>> ||
     std::is_same_v<Ring, Plain<double>>;
+
+template <class T, bool Greatest>
+inline constexpr bool is_vectorised<Tropical<T, Greatest>> =
+    std::is_integral_v<T> || is_vectorised<Plain<T>>;
 
 }  // namespace setfourier::detail

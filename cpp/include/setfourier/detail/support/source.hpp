@@ -33,7 +33,7 @@ class Source {
 
   /// Returns where the entries are: in `room` only if they had to be widened.
   const T* read(T* room, std::size_t count) const {
-    if constexpr (is_vectorised<Plain<T>>) {
+    if constexpr (std::is_integral_v<T> || is_vectorised<Plain<T>>) {
       if (stored_ != Stored::native) {
         SETFOURIER_DETAIL_ACTIVE(widen<T>)(stored_, data_, room, count);
         return room;

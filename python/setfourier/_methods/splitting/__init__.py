@@ -1,0 +1,1 @@
+"""The best ways to split the elements: into parts, or among bidders."""

@@ -1,0 +1,149 @@
+"""The programme for any number of parts: a variable for whether two elements share one.
+
+A Möbius coefficient counts once if its set lies within a part, so only pairs that occur in a term
+matter. Links must be transitive. Once the graph of those pairs is chordal, it is enough that they
+are so on each triangle; a sparse spectrum usually has few.
+"""
+
+import heapq
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._arrays.model import Model
+from ..._functions.bits import Sets
+from ..._functions.subsets import Subsets
+from ..._functions.terms import Terms
+from ..._support.inputs import Array
+from ..._support.limits import TooLargeError
+from ..optimisation import proof
+from ..optimisation.deadline import Deadline
+from ..optimisation.objective import Objective, expanded, in_one_unit, objective_of
+from ..optimisation.programme import Block, Constraints
+
+# Beyond this many products or triangles, the solver does not get started within minutes.
+_MOST_PIECES = 10**6
+
+Links = dict[tuple[int, int], int]
+
+
+def partition(given: Terms, sign: int, deadline: Deadline) -> tuple[Sets, bool]:
+    """Return the parts as rows, and whether they are proven best."""
+    (terms,), n = in_one_unit([given], sign), given.n
+    moebius = _in_products(terms)
+    is_joint, each_part = moebius.cores.sizes() > 1, moebius.constant
+    cores = moebius.cores[np.flatnonzero(is_joint)].lists()
+    # Where each part costs something, even unrelated elements gain from sharing one.
+    later = _eliminated([list(range(n))] if each_part < 0 else cores, n)
+    pairs = [(min(a, b), max(a, b)) for a, others in enumerate(later) for b in others]
+    links: Links = {pair: number for number, pair in enumerate(pairs)}
+    owners = np.repeat(np.arange(n), list(map(len, later)))
+
+    products = [sorted(links[core[0], other] for other in core[1:]) for core in cores]
+    gains, blocks = moebius.gains[is_joint].tolist(), _transitivity(later, links)
+    apart, together = np.zeros(len(links), bool), np.ones(len(links), bool)
+    if each_part:
+        # Each part has one element with no link to a later one. A variable marks it.
+        marks = len(links) + np.arange(n)
+        products, gains = products + marks[:, None].tolist(), gains + [each_part] * n
+        blocks += _marking(owners, marks)
+        apart = np.concatenate([apart, np.ones(n, bool)])
+        together = np.concatenate([together, [not others for others in later]])
+    objective = Objective(
+        Subsets.from_lists(products, len(apart)),
+        np.zeros(len(gains), bool),
+        np.array(gains, object),
+        int(moebius.gains[~is_joint].sum()),
+    )
+    start = max(apart, together, key=objective.value)
+    rounded = [] if proof.are_whole(given) and _is_whole(given) else [terms]
+    probe, is_proven = proof.maximise_sum(
+        objective, Constraints(blocks), start, rounded, each_part, deadline
+    )
+    return _parts(np.array(pairs, int).reshape(-1, 2)[probe[: len(links)]], n), is_proven
+
+
+def _is_whole(terms: Terms) -> bool:
+    """The constant counts here too, as it comes once with each part."""
+    return bool((terms.amplitudes % 1 == 0).all())
+
+
+def _require_few(count: int, what: str) -> None:
+    if count > _MOST_PIECES:
+        raise TooLargeError(
+            f"for any number of parts, the integer programme would take over {_MOST_PIECES:,} "
+            f"{what}; give the number as parts=, or take .top(k) first"
+        )
+
+
+def _in_products(terms: Terms) -> Objective:
+    """Return the Möbius coefficients."""
+    if terms.model == Model.DELAY:
+        return objective_of(terms)
+    sizes = terms.frequencies.sizes().tolist()
+    _require_few(sum(2**size for size in sizes), "products")
+    slope = -1 if terms.model == Model.ADVANCE else -2
+    cores, gains = expanded(terms, slope, max([1, *sizes]))
+    joined = Subsets.joined(cores)
+    constant = int(terms.amplitudes.sum())
+    return Objective(joined, np.zeros(len(joined), bool), np.concatenate(gains), constant)
+
+
+def _eliminated(cliques: list[list[int]], n: int) -> list[list[int]]:
+    """Make a graph chordal: remove the element with the fewest neighbours, and link all of those.
+
+    Return for each element the neighbours that were left when it went.
+    """
+    _require_few(math.comb(max(map(len, cliques), default=0), 3), "triangles")
+    neighbours: list[set[int]] = [set() for _ in range(n)]
+    queue = [(0, element) for element in range(n)]
+
+    def link(clique: list[int], without: int = -1) -> None:
+        for element in clique:
+            neighbours[element].update(clique)
+            neighbours[element] -= {element, without}
+            heapq.heappush(queue, (len(neighbours[element]), element))
+
+    for clique in cliques:
+        link(clique)
+    later: dict[int, list[int]] = {}
+    triangles = 0
+    while queue:
+        degree, element = heapq.heappop(queue)
+        # An entry is out of date once its element's neighbours have changed.
+        if element not in later and degree == len(neighbours[element]):
+            triangles += math.comb(degree, 2)
+            _require_few(triangles, "triangles")
+            later[element] = sorted(neighbours[element])
+            link(later[element], without=element)
+    return [later[element] for element in range(n)]
+
+
+def _transitivity(later: list[list[int]], links: Links) -> list[Block]:
+    """Two links of a triangle bring the third."""
+    triangles = [
+        [links[pair] for pair in itertools.combinations(sorted((element, a, b)), 2)]
+        for element, others in enumerate(later)
+        for a, b in itertools.combinations(others, 2)
+    ]
+    sides, rows = np.array(triangles, int).reshape(-1, 3), np.arange(len(triangles))[:, None]
+    return [Block(len(sides), -np.inf, 1, ((rows, sides, signs),)) for signs in 1 - 2 * np.eye(3)]
+
+
+def _marking(owners: Array, marks: Array) -> list[Block]:
+    """An element is marked unless one of its links to later elements is on."""
+    links = np.arange(len(owners))
+    return [
+        Block(len(links), -np.inf, 1, ((links, links, 1), (links, marks[owners], 1))),
+        Block(len(marks), 1, np.inf, ((owners, links, 1), (np.arange(len(marks)), marks, 1))),
+    ]
+
+
+def _parts(pairs: Array, n: int) -> Sets:
+    from scipy import sparse
+
+    graph: Any = sparse.coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (n, n))
+    count, labels = sparse.csgraph.connected_components(graph, directed=False)
+    return np.asarray(labels == np.arange(count)[:, None])

@@ -1,0 +1,183 @@
+"""`best_partition` and `allocate`: choose a method, and say whether its answer is proven."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from ..._arrays.model import Model
+from ..._functions.base import FunctionLike, SetFunction, as_function
+from ..._functions.bits import Sets
+from ..._functions.conversion import converted
+from ..._functions.spectrum import Spectrum, terms_of
+from ..._functions.terms import Terms
+from ..._support import checks, frames, inputs
+from ..._support.limits import TooLargeError
+from ..estimation.result import Estimate
+from ..optimisation.deadline import Deadline
+from . import links, slots, tables
+
+Method = Literal["auto", "table", "milp"]
+
+# Up to here the tables take a few seconds at most, and the solver may take any time.
+_MOST_BY_CHOICE = 20
+
+
+@dataclasses.dataclass(frozen=True)
+class Partition:
+    """The best `parts` found, the sum of their values, and whether that is proven (`exact`).
+
+    The parts are in the order of their first elements. `exact` is as in `Optimum`.
+    """
+
+    parts: tuple[frozenset[Any], ...]
+    value: Any
+    exact: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Allocation:
+    """Each bidder's bundle, the sum of their values, and whether that is proven best (`exact`).
+
+    `bundles` is a tuple, or a dict if the bidders had names. `exact` is as in `Optimum`.
+    """
+
+    bundles: Any
+    value: Any
+    exact: bool
+
+
+def best_partition(
+    f: FunctionLike,
+    *,
+    parts: int | None = None,
+    minimize: bool = False,
+    method: Method = "auto",
+    time_limit: float | None = 60,
+) -> Partition:
+    """Return the split of the elements into non-empty parts whose values add up to the most.
+
+    Args:
+        f: A real set function. In a table, `-inf` forbids a part, or `inf` with `minimize`.
+        parts: The exact number of parts; by default any.
+        minimize: Find the least sum instead.
+        method: "table" takes about 3^n / 6 steps, for up to 24 elements; it shows progress and
+            stops on Ctrl-C. "milp" solves an integer programme for a sparse spectrum, `Coverage`
+            or `GraphCut`. "auto" takes that where it applies, beyond 20 elements.
+        time_limit: Seconds for "milp", or None for no limit. If they run out, the best split so
+            far is returned, with `exact` false.
+
+    >>> best_partition([0, 3, 1, 5, 4, 6, 2, 8])
+    Partition(parts=(frozenset({0, 1}), frozenset({2})), value=9, exact=True)
+    """
+    function, sign = as_function("f", f), -1 if minimize else 1
+    count = (
+        None if parts is None else checks.integer("parts", parts, min(function.n, 1), function.n)
+    )
+    deadline = _deadline(time_limit)
+    terms = _terms_for(method, {"f": function})
+    if terms is None:
+        sets, is_proven = tables.partition(function, sign, count), True
+    elif count is None:
+        sets, is_proven = links.partition(terms[0], sign, deadline)
+    else:
+        sets, is_proven = slots.partition(function, terms[0], sign, count, deadline)
+    sets = sets[np.argsort([row.argmax() for row in sets]).astype(int)]
+    found = tuple(frozenset(function._ground.subset(row)) for row in sets)
+    value = _total(function.evaluate(sets).tolist()) if len(sets) else 0
+    return Partition(found, value, is_proven and not isinstance(function, Estimate))
+
+
+def allocate(
+    bidders: Iterable[FunctionLike] | Mapping[Any, FunctionLike],
+    *,
+    method: Method = "auto",
+    time_limit: float | None = 60,
+) -> Allocation:
+    """Return disjoint bundles for which the bidders' values add up to the most.
+
+    Items may stay unsold, and a bidder who gets none counts with the value of the empty set.
+
+    Args:
+        bidders: Real set functions on the same elements, or a mapping `{name: function}`. In a
+            table, `-inf` forbids a bundle.
+        method, time_limit: As in `best_partition`. "table" takes 3^n steps for each bidder but two.
+
+    >>> allocate([[0, 3, 1, 5], [0, 1, 4, 6]])
+    Allocation(bundles=(frozenset({0}), frozenset({1})), value=7, exact=True)
+    """
+    if not isinstance(bidders, Iterable) or isinstance(bidders, SetFunction | str):
+        raise TypeError(f"bidders must be a list of set functions, got {type(bidders).__name__}")
+    if frames.is_frame(bidders):
+        raise TypeError(
+            "bidders must be a list of set functions, got a data frame; "
+            "for a bidder in each column, pass dict(frame.items())"
+        )
+    given = dict(bidders) if isinstance(bidders, Mapping) else dict(enumerate(bidders))
+    if not given:
+        raise ValueError("bidders must hold at least one set function")
+    named = {f"bidder {name!r}": as_function(f"bidder {name!r}", f) for name, f in given.items()}
+    functions = list(named.values())
+    ground = functions[0]._ground
+    for function in functions:
+        ground = ground.shared_with(function._ground, "the bidders")
+    deadline = _deadline(time_limit)
+    terms = _terms_for(method, named)
+    if terms is None:
+        sets, is_proven = tables.allocation(named), True
+    else:
+        sets, is_proven = slots.allocation(functions, terms, deadline)
+    bundles = tuple(frozenset(ground.subset(row)) for row in sets)
+    return Allocation(
+        dict(zip(given, bundles, strict=True)) if isinstance(bidders, Mapping) else bundles,
+        _total([_value(f, row) for f, row in zip(functions, sets, strict=True)]),
+        is_proven and not any(isinstance(f, Estimate) for f in functions),
+    )
+
+
+def _deadline(time_limit: float | None) -> Deadline:
+    return Deadline(None if time_limit is None else checks.real("time_limit", time_limit, 0))
+
+
+def _value(f: SetFunction, members: Sets) -> Any:
+    return np.asarray(f.evaluate(members[None])).item()
+
+
+def _total(values: Sequence[Any]) -> Any:
+    return sum(values) if all(isinstance(each, int) for each in values) else math.fsum(values)
+
+
+def _terms_for(method: Method, functions: dict[str, SetFunction]) -> list[Terms] | None:
+    """Return each function's terms for a programme, or None where tables are to be used."""
+    checks.choice("method", method, ("auto", "table", "milp"))
+    n = next(iter(functions.values())).n
+    found: list[Terms] = []
+    if n and (method == "milp" or (method == "auto" and n > _MOST_BY_CHOICE)):
+        for name, f in functions.items():
+            if (terms := _own_terms(f, method == "milp")) is not None:
+                inputs.finite(name, terms.amplitudes, real=True)
+                found.append(terms)
+            elif method == "milp":
+                raise TypeError(
+                    f"method 'milp' needs a Spectrum, Coverage or GraphCut, but {name} is a "
+                    f"{type(f).__name__}; get one from bandlimit, sparse_transform or reconstruct"
+                )
+    if len(found) == len(functions):
+        # The patterns of models 1 and 2 change sign with every element.
+        return [converted(t, Model(t.model + 2)) if t.model < Model.DELAY else t for t in found]
+    if n > tables.MOST_ELEMENTS:
+        raise TooLargeError(
+            f"tables take 3^n steps, which allows {tables.MOST_ELEMENTS} elements, not {n}; "
+            'method "milp" takes any number, for sparse spectra such as those from bandlimit, '
+            "sparse_transform or reconstruct"
+        )
+    return None
+
+
+def _own_terms(f: SetFunction, even_if_full: bool) -> Terms | None:
+    # A subclass with values of its own still inherits the terms.
+    if type(f).evaluate is not SetFunction.evaluate:
+        return None
+    return terms_of(f) if even_if_full and isinstance(f, Spectrum) else f._terms()
