@@ -24,12 +24,13 @@ def max_plus() -> None:
             "min": partial(sf.min_plus_convolve, f, g, workers=1),
             "small": partial(sf.max_plus_convolve, *small, workers=1),
             "large": partial(sf.max_plus_convolve, *large, workers=1),
-            "two": partial(sf.max_plus_convolve, f, g, workers=2),
         }
         times = interleaved(calls, least=3)
+        two = partial(sf.max_plus_convolve, f, g, workers=2)
+        threaded = interleaved({"one": calls["one"], "two": two}, least=15)
         np.testing.assert_array_equal(calls["one"](), y)
         speeds = (ratio(times, "textbook", name) for name in ("one", "min", "small", "large"))
-        row(n, duration(times["one"]), *speeds, ratio(times, "one", "two"))
+        row(n, duration(times["one"]), *speeds, ratio(threaded, "one", "two"))
 
 
 def extremes() -> None:

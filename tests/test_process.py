@@ -220,6 +220,10 @@ def test_no_room_for_large_stacks_means_no_threads():
     "call",
     [
         "sf.subset_convolve(x, x, out=x)",
+        "sf.max_plus_convolve(x[-(2**24) :], x[: 2**24], out=x[-(2**24) :])",
+        "sf.subset_log(x[-(2**23) :], out=x[-(2**23) :])",
+        "sf.subset_divide(*[np.ones(2**26, bool)] * 2, modulus=7)",
+        "sf.allocate([x[: 2**23]] * 9)",
         "sf.Spectrum(np.unique(sets[:10**5], axis=0), x[:10**5], 5).evaluate(sets)",
         "sf.Oracle(slow, 12).table()",
         "sf.Oracle(slow, 12, executor=ThreadPoolExecutor(2)).table()",

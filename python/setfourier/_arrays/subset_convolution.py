@@ -43,7 +43,7 @@ def subset_convolve(
     - "fast": ranked transforms, in O(n² 2^n) time. In floating point they can cancel severely, so
       the result is checked, and elements of different scales are balanced. A `RuntimeWarning`
       says when the result still cannot be vouched for.
-    - "direct": the defining sum, in 3^n steps. It takes about six times as long at n = 20, and
+    - "direct": the defining sum, in 3^n steps. It takes about five times as long at n = 20, and
       three times longer with each further element. Ctrl-C stops it.
     - "auto": the fast method, and the direct sum where that is quicker or needed. Up to n = 22
       it never has to warn; beyond, it warns rather than take the whole direct sum.

@@ -18,7 +18,7 @@ from ..._support.progress import Progress
 
 _LARGEST_QUOTA = 10**7
 # Entries that are updated in all. This is about two minutes' work.
-_MOST_STEPS = 5 * 10**10
+_MOST_STEPS = 15 * 10**9
 # The chances are taken a few at a time, so that their counts stay in the cache.
 _STRIP_ENTRIES = 2**15
 _NO_UNIT = "the weights have no common unit to count coalitions in"
