@@ -206,6 +206,7 @@ def test_scaled_bell_numbers_are_right_or_told(weights):
     assert not outcomes[-1]
 
 
+@pytest.mark.slow
 def test_quotients_are_right_or_told(rng):
     outcomes = set()
     for spread in np.linspace(0, 12, 25):
@@ -217,9 +218,25 @@ def test_quotients_are_right_or_told(rng):
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(("mean", "n"), [(1000, 6), (58, 8), (1e5, 2)])
+def test_data_far_from_centred_are_told_of(mean, n, rng):
+    data = rng.standard_normal((500, n))
+    assert sf.subset_log(np.mean(list(map(products, data)), axis=0))[3] == pytest.approx(
+        np.cov(data.T, bias=True)[0, 1]
+    )
+    with pytest.warns(RuntimeWarning, match="centre"):
+        sf.subset_log(np.mean(list(map(products, data + mean)), axis=0))
+
+
+def test_a_very_high_power_is_told_of():
+    assert sf.subset_power([1 + 1e-9, 1], 10**8)[0] == pytest.approx((1 + 1e-9) ** 10**8, rel=1e-7)
+    with pytest.warns(RuntimeWarning, match="rounding"):
+        sf.subset_power([1 - 4.7e-14, 1], -(10**12))
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
 def test_cumulants_that_vanish_raise_no_alarm(order, rng):
-    """Those of independent variables, and of centred normal ones, in units that differ widely."""
+    """Such as those of independent or centred normal variables, in units that differ widely."""
     scales = products(np.geomspace(1e-5, 1e5, 8))
     cumulants = rng.uniform(1, 2, 256) * (sizes(8) == order)
     assert_allclose(sf.subset_log(sf.subset_exp(cumulants * scales)) / scales, cumulants, atol=1e-9)
@@ -231,7 +248,7 @@ def test_whole_numbers_whose_quotient_overflows_are_told_of():
     assert_array_equal(sf.subset_divide(dividend, moments), 1)
     # One more element, on which the quotient passes 2^63.
     dividend, moments = np.tile(dividend, 2), np.concatenate([moments, np.full(2**16, 2.0**53)])
-    with pytest.warns(RuntimeWarning, match="terms cancel"):
+    with pytest.warns(RuntimeWarning, match="rounding"):
         sf.subset_divide(dividend, moments)
 
 

@@ -157,6 +157,21 @@ def test_an_estimate_proves_nothing():
     assert not sf.allocate([f, f]).exact
 
 
+def test_a_coverage_needs_no_solver():
+    f = sf.Coverage({i: ["shared"] if i < 30 else [i] for i in range(40)})
+    assert sf.best_partition(f).value == 40
+    assert sf.best_partition(f, minimize=True) == sf.Partition((set(range(40)),), 11, True)
+    costly = sf.Coverage({0: "a", 1: "a"}, offset=-2)
+    assert sf.best_partition(costly, method="milp").value == -1
+
+
+@pytest.mark.slow
+def test_a_programme_that_is_too_large_gives_way_to_the_table():
+    # A part is worth -3 if it holds one of the first 20 elements, and otherwise 1.
+    f = sf.Spectrum([np.zeros(21), np.arange(21) < 20], [-3, 4], 4)
+    assert sf.best_partition(f) == sf.Partition((set(range(20)), {20}), -2, True)
+
+
 def test_forbidden_sets():
     values = np.array([np.nan, 1, 1, 5, 1, 3, 3, -np.inf])
     assert sf.best_partition(values).parts == ({0, 1}, {2})
@@ -172,6 +187,7 @@ def test_forbidden_sets():
 def test_named_bidders_and_items():
     ann, bob = sf.Table([0, 3, 1, 5], ["x", "y"]), [0, 1, 4, 6]
     assert sf.allocate({"ann": ann, "bob": bob}).bundles == {"ann": {"x"}, "bob": {"y"}}
+    assert sf.allocate(pd.Series({"ann": ann})).bundles == {"ann": {"x", "y"}}
     frame = pd.DataFrame({"ann": ann.values, "bob": bob})
     with pytest.raises(TypeError, match=r"dict\(frame.items\(\)\)"):
         sf.allocate(frame)
@@ -201,7 +217,7 @@ WIDE = sf.Oracle(lambda _: 1 / 0, 25)
         (lambda: sf.best_partition([0, 2**62, 2**62, 0]), OverflowError, "int64"),
         (lambda: sf.best_partition([0, -(2**63), 9, -(2**62)]), OverflowError, "int64"),
         (lambda: sf.best_partition([0, 1e308, 1e308, 0]), OverflowError, "scale"),
-        (lambda: sf.best_partition(sf.Spectrum(np.ones((1, 40)), [1], 4)), ValueError, "parts="),
+        (lambda: sf.best_partition(sf.Spectrum(np.ones((1, 40)), [1], 5)), ValueError, "parts="),
         (lambda: sf.best_partition(sf.Spectrum(np.ones((1, 400)), [1], 3)), ValueError, "parts="),
     ],
 )

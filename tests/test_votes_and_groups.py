@@ -36,6 +36,12 @@ def weights_of_many_kinds(rng):
     yield from ((whole / 10).astype(np.float32), np.ones(13) / 10)
 
 
+@pytest.fixture
+def always_count(monkeypatch):
+    monkeypatch.setattr(voting, "_most_steps", lambda n: 10**9)
+
+
+@pytest.mark.usefixtures("always_count")
 def test_counting_agrees_with_the_table(rng):
     for weights in weights_of_many_kinds(rng):
         reached = (weights[:5].sum(), weights[0], weights.sum())
@@ -44,14 +50,29 @@ def test_counting_agrees_with_the_table(rng):
             table = game.table()
             assert_allclose(voting.power(game, "SII"), sf.shapley(table), atol=1e-14)
             assert_allclose(voting.power(game, "BII"), sf.banzhaf(table), atol=1e-14)
+            groups = [[0, 5, 7], [1], [2, 3, 4, 6], list(range(8, game.n))]
+            expected = sf.shapley(table, groups=groups)
+            assert_allclose(voting.owen_values(game, groups), expected, atol=1e-14)
 
 
+def test_one_huge_weight_beside_decimals():
+    game = sf.WeightedVoting([0.1] * 50 + [1e9], 2.5)
+    assert sf.shapley(game)[-1] == pytest.approx(25 / 51)
+
+
+def test_a_few_voters_with_large_weights_are_tabulated():
+    with pytest.raises(voting.Uncountable):
+        voting.power(sf.WeightedVoting(1000003 + 37001 * np.arange(14), 8 * 10**6), "SII")
+
+
+@pytest.mark.usefixtures("always_count")
 def test_quotas_within_rounding_of_a_sum_agree_with_the_table():
     for steps in range(-40, 41, 2):
         game = sf.WeightedVoting(np.arange(1, 14) / 10, 4.5 * (1 + steps * 2.0**-52))
         assert_allclose(sf.shapley(game), sf.shapley(game.table()), atol=1e-14)
 
 
+@pytest.mark.slow
 def test_300_voters_of_three_kinds():
     counts, weights, quota = (100, 150, 50), (7, 24, 114), 5001
     game = sf.WeightedVoting(np.repeat(weights, counts), quota)
@@ -80,6 +101,7 @@ def test_weights_that_cannot_be_counted(rng):
     assert sf.shapley(sf.estimate(game, 200, seed=0)).sum() == pytest.approx(1)
 
 
+@pytest.mark.usefixtures("always_count")
 def test_a_subclass_with_its_own_rule_is_not_counted():
     class WithVeto(sf.WeightedVoting):
         def evaluate(self, sets):
@@ -129,11 +151,9 @@ def test_owen_values_at_any_n():
     f = sf.Spectrum(support, [-(2**61) - 4, -(2**60)], 3)
     assert sf.shapley(f, groups=groups)[[0, 1, 2]].tolist() == [1, 2**59, 0]
     # Any two of three blocs carry the vote.
-    game = sf.WeightedVoting([1] * 36, 19)
-    blocs = [range(10), range(10, 22), range(22, 36)]
-    assert_allclose(
-        sf.shapley(game, groups=blocs), np.repeat([1 / 30, 1 / 36, 1 / 42], [10, 12, 14])
-    )
+    game = sf.WeightedVoting([1] * 100, 51)
+    found = sf.shapley(game, groups=[range(48), range(48, 97), range(97, 100)])
+    assert_allclose(found, np.repeat([1 / 144, 1 / 147, 1 / 9], [48, 49, 3]))
 
 
 @pytest.mark.parametrize(

@@ -15,10 +15,10 @@ int series(const py::function& report, int kind, std::int64_t exponent, const py
            const RowNumbers& f_rows, const py::array& other, const RowNumbers& other_rows,
            py::array& out, std::int64_t modulus, int threads) {
   const core::Watcher watcher = Reporter(report);
-  auto shape = shape_along(f, -1);
-  require(shape && is_plain(out) && out.ndim() > 0 && other.ndim() > 0);
-  shape->batch = static_cast<std::size_t>(std::accumulate(out.shape(), out.shape() + out.ndim() - 1,
-                                                          py::ssize_t{1}, std::multiplies{}));
+  core::Shape shape = shape_along(f, -1).value_or(core::Shape{});
+  require(shape.unit == 1 && is_plain(out) && out.ndim() > 0 && other.ndim() > 0);
+  shape.batch = static_cast<std::size_t>(std::accumulate(out.shape(), out.shape() + out.ndim() - 1,
+                                                         py::ssize_t{1}, std::multiplies{}));
   const auto which = static_cast<core::Series>(kind);
   const py::ssize_t other_length = other.shape(other.ndim() - 1);
   const py::ssize_t out_length = out.shape(out.ndim() - 1);
@@ -27,13 +27,13 @@ int series(const py::function& report, int kind, std::int64_t exponent, const py
                                                                : exponent;
   setfourier::SubsetOutcome outcome{};
   require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
-    core::SeriesCall<T> call{which, *shape, {}, {}, number};
+    core::SeriesCall<T> call{which, shape, {}, {}, number};
     require(other_length > 0 && std::cmp_equal(out_length, call.result_length()) &&
             std::cmp_greater_equal(other_length, call.other_length()));
-    Given<T> first(f, f_rows, out, shape->batch, shape->signal_size());
-    Given<T> second(other, other_rows, out, shape->batch, static_cast<std::size_t>(other_length));
+    Given<T> first(f, f_rows, out, shape.batch, shape.signal_size());
+    Given<T> second(other, other_rows, out, shape.batch, static_cast<std::size_t>(other_length));
     auto* target = static_cast<T*>(out.mutable_data());
-    const Unlocked unlocked(shape->size() + static_cast<std::size_t>(other.size() + out.size()));
+    const Unlocked unlocked(shape.size() + static_cast<std::size_t>(other.size() + out.size()));
     call.f = first.operand(threads);
     if (call.other_length() != 0) call.other = second.operand(threads);
     outcome = core::series(call, target, {.threads = threads, .modulus = modulus}, watcher);

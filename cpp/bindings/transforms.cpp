@@ -28,8 +28,8 @@ void shift(const py::array& x, py::array& out, int kernel, std::uint64_t mask, p
            std::int64_t modulus, int threads) {
   const auto shape = shape_along(x, axis);
   const auto stored = stored_as(x.dtype(), out.dtype());
-  require(shape && stored && is_plain(x) && can_receive(out, x, out.dtype()));
-  require(mask >> shape->n == 0);
+  require(shape && stored && is_plain(x) && can_receive(out, x, out.dtype()) &&
+          mask >> shape->n == 0);
   require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
     const core::SourceFor<T> from(x.data(), *stored);
     auto* to = static_cast<T*>(out.mutable_data());

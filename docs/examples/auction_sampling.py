@@ -58,7 +58,7 @@ def efficiencies(bidders: Sequence[sf.Table], *methods: Sequence[sf.Spectrum]) -
 def print_row(
     source: str, kind: str, figures: Iterable[tuple[float, float]], form: str = ".2g"
 ) -> None:
-    cells = "".join(f"{f'{mean:{form}} ± {spread:.2g}':22}" for mean, spread in figures)
+    cells = "".join(f"{f'{mean:{form}} ± {spread:{form}}':22}" for mean, spread in figures)
     print(f"{source:12}{kind:16}{cells}".rstrip(), flush=True)
 
 

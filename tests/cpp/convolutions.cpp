@@ -37,7 +37,7 @@ std::vector<T> direct_subset(const std::vector<T>& f, const std::vector<T>& g) {
 }
 
 template <class T>
-void definition() {
+void product_definitions() {
   for (std::size_t length = 1; length <= 128; length *= 2) {
     const auto h = small_values<T>(length, 1);
     const auto s = small_values<T>(length, 2);
@@ -174,11 +174,11 @@ void refusals() {
 }  // namespace
 
 std::vector<Test> convolution_tests() {
-  return {{"double products", definition<double>},
-          {"complex products", definition<std::complex<float>>},
-          {"int64 products", definition<std::int64_t>},
-          {"int32 products", definition<std::int32_t>},
-          {"own ring's products", definition<Matrix>},
+  return {{"double products", product_definitions<double>},
+          {"complex products", product_definitions<std::complex<float>>},
+          {"int64 products", product_definitions<std::int64_t>},
+          {"int32 products", product_definitions<std::int32_t>},
+          {"own ring's products", product_definitions<Matrix>},
           {"covering and intersecting", covering_and_intersecting},
           {"long signals", long_signals},
           {"long subset convolution", long_subset_convolution},

@@ -26,8 +26,8 @@ _KINDS = (
 
 # By the number of the core's SubsetOutcome, where 0 means that all is well.
 _CAUSES = {
-    1: "far larger terms cancel in it, so rounding may have spoilt some entries; "
-    "integers are exact, with or without a modulus",
+    1: "it magnifies rounding too much, as when far larger terms cancel; for cumulants, centre "
+    "the data first; integers are exact, with or without a modulus",
     2: "it holds an infinity or NaN, from an operand or from overflow",
 }
 
@@ -92,7 +92,7 @@ def subset_log(
     """Return the inverse of `subset_exp`: cumulants from moments, or what is connected from all.
 
     Integers need f[0] = 1, and real numbers f[0] > 0. In floating point, a `RuntimeWarning` says
-    when the result is too small beside the terms that cancel in it. Options as in `dsft`.
+    when rounding may have spoilt the result. Options as in `dsft`.
 
     >>> subset_log([1, 2, 3, 10]).tolist()
     [0, 2, 3, 4]
@@ -138,7 +138,7 @@ def subset_power(
     >>> subset_power([1, 1, 1, 0], 3).tolist()
     [1, 3, 3, 6]
     """
-    if isinstance(k, numbers.Real) and not isinstance(k, numbers.Integral):
+    if isinstance(k, numbers.Real) and k % 1:
         raise TypeError(
             f"k must be an integer, got {k!r}; "
             "for other powers, take subset_exp(k * subset_log(f)) in floating point"

@@ -120,7 +120,9 @@ def chosen_dtype(
         raise TypeError(f"with a modulus, dtype must be int32 or int64, got {dtype}")
     if "ifc".index(dtype.kind) < "ifc".index(default.kind):
         are_whole = all(operand.dtype.kind in "biu" for operand in operands)
-        cause = "this operation divides, and has no modulus" if are_whole else f"it is {default}"
+        cause = (
+            "this operation divides, and has no modulus" if are_whole else f"the input is {default}"
+        )
         raise TypeError(f"dtype {dtype} cannot hold the result, as {cause}")
     return cast(np.dtype[Any], dtype)
 

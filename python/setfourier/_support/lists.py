@@ -47,7 +47,8 @@ def _as_integers(name: str, items: list[Any]) -> NDArray[Any]:
     if least >= 0 and most < 2**64:
         return np.array(whole, np.uint64)
     raise OverflowError(
-        f"{name} holds integers that do not fit int64; convert them to floating point"
+        f"{name} holds integers that do not fit int64; convert them to floating point, "
+        "or where there is a modulus reduce them by it"
     )
 
 

@@ -1,8 +1,10 @@
 """Shapley and Banzhaf values."""
 
+import contextlib
 import math
 import operator
 from fractions import Fraction
+from typing import TypeGuard
 
 import numpy as np
 
@@ -16,8 +18,6 @@ from . import from_terms, owen, voting
 # 2^18 values are 2 MiB: one read from memory serves both products.
 _STRIP_BITS = 18
 _MOST_LOW_BITS = 11
-# Up to here a table is as quick as counting.
-_MOST_TABULATED_VOTERS = 12
 
 
 def _from_table(values: Array, weights: list[float]) -> Array:
@@ -73,6 +73,11 @@ def _from_large_integers(values: Array, weights: list[Fraction]) -> Array:
     return result
 
 
+def _is_vote(f: SetFunction) -> TypeGuard[WeightedVoting]:
+    """A subclass may have a rule of its own."""
+    return isinstance(f, WeightedVoting) and type(f).evaluate is SetFunction.evaluate
+
+
 def _semivalues(f: FunctionLike, index: str) -> Array:
     function = as_function("f", f)
     if (own := function._indices(index, 1)) is not None:
@@ -83,10 +88,9 @@ def _semivalues(f: FunctionLike, index: str) -> Array:
             result[elements.members] = shares
         return result
     instead = PASS_ITS_TERMS
-    if isinstance(function, WeightedVoting) and type(function).evaluate is SetFunction.evaluate:
+    if _is_vote(function):
         try:
-            if function.n > _MOST_TABULATED_VOTERS:
-                return voting.power(function, index)
+            return voting.power(function, index)
         except voting.Uncountable as cause:
             instead = f"{cause}, so use estimate(f, budget) in its place"
     values, n = table_for(function, instead).values, function.n
@@ -126,6 +130,9 @@ def shapley(f: FunctionLike, *, groups: owen.Groups | None = None) -> Array:
         return _semivalues(function, "SII")
     if (terms := from_terms.sparse_terms(function)) is not None:
         return owen.from_terms(terms, members)
+    if _is_vote(function):
+        with contextlib.suppress(voting.Uncountable):
+            return voting.owen_values(function, members)
     return owen.from_values(function, members)
 
 

@@ -6,7 +6,7 @@ Gauss's quadrature gives the mean exactly. Only positive numbers are ever added.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -19,9 +19,11 @@ from ..._support.progress import Progress
 _LARGEST_QUOTA = 10**7
 # Entries that are updated in all. This is about two minutes' work.
 _MOST_STEPS = 15 * 10**9
-# The chances are taken a few at a time, so that their counts stay in the cache.
+# A value of the game takes as long as so many steps, and 2^26 of them fit any machine.
+_STEPS_A_VALUE, _MOST_TABULATED = 8, 26
+# Up to here the values take less time than the quadrature alone.
+_ALWAYS_TABULATED = 12
 _STRIP_ENTRIES = 2**15
-_NO_UNIT = "the weights have no common unit to count coalitions in"
 
 
 class Uncountable(Exception):
@@ -31,34 +33,75 @@ class Uncountable(Exception):
 def power(game: WeightedVoting, index: str) -> Array:
     """Return the Shapley values for "SII", and the Banzhaf values for "BII"."""
     weights, quota = _in_whole_numbers(game._votes, game._needed)
+    return _count(weights, [], quota, index, _most_steps(game.n))
+
+
+def owen_values(game: WeightedVoting, groups: list[list[int]]) -> Array:
+    """Within a group it is the same count, after the other groups have voted as blocs."""
+    weights, quota = _in_whole_numbers(game._votes, game._needed)
+    totals = [sum(weights[voter] for voter in members) for members in groups]
+    most_steps = _most_steps(len(groups) - 1 + max(map(len, groups))) // len(groups)
+    result = np.zeros(game.n)
+    for own, members in enumerate(groups):
+        blocs = totals[:own] + totals[own + 1 :]
+        result[members] = _count(
+            [weights[each] for each in members], blocs, quota, "SII", most_steps
+        )
+    return result
+
+
+def _most_steps(n: int) -> int:
+    """Counting gives way to 2^n values where those are quicker."""
+    if n <= _ALWAYS_TABULATED:
+        return 0
+    return _STEPS_A_VALUE << n if n <= _MOST_TABULATED else _MOST_STEPS
+
+
+def _count(weights: list[int], blocs: list[int], quota: int, index: str, most_steps: int) -> Array:
+    everyone = weights + blocs
     # A negative weight counts as a positive one that joins by staying away.
-    quota -= sum(weight for weight in weights if weight < 0)
-    total, result = sum(map(abs, weights)), np.zeros(game.n)
-    if not 0 < quota <= total:
+    quota -= sum(weight for weight in everyone if weight < 0)
+    total, result = sum(map(abs, everyone)), np.zeros(len(weights))
+    if not 0 < quota <= total or not any(weights):
         return result
     # Blocking a vote takes the same power as carrying it, and may need a lower quota.
     quota = min(quota, total - quota + 1)
-    unit = math.gcd(*(weight for weight in weights if abs(weight) < quota)) or quota
+    unit = math.gcd(*(weight for weight in everyone if abs(weight) < quota)) or quota
     quota = -(-quota // unit)
-    counted = [min(-(-abs(w) // unit), quota) * (1 if w > 0 else -1) for w in weights]
-    voters = [voter for voter, weight in enumerate(counted) if weight]
-
+    voters = np.flatnonzero([weight != 0 for weight in weights])
     nodes = (len(voters) + 1) // 2 if index == "SII" else 1
-    if quota > _LARGEST_QUOTA or 3 * nodes * len(voters) * quota > _MOST_STEPS:
+    steps = (3 * nodes * len(voters) + len(blocs) ** 2 // 2) * quota
+    if quota > _LARGEST_QUOTA or steps > most_steps:
         raise Uncountable(
             f"counting coalitions up to {quota:,} units of weight would take too long"
         )
-    roots, shares = np.polynomial.legendre.leggauss(nodes)
-    step, whole = max(_STRIP_ENTRIES // quota, 1), np.array([counted[voter] for voter in voters])
+
+    own, others = (
+        np.array([min(-(-abs(w) // unit), quota) * (1 if w > 0 else -1) for w in each if w], int)
+        for each in (weights, blocs)
+    )
+    nobody = np.eye(1, quota)
+    before = sum(
+        shares @ _joined(nobody.repeat(len(chances), 0), others, chances)
+        for chances, shares in _quadrature(len(others) // 2 + 1, quota)
+    )
     with Progress("counting coalitions", nodes * len(voters)) as progress:
-        for strip in (slice(start, start + step) for start in range(0, nodes, step)):
-            chances = (1 + roots[strip, None]) / 2
-            nobody = np.zeros((len(chances), quota))
-            nobody[:, 0] = 1
-            result[voters] += _tipping(nobody, whole, chances, progress.advance) @ shares[strip] / 2
+        means = sum(
+            _tipping(np.tile(before, (len(chances), 1)), own, chances, progress.advance) @ shares
+            for chances, shares in _quadrature(nodes, quota)
+        )
     # Equal weights get equal values, to the last digit.
-    _, first, which = np.unique(counted, return_index=True, return_inverse=True)
-    return np.asarray((result * np.sign(counted))[first][which])
+    _, first, which = np.unique(own, return_index=True, return_inverse=True)
+    result[voters] = (means * np.sign(own))[first][which]
+    return result
+
+
+def _quadrature(nodes: int, quota: int) -> Iterator[tuple[Array, Array]]:
+    """Yield a column of chances and their shares in the mean, as many as fit the cache."""
+    roots, shares = np.polynomial.legendre.leggauss(nodes)
+    step = max(_STRIP_ENTRIES // quota, 1)
+    for start in range(0, nodes, step):
+        yield (1 + roots[start : start + step, None]) / 2, shares[start : start + step] / 2
 
 
 def _tipping(
@@ -97,14 +140,22 @@ def _in_whole_numbers(votes: Array, needed: float) -> tuple[list[int], int]:
     sizes = np.abs(votes.astype(np.float64))
     if votes.dtype.kind == "i" or ((votes == np.rint(votes)).all() and sizes.sum() <= 2**53):
         return list(map(int, votes.tolist())), math.ceil(needed)
+    is_decisive = votes > 2 * needed
+    if needed > 0 and votes.min() >= 0 and is_decisive.any():
+        # Who wins alone need not fit the unit of the others.
+        rest, quota = _in_whole_numbers(np.where(is_decisive, 0, votes), needed)
+        return [quota if alone else w for alone, w in zip(is_decisive, rest, strict=True)], quota
     # A sum of votes, as it is rounded, lies between the sums of these.
     slack = tolerance.rounding(tolerance.DOUBLE, sizes, steps=len(votes) / 2)
     lows, highs = ([*map(Fraction, each.tolist())] for each in (votes - slack, votes + slack))
     for precision in (tolerance.DOUBLE * len(votes), tolerance.epsilon(np.dtype(np.float32))):
         weights = _multiples(votes / sizes.max(), tolerance.rounding(precision, 1.0))
-        if weights and (quota := _quota_for(weights, lows, highs, Fraction(needed))) is not None:
-            return weights, quota
-    raise Uncountable(_NO_UNIT)
+        if weights and (count := _quota_for(weights, lows, highs, Fraction(needed))) is not None:
+            return weights, count
+    raise Uncountable(
+        "the weights have no common unit to count coalitions in, or a sum is too near the quota "
+        "to tell from rounding"
+    )
 
 
 def _multiples(shares: Array, error: float) -> list[int]:

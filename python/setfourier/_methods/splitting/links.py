@@ -23,8 +23,8 @@ from ..optimisation.deadline import Deadline
 from ..optimisation.objective import Objective, expanded, in_one_unit, objective_of
 from ..optimisation.programme import Block, Constraints
 
-# Beyond this many products or triangles, the solver does not get started within minutes.
-_MOST_PIECES = 10**6
+# Beyond this many products or triangles, the solver does not get started within a minute.
+_MOST_PIECES = 200_000
 
 Links = dict[tuple[int, int], int]
 
@@ -32,11 +32,13 @@ Links = dict[tuple[int, int], int]
 def partition(given: Terms, sign: int, deadline: Deadline) -> tuple[Sets, bool]:
     """Return the parts as rows, and whether they are proven best."""
     (terms,), n = in_one_unit([given], sign), given.n
+    if (parts := _evident(terms)) is not None:
+        return parts, True
     moebius = _in_products(terms)
     is_joint, each_part = moebius.cores.sizes() > 1, moebius.constant
     cores = moebius.cores[np.flatnonzero(is_joint)].lists()
     # Where each part costs something, even unrelated elements gain from sharing one.
-    later = _eliminated([list(range(n))] if each_part < 0 else cores, n)
+    later = _eliminated([list(range(n))] if each_part < 0 else terms.frequencies.lists(), n)
     pairs = [(min(a, b), max(a, b)) for a, others in enumerate(later) for b in others]
     links: Links = {pair: number for number, pair in enumerate(pairs)}
     owners = np.repeat(np.arange(n), list(map(len, later)))
@@ -65,6 +67,19 @@ def partition(given: Terms, sign: int, deadline: Deadline) -> tuple[Sets, bool]:
     return _parts(np.array(pairs, int).reshape(-1, 2)[probe[: len(links)]], n), is_proven
 
 
+def _evident(terms: Terms) -> Sets | None:
+    """Settle a coverage, whose large terms would multiply out into far too many.
+
+    In model 4, each part adds f(∅), and takes away the amplitude of each term that it meets.
+    """
+    if terms.model != Model.ADVANCE:
+        return None
+    effects = np.append(-terms.amplitudes[terms.frequencies.sizes() > 0], terms.amplitudes.sum())
+    if (effects >= 0).all():
+        return np.eye(terms.n, dtype=bool)
+    return np.ones((1, terms.n), bool) if (effects <= 0).all() else None
+
+
 def _is_whole(terms: Terms) -> bool:
     """The constant counts here too, as it comes once with each part."""
     return bool((terms.amplitudes % 1 == 0).all())
@@ -74,7 +89,7 @@ def _require_few(count: int, what: str) -> None:
     if count > _MOST_PIECES:
         raise TooLargeError(
             f"for any number of parts, the integer programme would take over {_MOST_PIECES:,} "
-            f"{what}; give the number as parts=, or take .top(k) first"
+            f"{what}; give the number as parts=, or keep fewer terms"
         )
 
 

@@ -77,13 +77,12 @@ def best_partition(
         None if parts is None else checks.integer("parts", parts, min(function.n, 1), function.n)
     )
     deadline = _deadline(time_limit)
-    terms = _terms_for(method, {"f": function})
-    if terms is None:
-        sets, is_proven = tables.partition(function, sign, count), True
-    elif count is None:
-        sets, is_proven = links.partition(terms[0], sign, deadline)
-    else:
-        sets, is_proven = slots.partition(function, terms[0], sign, count, deadline)
+    try:
+        sets, is_proven = _partition(function, sign, count, method, deadline)
+    except TooLargeError:
+        if method != "auto" or not _MOST_BY_CHOICE < function.n <= tables.MOST_ELEMENTS:
+            raise
+        sets, is_proven = _partition(function, sign, count, "table", deadline)
     sets = sets[np.argsort([row.argmax() for row in sets]).astype(int)]
     found = tuple(frozenset(function._ground.subset(row)) for row in sets)
     value = _total(function.evaluate(sets).tolist()) if len(sets) else 0
@@ -115,6 +114,7 @@ def allocate(
             "bidders must be a list of set functions, got a data frame; "
             "for a bidder in each column, pass dict(frame.items())"
         )
+    bidders = frames.as_mapping("bidders", bidders)
     given = dict(bidders) if isinstance(bidders, Mapping) else dict(enumerate(bidders))
     if not given:
         raise ValueError("bidders must hold at least one set function")
@@ -135,6 +135,17 @@ def allocate(
         _total([_value(f, row) for f, row in zip(functions, sets, strict=True)]),
         is_proven and not any(isinstance(f, Estimate) for f in functions),
     )
+
+
+def _partition(
+    f: SetFunction, sign: int, count: int | None, method: Method, deadline: Deadline
+) -> tuple[Sets, bool]:
+    terms = _terms_for(method, {"f": f})
+    if terms is None:
+        return tables.partition(f, sign, count), True
+    if count is None:
+        return links.partition(terms[0], sign, deadline)
+    return slots.partition(f, terms[0], sign, count, deadline)
 
 
 def _deadline(time_limit: float | None) -> Deadline:

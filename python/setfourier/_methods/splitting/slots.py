@@ -54,9 +54,13 @@ class _Programme:
     def __init__(self, functions: Sequence[Terms], sign: int) -> None:
         self.shape = len(functions), functions[0].n
         size = sum(len(terms.frequencies.members) + terms.n for terms in functions)
-        require_memory(BYTES_A_MEMBER * size, "the integer programme", "take .top(k) first")
+        require_memory(BYTES_A_MEMBER * size, "the integer programme", "keep fewer terms")
         self._are_whole = all(map(proof.are_whole, functions))
-        self._terms = in_one_unit(functions, sign)
+        # The parts of a partition all have the same terms, which are prepared once.
+        distinct = list(dict.fromkeys(functions))
+        self._terms = in_one_unit(distinct, sign)
+        objectives = dict(zip(distinct, map(objective_of, self._terms), strict=True))
+        self._objectives = [objectives[terms] for terms in functions]
         self._lacks = np.array([[terms.model == Model.ADVANCE] for terms in functions])
 
     def block(
@@ -70,8 +74,9 @@ class _Programme:
         return Block(len(offsets), low - offsets, high - offsets, (part,))
 
     def solve(self, blocks: list[Block], start: Sets, deadline: Deadline) -> tuple[Sets, bool]:
-        count, n = self.shape
-        each = list(map(objective_of, self._terms))
+        if deadline.has_passed():
+            return start, False
+        (count, n), each = self.shape, self._objectives
         cores = [
             Subsets(own.cores.members.astype(np.int64) + slot * n, own.cores.starts, count * n)
             for slot, own in enumerate(each)
@@ -109,7 +114,11 @@ def _greedy(
 
     step = max(min(_STEP_ENTRIES // n, 64), 1)
     for elements in (free[start : start + step] for start in range(0, len(free), step)):
-        gains = np.array([gains_of(slot, elements) for slot in range(len(sets))])
+        gains = np.empty((len(sets), len(elements)))
+        for slot in range(len(sets)):
+            if deadline.has_passed():
+                return sets
+            gains[slot] = gains_of(slot, elements)
         while len(elements) and gains.max() > least_gain:
             if deadline.has_passed():
                 return sets
@@ -117,6 +126,4 @@ def _greedy(
             sets[slot, elements[place]] = True
             elements, gains = np.delete(elements, place), np.delete(gains, place, axis=1)
             gains[slot] = gains_of(slot, elements)
-        if deadline.has_passed():
-            break
     return sets

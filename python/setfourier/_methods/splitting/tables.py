@@ -159,7 +159,9 @@ def _best_split(own: Array, rest: Array, mask: int) -> tuple[int, Any]:
 def _check(promised: Any, values: Sequence[Any], is_complete: bool, what: str) -> None:
     """`promised` is the best sum by the tables, and `values` are those of the sets found."""
     if promised == -math.inf:
-        raise ValueError(f"every {what} has a set that an infinity forbids")
+        raise ValueError(
+            f"every {what} has a set that an infinity forbids, or a sum that overflows"
+        )
     if not math.isfinite(promised):
         raise OverflowError("the sums of the values overflow; scale them down")
     if isinstance(promised, int) and (not is_complete or sum(values) != promised):

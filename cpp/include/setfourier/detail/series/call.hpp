@@ -11,6 +11,9 @@ namespace setfourier::detail {
 
 enum class Series { exp, log, divide, power, compose, project };
 
+/// A logarithm is made of quotients, whose rounding is judged more strictly.
+enum class Quotient { plain, cumulants };
+
 /// `f` is the series, or the divisor. `other` is the dividend, the coefficients or the weights.
 template <class T>
 struct SeriesCall {

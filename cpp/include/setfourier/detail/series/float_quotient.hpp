@@ -25,7 +25,8 @@ namespace setfourier::detail {
 template <class T>
 class FloatQuotient {
  public:
-  FloatQuotient(const T* g, unsigned n) : g_(g), n_(n), length_(std::size_t{1} << n) {}
+  FloatQuotient(const T* g, unsigned n, Quotient kind)
+      : g_(g), n_(n), length_(std::size_t{1} << n), kind_(kind) {}
 
   /// Turns the dividend into the quotient. Returns whether that can be vouched for.
   [[nodiscard]] bool run(T* y, const Means& means) const {
@@ -36,12 +37,15 @@ class FloatQuotient {
     const Buffer<T> room(length_ / 2);
     solve(y, g_, n_, room.data(), means.share(0, 2));
     solve(second.data(), disturbed(g_, random).data(), n_, room.data(), means.share(1, 2));
-    return agree(y, second.data()) || solve_in_integers(dividend.data(), y, means.part(1, 1));
+    return agree(y, second.data(), dividend.data()) ||
+           solve_in_integers(dividend.data(), y, means.part(1, 1));
   }
 
  private:
   /// A tenth of the error that is promised, as one gap may be small by chance.
   static constexpr double widest_gap = 1e-8;
+  /// An entry within so many times its noise may be 0.
+  static constexpr double most_noise = 30;
   /// Up to here, a plain loop is quicker than a call to the product.
   static constexpr unsigned largest_plain = 5;
 
@@ -79,46 +83,59 @@ class FloatQuotient {
     return moved;
   }
 
-  /// An entry that is 0, or small by chance, is judged by the scale that its subsets suggest: their
-  /// entries, times the divisor's cumulants of one or two elements for the rest. This follows the
-  /// unit of each element, and does not grow with the number of terms.
-  [[nodiscard]] bool agree(const T* first, const T* second) const {
-    const auto is_within = [&](std::size_t set, double scale) {
-      return std::abs(first[set] - second[set]) <= widest_gap * scale;
-    };
+  /// An entry may be small by chance. So it is also judged by the scale that its subsets suggest:
+  /// their entries, times the scales of one or two elements for the rest. That follows the unit of
+  /// each element, and does not grow with the number of terms. An entry may also be 0, for all that
+  /// rounding lets one tell; it is then judged by the dividend.
+  [[nodiscard]] bool agree(const T* first, const T* second, const T* dividend) const {
+    const auto gap_at = [&](std::size_t set) { return std::abs(first[set] - second[set]); };
     std::size_t set = 0;
-    while (set < length_ && is_within(set, std::abs(first[set]))) ++set;
+    while (set < length_ && gap_at(set) <= widest_gap * std::abs(first[set])) ++set;
     if (set == length_) return true;
 
-    const std::vector<double> cumulants = low_cumulants();
+    const std::vector<double> factors = scales_of_pairs();
     const Buffer<double> scales(length_);
+    const Buffer<double> noises(length_);
     for (set = 0; set < length_; ++set) {
-      double scale = std::abs(first[set]);
+      const double size = std::abs(first[set]);
+      const double given = std::abs(dividend[set] / g_[0]);
+      double scale = size;
+      double noise = std::max(gap_at(set), std::numeric_limits<double>::epsilon() * given);
       for (std::size_t rest = set; rest != 0; rest &= rest - 1) {
         const unsigned i = log2_of(rest);
+        noise = std::max(noise, std::abs(moment(i, i)) * noises.data()[set - pair_of(i, i)]);
         for (std::size_t later = rest; later != 0; later &= later - 1) {
           const unsigned j = log2_of(later);
-          const std::size_t pair = std::size_t{1} << i | std::size_t{1} << j;
-          scale = std::max(scale, cumulants[i * n_ + j] * scales.data()[set - pair]);
+          scale = std::max(scale, factors[i * n_ + j] * scales.data()[set - pair_of(i, j)]);
         }
       }
-      scales.data()[set] = scale;
-      if (!is_within(set, scale)) return false;
+      const double excuse = size <= most_noise * noise ? given : 0;
+      if (!(gap_at(set) <= widest_gap * std::max(scale, excuse))) return false;
+      scales.data()[set] = set == 0 && kind_ == Quotient::cumulants ? 0 : scale;
+      noises.data()[set] = noise;
     }
     return true;
   }
 
-  /// The magnitudes of log g on pairs, with those on single elements along the diagonal.
-  [[nodiscard]] std::vector<double> low_cumulants() const {
-    const auto moment = [&](unsigned i, unsigned j) {
-      return g_[std::size_t{1} << i | std::size_t{1} << j] / g_[0];
-    };
-    std::vector<double> cumulants;
+  static std::size_t pair_of(unsigned i, unsigned j) {
+    return std::size_t{1} << i | std::size_t{1} << j;
+  }
+
+  [[nodiscard]] T moment(unsigned i, unsigned j) const { return g_[pair_of(i, j)] / g_[0]; }
+
+  /// The magnitudes of g's covariances, with those of its means along the diagonal. Cumulants do
+  /// not depend on the means, so for them a mean counts no more than the covariances suggest.
+  [[nodiscard]] std::vector<double> scales_of_pairs() const {
+    std::vector<double> factors(std::size_t{n_} * n_);
     for (unsigned i = 0; i < n_; ++i) {
+      double* const row = &factors[std::size_t{i} * n_];
       for (unsigned j = 0; j < n_; ++j)
-        cumulants.push_back(std::abs(moment(i, j) - (i == j ? T{} : moment(i, i) * moment(j, j))));
+        row[j] = i == j ? 0 : std::abs(moment(i, j) - moment(i, i) * moment(j, j));
+      const double spread = std::sqrt(*std::max_element(row, row + n_));
+      const double mean = std::abs(moment(i, i));
+      row[i] = kind_ == Quotient::cumulants ? std::min(mean, spread) : mean;
     }
-    return cumulants;
+    return factors;
   }
 
   /// Whole numbers have no rounding to magnify. False if these are none, or the quotient overflows.
@@ -154,6 +171,7 @@ class FloatQuotient {
   const T* g_;
   unsigned n_;
   std::size_t length_;
+  Quotient kind_;
 };
 
 }  // namespace setfourier::detail

@@ -47,7 +47,7 @@ class RankedQuotient {
       higher.push_back(higher.back() + (top_ - size_of(set)) * block_);
 
     const int team = std::min(threads_, most_of_one_size);
-    const std::size_t room = 2 * top_ * block_ + path_size<T>(top_, remaining_, remaining_);
+    const std::size_t room = 2 * block_ * top_ + path_size<T>(top_, remaining_, remaining_);
     const std::size_t padded = ceil_div(room, cache_line_bytes) * cache_line_bytes;
     const Buffer<T> scratch(static_cast<std::size_t>(team) * padded);
     std::size_t done = 0;
@@ -109,7 +109,7 @@ class RankedQuotient {
     for (unsigned i = 1; i <= top_ - rank; ++i) result[i] = higher[set] + (i - 1) * block_;
     SETFOURIER_DETAIL_ACTIVE(quotient_node<Ring>)(
         ring_,
-        {q.data(), g.data(), result.data(), scratch + 2 * top_ * block_, rank, top_, remaining_},
+        {q.data(), g.data(), result.data(), scratch + 2 * block_ * top_, rank, top_, remaining_},
         inverse_);
   }
 

@@ -45,7 +45,7 @@ class Recursions {
         return log(f, result, means);
       case Series::divide:
         std::copy_n(other, call.length(), result);
-        return algebra_.divide(result, f, n_, means);
+        return algebra_.divide(result, f, n_, Quotient::plain, means);
       case Series::power:
         return power(f, call.number, result, means);
       case Series::compose:
@@ -74,8 +74,10 @@ class Recursions {
   void log(const T* f, T* result, const Means& means) const {
     std::copy_n(f, size_of(n_), result);
     result[0] = algebra_.log(f[0]);
-    for (unsigned i = 0; i < n_; ++i)
-      algebra_.divide(result + size_of(i), f, i, means.part(share_below(i), share_below(i + 1)));
+    for (unsigned i = 0; i < n_; ++i) {
+      algebra_.divide(result + size_of(i), f, i, Quotient::cumulants,
+                      means.part(share_below(i), share_below(i + 1)));
+    }
   }
 
   void power(const T* f, std::int64_t exponent, T* result, const Means& means) const {
@@ -85,7 +87,7 @@ class Recursions {
     const Buffer<T> inverse(size_of(n_));
     std::fill_n(inverse.data(), size_of(n_), T{});
     inverse.data()[0] = algebra_.number(1);
-    algebra_.divide(inverse.data(), f, n_, means.share(0, 2));
+    algebra_.divide(inverse.data(), f, n_, Quotient::plain, means.share(0, 2));
     compose(derivatives_of_power(0 - k, inverse.data()[0]), inverse.data(), result,
             means.share(1, 2));
   }

@@ -53,7 +53,7 @@ class RingAlgebra {
   }
 
   /// Turns the dividend into the quotient.
-  void divide(Value* y, const Value* g, unsigned n, const Means& means) const {
+  void divide(Value* y, const Value* g, unsigned n, Quotient /*kind*/, const Means& means) const {
     if (n <= cell_elements) return divide_directly(y, g, std::size_t{1} << n);
     std::array<Value, cell_size> inverse{1};
     divide_directly(inverse.data(), g, cell_size);

@@ -46,8 +46,8 @@ class FloatAlgebra {
     if (outcome != SubsetOutcome::vouched) in_doubt_ = true;
   }
 
-  void divide(T* y, const T* g, unsigned n, const Means& means) const {
-    if (!FloatQuotient<T>(g, n).run(y, means)) in_doubt_ = true;
+  void divide(T* y, const T* g, unsigned n, Quotient kind, const Means& means) const {
+    if (!FloatQuotient<T>(g, n, kind).run(y, means)) in_doubt_ = true;
   }
 
  private:
@@ -107,6 +107,19 @@ void check_constant_terms(const SeriesCall<T>& call, std::int64_t modulus) {
   }
 }
 
+/// A power multiplies each rounding of the constant term by the exponent.
+template <class T>
+bool is_too_high_a_power(const SeriesCall<T>& call) {
+  constexpr std::int64_t highest = 100'000'000;
+  if (call.kind != Series::power || (-highest <= call.number && call.number <= highest))
+    return false;
+  for (std::size_t at = 0; at < call.f_size(); at += call.length()) {
+    const T constant = call.f.data[at];
+    if (constant != T{} && constant != T{1} && constant != T{-1}) return true;
+  }
+  return false;
+}
+
 /// Single precision is computed in double, and rounded at the end.
 template <class T>
 SubsetOutcome floating_series(const SeriesCall<T>& call, T* target, const Means& means) {
@@ -129,7 +142,8 @@ SubsetOutcome floating_series(const SeriesCall<T>& call, T* target, const Means&
     is_finite &= std::isfinite(std::real(target[i])) && std::isfinite(std::imag(target[i]));
   }
   if (!is_finite) return SubsetOutcome::not_finite;
-  return algebra.is_in_doubt() ? SubsetOutcome::cancellation : SubsetOutcome::vouched;
+  const bool is_in_doubt = algebra.is_in_doubt() || is_too_high_a_power(call);
+  return is_in_doubt ? SubsetOutcome::cancellation : SubsetOutcome::vouched;
 }
 
 /// The target is written last, so it may overlap the operands, and an exception leaves it as it
