@@ -106,9 +106,18 @@ def test_small_gains_count_beside_huge_ones():
             assert sf.allocate([f], method=method) == sf.Allocation(({1, 2},), 2, True)
 
 
-def test_a_fractional_constant_is_not_taken_for_whole():
-    f = sf.Spectrum([[0, 0], [1, 1]], [0.1, 1.0], 3)
-    assert sf.best_partition(f, method="milp") == sf.Partition(({0, 1},), 1.1, True)
+def test_small_gains_count_where_huge_ones_cancel():
+    support = [[0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 0], [1, 1, 0]]
+    f = sf.Spectrum(support, [1e17, 1e17, 2e17, -2, 3], 3)
+    assert sf.allocate([f]) == sf.Allocation(({0, 1, 2},), 5, True)
+
+
+def test_a_fractional_constant_beside_whole_terms():
+    # Each of 40 pairs gains 1 by sharing a part and loses as much, but for the constant's rounding.
+    support = np.vstack([np.zeros(80), np.repeat(np.eye(40), 2, axis=1)])
+    f = sf.Spectrum(support, [1 + 2.0**-50] + [1] * 40, 3)
+    found = sf.best_partition(f, time_limit=5)
+    assert (found.value, found.exact) == (pytest.approx(80), True)
 
 
 @pytest.mark.slow
@@ -146,7 +155,7 @@ def test_without_time_or_a_bound_nothing_is_proven(rng, monkeypatch):
     for call, given, options in calls:
         assert not call(given, time_limit=0, **options).exact
     monkeypatch.setattr(solver, "solve", lambda programme, _: (np.ones(len(programme["costs"])), 0))
-    found = sf.allocate([f, f])
+    found = sf.allocate([chain(np.ones(29))] * 2)
     assert not found.exact
     assert not found.bundles[0] & found.bundles[1]
 
@@ -170,6 +179,20 @@ def test_a_programme_that_is_too_large_gives_way_to_the_table():
     # A part is worth -3 if it holds one of the first 20 elements, and otherwise 1.
     f = sf.Spectrum([np.zeros(21), np.arange(21) < 20], [-3, 4], 4)
     assert sf.best_partition(f) == sf.Partition((set(range(20)), {20}), -2, True)
+
+
+def test_a_subclass_with_its_own_values_is_not_judged_by_its_terms():
+    class Capped(sf.GraphCut):
+        def evaluate(self, sets):
+            return np.minimum(super().evaluate(sets), 1)
+
+    with pytest.raises(TypeError, match="is a Capped"):
+        sf.best_partition(Capped(np.ones((3, 3))), method="milp")
+
+
+def test_too_many_triangles_are_refused():
+    with pytest.raises(ValueError, match="triangles"):
+        sf.best_partition(sf.GraphCut(np.ones((120, 120))), time_limit=0)
 
 
 def test_forbidden_sets():

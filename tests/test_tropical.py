@@ -110,9 +110,9 @@ def test_extremes_in_every_setting(operation, pick, superset, dtype, shape, rng,
     assert_array_equal(x, expected)
 
 
-@pytest.mark.parametrize("dtype", [bool, np.int8, np.uint32, np.uint64, ">i4"])
+@pytest.mark.parametrize("dtype", [bool, np.int8, np.uint32, np.uint64, ">i4", np.int64])
 def test_extremes_of_other_integers_and_of_dask_arrays(dtype, rng):
-    x = rng.integers(-100 if np.dtype(dtype).kind == "i" else 0, 100, 256).astype(dtype)
+    x = rng.integers(-(2**40) if np.dtype(dtype).kind == "i" else 0, 2**40, 256).astype(dtype)
     expected = extremes(np.minimum, x.astype(np.int64), True)
     assert_array_equal(sf.subset_min(x, superset=True), expected, strict=True)
     assert_array_equal(sf.subset_min(x[::-1])[::-1], expected, strict=True)

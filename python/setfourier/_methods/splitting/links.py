@@ -60,7 +60,7 @@ def partition(given: Terms, sign: int, deadline: Deadline) -> tuple[Sets, bool]:
         int(moebius.gains[~is_joint].sum()),
     )
     start = max(apart, together, key=objective.value)
-    rounded = [] if proof.are_whole(given) and _is_whole(given) else [terms]
+    rounded = [] if proof.are_whole(given) else [terms]
     probe, is_proven = proof.maximise_sum(
         objective, Constraints(blocks), start, rounded, each_part, deadline
     )
@@ -78,11 +78,6 @@ def _evident(terms: Terms) -> Sets | None:
     if (effects >= 0).all():
         return np.eye(terms.n, dtype=bool)
     return np.ones((1, terms.n), bool) if (effects <= 0).all() else None
-
-
-def _is_whole(terms: Terms) -> bool:
-    """The constant counts here too, as it comes once with each part."""
-    return bool((terms.amplitudes % 1 == 0).all())
 
 
 def _require_few(count: int, what: str) -> None:
