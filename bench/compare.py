@@ -13,6 +13,7 @@ GROUPS = (
     "convolutions",
     "cliffs",
     "algebra",
+    "gradients",
     "spectra",
     "explanation",
     "estimation",

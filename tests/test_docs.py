@@ -11,7 +11,12 @@ import setfourier as sf
 from conftest import ROOT
 from support import run
 
-MODULES = [each.name for each in pkgutil.walk_packages(sf.__path__, "setfourier.")]
+# What needs PyTorch or JAX is tested in tests/frameworks.
+MODULES = [
+    each.name
+    for each in pkgutil.walk_packages(sf.__path__, "setfourier.")
+    if each.name not in ("setfourier.torch", "setfourier.jax")
+]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

@@ -8,6 +8,7 @@ LAYERS = {
     "_support": 0,
     "_arrays": 1,
     "_functions": 2,
+    "_gradients": 2,
     "_methods": 3,
     "_files": 4,
     "plot": 4,

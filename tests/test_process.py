@@ -129,8 +129,14 @@ def test_simd_cap():
 def test_import_is_light():
     run_python("""
         import sys, setfourier
-        assert not {"scipy", "tqdm", "dask", "matplotlib"} & set(sys.modules)
+        assert not {"scipy", "tqdm", "dask", "matplotlib", "torch", "jax"} & set(sys.modules)
     """)
+
+
+@pytest.mark.parametrize("framework", ["torch", "jax"])
+def test_a_missing_framework_is_named(framework):
+    code = f"import sys; sys.modules['{framework}'] = None; import setfourier.{framework}"
+    assert f"install it with: pip install {framework}" in run_python(code, check=False).stderr
 
 
 @pytest.mark.slow

@@ -26,10 +26,10 @@ def _deconvolution(*kernels: Kernel) -> Product:
 
 
 _KERNELS = {number: (row.response, row.forward, row.inverse) for number, row in MODELS.items()}
-_CONVOLUTIONS = {number: _convolution(("h", "x"), *each) for number, each in _KERNELS.items()}
+CONVOLUTIONS = {number: _convolution(("h", "x"), *each) for number, each in _KERNELS.items()}
 _DECONVOLUTIONS = {number: _deconvolution(*each) for number, each in _KERNELS.items()}
-_COVERING = _convolution(("f", "g"), *_KERNELS[1])
-_INTERSECTING = _convolution(("f", "g"), SUPERSET_SUMS, SUPERSET_SUMS, SUPERSET_DIFFERENCES)
+COVERING = _convolution(("f", "g"), *_KERNELS[1])
+INTERSECTING = _convolution(("f", "g"), SUPERSET_SUMS, SUPERSET_SUMS, SUPERSET_DIFFERENCES)
 
 
 def shift(
@@ -80,7 +80,7 @@ def convolve(
     >>> convolve([1, 1, 0, 0], [1, 2, 4, 8], 3).tolist()
     [2, 3, 8, 12]
     """
-    product = _CONVOLUTIONS[checks.model_number(model)]
+    product = CONVOLUTIONS[checks.model_number(model)]
     return door.product(product, h, x, axis, out, modulus, workers, dtype)
 
 
@@ -122,7 +122,7 @@ def covering_product(
     >>> covering_product([1, 2], [3, 4]).tolist()
     [3, 18]
     """
-    return door.product(_COVERING, f, g, axis, out, modulus, workers, dtype)
+    return door.product(COVERING, f, g, axis, out, modulus, workers, dtype)
 
 
 def intersecting_product(
@@ -140,4 +140,4 @@ def intersecting_product(
     >>> intersecting_product([1, 2], [3, 4]).tolist()
     [13, 8]
     """
-    return door.product(_INTERSECTING, f, g, axis, out, modulus, workers, dtype)
+    return door.product(INTERSECTING, f, g, axis, out, modulus, workers, dtype)

@@ -34,3 +34,7 @@ def encode(kernel: Kernel) -> int:
     """Return the number by which the core knows a kernel."""
     a, b, c, d = kernel
     return 27 * (a + 1) + 9 * (b + 1) + 3 * (c + 1) + (d + 1)
+
+
+def decode(number: int) -> Kernel:
+    return number // 27 - 1, number // 9 % 3 - 1, number // 3 % 3 - 1, number % 3 - 1

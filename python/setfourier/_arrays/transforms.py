@@ -16,9 +16,9 @@ from .operations import LENGTH, NO_DIVISOR, ROOT_OF_LENGTH, Transform
 Norm = Literal["backward", "ortho", "forward"]
 Ordering = Literal["natural", "sequency", "dyadic"]
 
-_FORWARD = {number: Transform(encode(row.forward)) for number, row in MODELS.items()}
-_RESPONSE = {number: Transform(encode(row.response)) for number, row in MODELS.items()}
-_INVERSE = {
+FORWARD = {number: Transform(encode(row.forward)) for number, row in MODELS.items()}
+RESPONSE = {number: Transform(encode(row.response)) for number, row in MODELS.items()}
+INVERSE = {
     number: Transform(encode(row.inverse), LENGTH if row.halves else NO_DIVISOR)
     for number, row in MODELS.items()
 }
@@ -26,10 +26,12 @@ _WALSH = {
     divisor: [Transform(encode(kernels.HADAMARD), divisor, ordering) for ordering in range(3)]
     for divisor in (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH)
 }
-_SUBSET_SUMS = Transform(encode(kernels.SUBSET_SUMS))
-_SUPERSET_SUMS = Transform(encode(kernels.SUPERSET_SUMS))
-_SUBSET_DIFFERENCES = Transform(encode(kernels.SUBSET_DIFFERENCES))
-_SUPERSET_DIFFERENCES = Transform(encode(kernels.SUPERSET_DIFFERENCES))
+# Over subsets, and over supersets.
+SUMS = Transform(encode(kernels.SUBSET_SUMS)), Transform(encode(kernels.SUPERSET_SUMS))
+DIFFERENCES = (
+    Transform(encode(kernels.SUBSET_DIFFERENCES)),
+    Transform(encode(kernels.SUPERSET_DIFFERENCES)),
+)
 
 
 def dsft(
@@ -63,7 +65,7 @@ def dsft(
     [8, -4, -6, 3]
     """
     return door.transform(
-        _FORWARD[checks.model_number(model)], x, axis, out, modulus, workers, dtype
+        FORWARD[checks.model_number(model)], x, axis, out, modulus, workers, dtype
     )
 
 
@@ -85,7 +87,7 @@ def idsft(
     [1, 2, 4, 8]
     """
     return door.transform(
-        _INVERSE[checks.model_number(model)], x, axis, out, modulus, workers, dtype
+        INVERSE[checks.model_number(model)], x, axis, out, modulus, workers, dtype
     )
 
 
@@ -108,7 +110,7 @@ def frequency_response(
     [3, 2, 2, 1]
     """
     return door.transform(
-        _RESPONSE[checks.model_number(model)], x, axis, out, modulus, workers, dtype
+        RESPONSE[checks.model_number(model)], x, axis, out, modulus, workers, dtype
     )
 
 
@@ -127,8 +129,7 @@ def zeta(
     >>> zeta([1, 2, 4, 8]).tolist()
     [1, 3, 5, 15]
     """
-    transform = _SUPERSET_SUMS if superset else _SUBSET_SUMS
-    return door.transform(transform, x, axis, out, modulus, workers, dtype)
+    return door.transform(SUMS[1 if superset else 0], x, axis, out, modulus, workers, dtype)
 
 
 def mobius(
@@ -146,11 +147,13 @@ def mobius(
     >>> mobius([1, 2, 4, 8]).tolist()
     [1, 1, 3, 3]
     """
-    transform = _SUPERSET_DIFFERENCES if superset else _SUBSET_DIFFERENCES
-    return door.transform(transform, x, axis, out, modulus, workers, dtype)
+    return door.transform(DIFFERENCES[1 if superset else 0], x, axis, out, modulus, workers, dtype)
 
 
-def _walsh(norm: str, ordering: str, divisors: tuple[int, int, int]) -> Transform:
+def walsh(norm: str, ordering: str, *, inverse: bool) -> Transform:
+    divisors = (
+        (LENGTH, ROOT_OF_LENGTH, NO_DIVISOR) if inverse else (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH)
+    )
     divisor = divisors[checks.choice("norm", norm, ("backward", "ortho", "forward"))]
     return _WALSH[divisor][checks.choice("ordering", ordering, ("natural", "sequency", "dyadic"))]
 
@@ -175,7 +178,7 @@ def wht(
     [3.75, -2.25, 0.75, -1.25]
     """
     require_in_memory("x", x)
-    transform = _walsh(norm, ordering, (NO_DIVISOR, ROOT_OF_LENGTH, LENGTH))
+    transform = walsh(norm, ordering, inverse=False)
     return door.transform(transform, x, axis, out, modulus, workers, dtype)
 
 
@@ -196,7 +199,7 @@ def iwht(
     [1.0, 2.0, 4.0, 8.0]
     """
     require_in_memory("x", x)
-    transform = _walsh(norm, ordering, (LENGTH, ROOT_OF_LENGTH, NO_DIVISOR))
+    transform = walsh(norm, ordering, inverse=True)
     return door.transform(transform, x, axis, out, modulus, workers, dtype)
 
 

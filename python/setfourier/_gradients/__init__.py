@@ -1,0 +1,1 @@
+"""What `setfourier.torch` and `setfourier.jax` share. It imports neither framework."""

@@ -1,0 +1,164 @@
+"""The transforms and products as differentiable JAX primitives.
+
+>>> import jax
+>>> jax.grad(lambda x: zeta(x).sum())(jax.numpy.ones(4))
+Array([4., 2., 2., 1.], dtype=float32)
+"""
+
+import functools
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._gradients import butterflies, functions, rules
+from ._gradients.rules import Code
+
+try:
+    import jax
+except ModuleNotFoundError as error:
+    raise (functions.missing("jax") if error.name == "jax" else error) from None
+
+import jax.numpy as jnp
+from jax.experimental.buffer_callback import buffer_callback
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
+
+__all__ = [
+    "convolve",
+    "covering_product",
+    "dsft",
+    "frequency_response",
+    "idsft",
+    "intersecting_product",
+    "iwht",
+    "mobius",
+    "shift",
+    "subset_convolve",
+    "wht",
+    "zeta",
+]
+
+Array: TypeAlias = jax.Array
+
+_LINEAR, _BILINEAR = Primitive("setfourier_linear"), Primitive("setfourier_bilinear")
+
+
+def _linear(x: Array, code: Code) -> Array:
+    return _LINEAR.bind(x, code=code)
+
+
+def _bilinear(f: Array, g: Array, code: Code) -> Array:
+    return _BILINEAR.bind(f, g, code=code)
+
+
+def _result_like(*operands: Any, code: Code) -> Any:
+    return operands[0].update(
+        shape=jnp.broadcast_shapes(*(x.shape for x in operands)), weak_type=False
+    )
+
+
+def _on_cpu(*operands: Array, code: Code) -> Array:
+    """Our kernels read and write XLA's own buffers."""
+    compute: Any = rules.compute_linear if len(operands) == 1 else rules.compute_bilinear
+
+    def call(_: Any, out: Any, *given: Any) -> None:
+        compute(code, *map(np.asarray, given), np.asarray(out), None)
+
+    shape = jnp.broadcast_shapes(*(x.shape for x in operands))
+    return buffer_callback(call, jax.ShapeDtypeStruct(shape, operands[0].dtype))(*operands)
+
+
+def _linear_elsewhere(x: Array, *, code: Code) -> Array:
+    return butterflies.linear(code, x, jnp)
+
+
+def _bilinear_elsewhere(f: Array, g: Array, *, code: Code) -> Array:
+    if code:
+        return butterflies.bilinear(code, f, g, jnp)
+    result = jax.ShapeDtypeStruct(jnp.broadcast_shapes(f.shape, g.shape), f.dtype)
+
+    def on_host(first: Array, second: Array) -> Any:
+        out = np.empty(result.shape, result.dtype)
+        rules.compute_bilinear(code, np.asarray(first), np.asarray(second), out, None)
+        return out
+
+    return jax.pure_callback(on_host, result, f, g)
+
+
+def _bilinear_transpose(cotangent: Any, *operands: Any, code: Code) -> list[Array | None]:
+    wanted = 0 if ad.is_undefined_primal(operands[0]) else 1
+    flip = functools.partial(jnp.flip, axis=-1)
+    cotangent = ad.instantiate_zeros(cotangent)
+    spread = rules.bilinear_adjoint(code, wanted, operands[1 - wanted], cotangent, _bilinear, flip)
+    axes = [axis for axis, length in enumerate(operands[wanted].aval.shape) if length == 1]
+    summed = spread.sum(axes, keepdims=True)
+    return [None, summed] if wanted else [summed, None]
+
+
+def _register(primitive: Any, elsewhere: Any) -> None:
+    def batched(operands: list[Array], axes: list[int | None], *, code: Code) -> tuple[Array, int]:
+        moved = (
+            x[None] if axis is None else jnp.moveaxis(x, axis, 0)
+            for x, axis in zip(operands, axes, strict=True)
+        )
+        return primitive.bind(*moved, code=code), 0
+
+    compiled = jax.jit(primitive.bind, static_argnames="code")
+
+    def eagerly(*operands: Array, code: Code) -> Array:
+        with jax.disable_jit(False):
+            return compiled(*operands, code=code)
+
+    primitive.def_impl(eagerly)
+    primitive.def_abstract_eval(_result_like)
+    batching.primitive_batchers[primitive] = batched
+    mlir.register_lowering(primitive, mlir.lower_fun(elsewhere, multiple_results=False))
+    mlir.register_lowering(primitive, mlir.lower_fun(_on_cpu, multiple_results=False), "cpu")
+
+
+_register(_LINEAR, _linear_elsewhere)
+_register(_BILINEAR, _bilinear_elsewhere)
+ad.deflinear2(_LINEAR, lambda cotangent, _, code: [_linear(cotangent, rules.linear_adjoint(code))])
+ad.defjvp(
+    _BILINEAR,
+    lambda tangent, _, g, code: _bilinear(tangent, g, code),
+    lambda tangent, f, _, code: _bilinear(f, tangent, code),
+)
+ad.primitive_transposes[_BILINEAR] = _bilinear_transpose
+
+
+class _Functions(functions.Functions[Array]):
+    def _promoted(self, names: tuple[str, ...], *operands: Any) -> tuple[list[Array], Any]:
+        for name, x in zip(names, operands, strict=True):
+            if isinstance(x, np.ma.MaskedArray):
+                raise TypeError(f"{name} is a masked array; fill its gaps first")
+        arrays = list(map(jnp.asarray, operands))
+        dtype = jnp.result_type(*arrays)
+        if not jnp.issubdtype(dtype, jnp.inexact):
+            raise functions.not_floating(names, dtype)
+        wide = jnp.float32 if dtype.itemsize < 4 else dtype
+        return [x.astype(wide) for x in arrays], dtype
+
+    def _cast(self, x: Array, dtype: Any) -> Array:
+        return x.astype(dtype)
+
+    def _linear(self, x: Array, code: Code) -> Array:
+        return _linear(x, code)
+
+    def _bilinear(self, f: Array, g: Array, code: Code) -> Array:
+        return _bilinear(f, g, code)
+
+
+_functions = _Functions()
+convolve = _functions.convolve
+covering_product = _functions.covering_product
+dsft = _functions.dsft
+frequency_response = _functions.frequency_response
+idsft = _functions.idsft
+intersecting_product = _functions.intersecting_product
+iwht = _functions.iwht
+mobius = _functions.mobius
+shift = _functions.shift
+subset_convolve = _functions.subset_convolve
+wht = _functions.wht
+zeta = _functions.zeta

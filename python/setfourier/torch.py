@@ -1,0 +1,233 @@
+"""The transforms and products as differentiable PyTorch operators.
+
+>>> import torch
+>>> x = torch.tensor([1.0, 2.0, 4.0, 8.0], requires_grad=True)
+>>> zeta(x).sum().backward()
+>>> x.grad
+tensor([4., 2., 2., 1.])
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from . import _core
+from ._gradients import butterflies, functions, rules
+from ._gradients.rules import Code
+
+try:
+    import torch
+except ModuleNotFoundError as error:
+    raise (functions.missing("torch") if error.name == "torch" else error) from None
+
+__all__ = [
+    "convolve",
+    "covering_product",
+    "dsft",
+    "frequency_response",
+    "idsft",
+    "intersecting_product",
+    "iwht",
+    "mobius",
+    "shift",
+    "subset_convolve",
+    "wht",
+    "zeta",
+]
+
+Tensor: TypeAlias = torch.Tensor
+
+_library = torch.library.Library("setfourier", "DEF")
+_library.define("linear(Tensor x, int[] code) -> Tensor")
+_library.define("bilinear(Tensor f, Tensor g, int[] code) -> Tensor")
+_LINEAR, _BILINEAR = torch.ops.setfourier.linear.default, torch.ops.setfourier.bilinear.default
+
+
+def _linear_on_cpu(x: Tensor, code: Code) -> Tensor:
+    given = x.numpy(force=True)
+    out = _core.empty(given.shape, given.dtype)
+    rules.compute_linear(code, given, out, torch.get_num_threads())
+    return torch.from_numpy(out)
+
+
+def _bilinear_on_cpu(f: Tensor, g: Tensor, code: Code) -> Tensor:
+    first, second = f.numpy(force=True), g.numpy(force=True)
+    out = _core.empty(np.broadcast_shapes(first.shape, second.shape), first.dtype)
+    rules.compute_bilinear(code, first, second, out, torch.get_num_threads())
+    return torch.from_numpy(out)
+
+
+def _linear_elsewhere(x: Tensor, code: Code) -> Tensor:
+    # An operator may not return its input, which is what no stage at all would do.
+    return butterflies.linear(
+        code, x.clone(memory_format=torch.contiguous_format), torch
+    ).contiguous()
+
+
+def _bilinear_elsewhere(f: Tensor, g: Tensor, code: Code) -> Tensor:
+    if not code:
+        return _bilinear_on_cpu(f, g, code).to(f.device)
+    return butterflies.bilinear(code, f, g, torch).contiguous()
+
+
+class _Linear(torch.autograd.Function):
+    """Adds forward derivatives and `torch.func`, which an operator's own rules do not serve."""
+
+    @staticmethod
+    def forward(x: Tensor, code: Code) -> Tensor:
+        return _LINEAR(x, code)
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Tensor, Code], output: Tensor) -> None:
+        ctx.code = inputs[1]
+
+    @staticmethod
+    def backward(ctx: Any, cotangent: Tensor) -> tuple[Tensor, None]:
+        return _linear(cotangent, rules.linear_adjoint(ctx.code)), None
+
+    @staticmethod
+    def jvp(ctx: Any, tangent: Tensor, _: None) -> Tensor:
+        return _linear(tangent, ctx.code)
+
+    @staticmethod
+    def vmap(_: Any, axes: Any, x: Tensor, code: Code) -> tuple[Tensor, int]:
+        return _linear(_batch_first(x, axes[0]), code), 0
+
+
+class _Bilinear(torch.autograd.Function):
+    @staticmethod
+    def forward(f: Tensor, g: Tensor, code: Code) -> Tensor:
+        return _BILINEAR(f, g, code)
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Tensor, Tensor, Code], output: Tensor) -> None:
+        f, g, ctx.code = inputs
+        ctx.save_for_backward(f, g)
+        ctx.save_for_forward(f, g)
+
+    @staticmethod
+    def backward(ctx: Any, cotangent: Tensor) -> tuple[Tensor | None, ...]:
+        operands = ctx.saved_tensors
+        gradients = [None, None, None]
+        for wanted in (0, 1):
+            if ctx.needs_input_grad[wanted]:
+                other = operands[1 - wanted].conj()
+                spread = rules.bilinear_adjoint(
+                    ctx.code, wanted, other, cotangent, _bilinear, _flip
+                )
+                gradients[wanted] = spread.sum_to_size(operands[wanted].shape)
+        return tuple(gradients)
+
+    @staticmethod
+    def jvp(ctx: Any, f_tangent: Tensor, g_tangent: Tensor, _: None) -> Tensor:
+        f, g = ctx.saved_tensors
+        return _Sum.apply(_bilinear(f_tangent, g, ctx.code), _bilinear(f, g_tangent, ctx.code))
+
+    @staticmethod
+    def vmap(_: Any, axes: Any, f: Tensor, g: Tensor, code: Code) -> tuple[Tensor, int]:
+        return _bilinear(_batch_first(f, axes[0]), _batch_first(g, axes[1]), code), 0
+
+
+class _Sum(torch.autograd.Function):
+    """Inside a `jvp`, a plain `+` would be hidden from an outer forward derivative."""
+
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(a: Tensor, b: Tensor) -> Tensor:
+        return a + b
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Tensor, Tensor], output: Tensor) -> None:
+        pass
+
+    @staticmethod
+    def backward(ctx: Any, cotangent: Tensor) -> tuple[Tensor, Tensor]:
+        return cotangent, cotangent
+
+    @staticmethod
+    def jvp(ctx: Any, a_tangent: Tensor, b_tangent: Tensor) -> Tensor:
+        return _Sum.apply(a_tangent, b_tangent)
+
+
+def _flip(x: Tensor) -> Tensor:
+    return x.flip(-1)
+
+
+def _linear(x: Tensor, code: Code) -> Tensor:
+    return _Linear.apply(x, code)
+
+
+def _bilinear(f: Tensor, g: Tensor, code: Code) -> Tensor:
+    return _Bilinear.apply(f, g, code)
+
+
+# The compiler's front end would break the graph at a `jvp`. Its back end can follow one.
+torch.compiler.allow_in_graph([_linear, _bilinear])
+
+
+def _batch_first(x: Tensor, axis: int | None) -> Tensor:
+    return x[None] if axis is None else x.movedim(axis, 0)
+
+
+def _register(operator: Any, on_cpu: Any, elsewhere: Any, derivatives: Any) -> None:
+    """The last argument of an operator is its code."""
+
+    def result_like(*arguments: Any) -> Tensor:
+        return arguments[0].new_empty(torch.broadcast_shapes(*(x.shape for x in arguments[:-1])))
+
+    def batched(_: Any, axes: Any, *arguments: Any) -> tuple[Tensor, int]:
+        return operator(*map(_batch_first, arguments[:-1], axes), arguments[-1]), 0
+
+    _library.impl(operator, on_cpu, "CPU")
+    _library.impl(operator, elsewhere, "CompositeExplicitAutograd")
+    torch.library.register_fake(operator, result_like, lib=_library)
+    torch.library.register_vmap(operator, batched, lib=_library)
+    torch.library.register_autograd(
+        operator, derivatives.backward, setup_context=derivatives.setup_context, lib=_library
+    )
+
+
+_register(_LINEAR, _linear_on_cpu, _linear_elsewhere, _Linear)
+_register(_BILINEAR, _bilinear_on_cpu, _bilinear_elsewhere, _Bilinear)
+
+
+class _Functions(functions.Functions[Tensor]):
+    def _promoted(self, names: tuple[str, ...], *operands: Any) -> tuple[list[Tensor], Any]:
+        for name, x in zip(names, operands, strict=True):
+            if not torch.is_tensor(x):
+                raise TypeError(f"{name} must be a tensor, got {type(x).__name__}")
+        first, last = operands[0], operands[-1]
+        if first.device != last.device:
+            raise ValueError(
+                f"the operands must be on one device, got {first.device} and {last.device}"
+            )
+        dtype = torch.promote_types(first.dtype, last.dtype)
+        if not (dtype.is_floating_point or dtype.is_complex):
+            raise functions.not_floating(names, dtype)
+        wide = torch.promote_types(dtype, torch.float32)
+        return [self._cast(x, wide) for x in operands], dtype
+
+    def _cast(self, x: Tensor, dtype: Any) -> Tensor:
+        return x if x.dtype == dtype else x.to(dtype)
+
+    def _linear(self, x: Tensor, code: Code) -> Tensor:
+        return _linear(x, code)
+
+    def _bilinear(self, f: Tensor, g: Tensor, code: Code) -> Tensor:
+        return _bilinear(f, g, code)
+
+
+_functions = _Functions()
+convolve = _functions.convolve
+covering_product = _functions.covering_product
+dsft = _functions.dsft
+frequency_response = _functions.frequency_response
+idsft = _functions.idsft
+intersecting_product = _functions.intersecting_product
+iwht = _functions.iwht
+mobius = _functions.mobius
+shift = _functions.shift
+subset_convolve = _functions.subset_convolve
+wht = _functions.wht
+zeta = _functions.zeta

@@ -1,0 +1,194 @@
+import doctest
+import re
+
+import numpy as np
+import pytest
+import torch
+from cases import ALL, FEW, bound, operands
+from numpy.testing import assert_allclose, assert_array_equal
+
+import setfourier as sf
+import setfourier.torch as sft
+from setfourier._gradients import rules
+from support import run_example
+
+# PyTorch warns of its own internals.
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:torch")
+
+
+def tensors(case, rng, dtype=float, **options):
+    return [torch.tensor(x, requires_grad=True) for x in operands(case, rng, dtype, **options)]
+
+
+@pytest.mark.parametrize("case", ALL, ids=str)
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex64])
+def test_values_are_those_of_numpy(case, dtype, rng):
+    given = operands(case, rng, dtype)
+    found = bound(sft, case, axis=-2)(*map(torch.from_numpy, given))
+    assert_array_equal(found.numpy(), bound(sf, case, axis=-2)(*given), strict=True)
+
+
+@pytest.mark.parametrize("case", ALL, ids=str)
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_first_and_second_derivatives(case, dtype, rng):
+    function, given = bound(sft, case, axis=-2), tensors(case, rng, dtype)
+    assert torch.autograd.gradcheck(function, given, check_forward_ad=True, fast_mode=True)
+    assert torch.autograd.gradgradcheck(function, given, check_fwd_over_rev=True, fast_mode=True)
+
+
+@pytest.mark.parametrize("case", FEW, ids=str)
+def test_function_transforms(case, rng):
+    function, (x, *others) = bound(sft, case), tensors(case, rng, shapes=((8, 3), (2, 8)))
+    rows = [function(column, *others) for column in x.T]
+    axes = (1, None)[: case[2]]
+    torch.testing.assert_close(torch.vmap(function, axes)(x, *others), torch.stack(rows))
+
+    def loss(column):
+        return function(*[column] * case[2]).sin().sum()
+
+    each = [torch.autograd.functional.jacobian(loss, column) for column in x.T]
+    torch.testing.assert_close(torch.vmap(torch.func.grad(loss))(x.T), torch.stack(each))
+    expected = torch.autograd.functional.hessian(loss, x[:, 0])
+    torch.testing.assert_close(torch.func.hessian(loss)(x[:, 0]), expected)
+    twice_forward = torch.func.jacfwd(torch.func.jacfwd(loss))
+    torch.testing.assert_close(twice_forward(x[:, 0]), expected)
+    torch.testing.assert_close(torch.func.jacrev(torch.func.jacfwd(loss))(x[:, 0]), expected)
+
+
+@pytest.mark.parametrize("dynamic", [False, True])
+def test_compiling_without_a_graph_break(dynamic, rng):
+    functions = [(bound(sft, case, axis=-2), case[2]) for case in ALL]
+
+    def everything(*given):
+        return [function(*given[:count]) for function, count in functions]
+
+    torch.compiler.reset()
+    compiled = torch.compile(everything, fullgraph=True, dynamic=dynamic, backend="aot_eager")
+    for length in (8, 16):
+        given = tensors(FEW[-1], rng, shapes=((2, length, 1), (length, 3)))
+        results = compiled(*given), everything(*given)
+        torch.testing.assert_close(*results)
+        losses = (sum(each.square().sum() for each in result) for result in results)
+        torch.testing.assert_close(*(torch.autograd.grad(loss, given) for loss in losses))
+
+
+def test_function_transforms_inside_compiled_code(rng):
+    def loss(x):
+        return sft.dsft(sft.convolve(x, x, 3), 2).sin().sum()
+
+    def derivatives(x, tangent):
+        return torch.func.jvp(loss, (x,), (tangent,))[1], torch.func.grad(loss)(x)
+
+    given = torch.tensor(rng.random((2, 8)))
+    compiled = torch.compile(derivatives, fullgraph=True, backend="aot_eager")
+    torch.testing.assert_close(compiled(*given), derivatives(*given))
+
+
+def test_the_default_compiler(rng):
+    def loss(h, x):
+        return sft.wht(sft.convolve(h, x.T, sf.Model.ADVANCE).tanh(), axis=0).square().sum()
+
+    given = tensors(FEW[-1], rng, shapes=((8,), (8, 4)))
+    results = torch.compile(loss, fullgraph=True)(*given), loss(*given)
+    torch.testing.assert_close(*(torch.autograd.grad(result, given) for result in results))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, complex])
+def test_opcheck(dtype, rng):
+    f, g = tensors(FEW[-1], rng, dtype, shapes=((8, 3), (1, 8)))
+    kernel = sf._arrays.kernels.encode((1, 1, 1, 0))
+    torch.library.opcheck(torch.ops.setfourier.linear, (f.detach().T, (kernel, 0, 0, -1, -1)))
+    torch.library.opcheck(torch.ops.setfourier.linear, (f, (kernel, 0, 0, -1, -2)))
+    for code in ((), (kernel,) * 3):
+        torch.library.opcheck(
+            torch.ops.setfourier.bilinear, (f.T.detach().requires_grad_(), g, code)
+        )
+
+
+def test_views_of_every_kind(rng):
+    x = torch.tensor(rng.standard_normal((16, 16)) + 1j * rng.standard_normal((16, 16)))
+    for view in (x.T, x[::2, ::2], x[:1].expand(3, 16), x.conj(), x.conj().imag, x[:0], x[:, :1]):
+        plain = view.resolve_conj().resolve_neg().numpy()
+        assert_array_equal(sft.dsft(view, 2), sf.dsft(plain, 2))
+        assert_array_equal(sft.convolve(view, view, 2), sf.convolve(plain, plain, 2))
+
+
+def test_the_kernels_get_the_tensor_itself_and_torchs_threads(monkeypatch):
+    calls, x, before = [], torch.ones(8), torch.get_num_threads()
+    monkeypatch.setattr(rules, "compute_linear", lambda *arguments: calls.append(arguments))
+    torch.set_num_threads(3)
+    result = sft.zeta(x)
+    torch.set_num_threads(before)
+    ((_, given, out, workers),) = calls
+    assert (given.ctypes.data, out.ctypes.data, workers) == (x.data_ptr(), result.data_ptr(), 3)
+
+
+@pytest.mark.parametrize("dtype", [torch.float16, torch.bfloat16])
+def test_half_precision_is_computed_in_single(dtype):
+    x = torch.tensor([4096, 1, 4096, 0], dtype=dtype, requires_grad=True)
+    y = sft.wht(x)
+    assert (y.dtype, y[2].item()) == (dtype, 1)
+    y[3].backward()
+    assert (x.grad.dtype, x.grad.tolist()) == (dtype, [1, -1, -1, 1])
+    assert sft.convolve(torch.tensor([True, False]), x[:2], 3).dtype == dtype
+
+
+class Spectra(torch.utils.data.Dataset):
+    def __len__(self):
+        return 4
+
+    def __getitem__(self, index):
+        return sft.wht(torch.full((2**18,), float(index)))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork", "ignore:This DataLoader will create")
+def test_data_loader_workers_after_threads_have_run():
+    assert Spectra()[1][0] == 2**18
+    loader = torch.utils.data.DataLoader(Spectra(), batch_size=None, num_workers=2, timeout=100)
+    assert [spectrum[0].item() / 2**18 for spectrum in loader] == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("case", ALL, ids=str)
+def test_the_path_for_other_devices(case, rng, monkeypatch):
+    monkeypatch.setattr(sft, "_linear", sft._linear_elsewhere)
+    monkeypatch.setattr(sft, "_bilinear", sft._bilinear_elsewhere)
+    given = operands(case, rng)
+    if case[2] == 1:
+        given[0][0, 3] = np.inf
+    found = bound(sft, case, axis=-2)(*map(torch.from_numpy, given))
+    assert_allclose(found.numpy(), bound(sf, case, axis=-2)(*given), atol=1e-13)
+    assert not np.shares_memory(found.numpy(), given[0])
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: sft.wht(torch.ones(6)), ValueError, "length 6"),
+        (lambda: sft.wht(torch.ones(())), ValueError, "scalar"),
+        (lambda: sft.wht(torch.ones(4), axis=1), ValueError, "axis"),
+        (lambda: sft.wht(torch.ones(4), norm="unit"), ValueError, "norm"),
+        (lambda: sft.wht(torch.arange(4)), TypeError, "floating-point.*int64"),
+        (lambda: sft.wht([1.0, 2.0]), TypeError, "must be a tensor"),
+        (lambda: sft.dsft(torch.ones(4), 6), ValueError, "model"),
+        (lambda: sft.shift(torch.ones(4), [2], 1), ValueError, "element 2"),
+        (lambda: sft.shift(torch.ones(4), None, 1), TypeError, "iterable"),
+        (lambda: sft.convolve(torch.ones(4), torch.ones(8), 1), ValueError, "same length"),
+        (
+            lambda: sft.convolve(torch.ones(4), torch.ones(4, device="meta"), 1),
+            ValueError,
+            "device",
+        ),
+    ],
+)
+def test_bad_input(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+def test_the_docstring():
+    assert doctest.testmod(sft) == (0, 4)
+
+
+def test_the_filter_bank_recovers_its_filters():
+    # The noise of 0.05 is averaged over 16,384 values.
+    assert float(re.search(r"any tap: (\S+)", run_example("filter_bank.py"))[1]) < 0.01
