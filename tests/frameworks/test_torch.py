@@ -6,6 +6,7 @@ import pytest
 import torch
 from cases import ALL, FEW, bound, operands
 from numpy.testing import assert_allclose, assert_array_equal
+from torch.fx.experimental.proxy_tensor import make_fx
 
 import setfourier as sf
 import setfourier.torch as sft
@@ -103,6 +104,19 @@ def test_opcheck(dtype, rng):
         torch.library.opcheck(
             torch.ops.setfourier.bilinear, (f.T.detach().requires_grad_(), g, code)
         )
+
+
+def test_tracers_see_the_operator():
+    x, y = torch.ones(4), torch.arange(4.0)
+    traced = make_fx(lambda a: sft.zeta(a))(x), make_fx(lambda a: sft.zeta(a), pre_dispatch=True)(x)
+    for function in traced:
+        assert function(y).tolist() == [0, 1, 2, 6]
+
+
+def test_cotangents_without_memory_of_their_own():
+    x = torch.ones(4, requires_grad=True)
+    assert not torch.autograd.grad(sft.zeta(x).sgn().sum(), x)[0].any()
+    assert torch.autograd.functional.jacobian(sft.zeta, x, vectorize=True).sum() == 9
 
 
 def test_views_of_every_kind(rng):
