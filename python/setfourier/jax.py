@@ -48,13 +48,20 @@ def _linear(x: Array, code: Code) -> Array:
 
 
 def _bilinear(f: Array, g: Array, code: Code) -> Array:
+    # Under `shard_map`, both operands must vary over the same devices, as they do for `f * g`.
+    f, g = _varying_as(f, g), _varying_as(g, f)
     return _BILINEAR.bind(f, g, code=code)
 
 
+def _varying_as(x: Array, other: Array) -> Array:
+    own, wanted = (jax.typeof(each).manual_axis_type.varying for each in (x, other))
+    return jax.lax.pcast(x, tuple(wanted - own), to="varying") if wanted - own else x
+
+
 def _result_like(*operands: Any, code: Code) -> Any:
-    return operands[0].update(
-        shape=jnp.broadcast_shapes(*(x.shape for x in operands)), weak_type=False
-    )
+    """Shapes and shardings combine as in a product of entries."""
+    pointwise = jax.make_jaxpr(jax.lax.mul)(operands[0], operands[-1])
+    return pointwise.out_avals[0].update(weak_type=False)
 
 
 def _on_cpu(*operands: Array, code: Code) -> Array:
@@ -92,6 +99,8 @@ def _bilinear_transpose(cotangent: Any, *operands: Any, code: Code) -> list[Arra
     spread = rules.bilinear_adjoint(code, wanted, operands[1 - wanted], cotangent, _bilinear, flip)
     axes = [axis for axis, length in enumerate(operands[wanted].aval.shape) if length == 1]
     summed = spread.sum(axes, keepdims=True)
+    if (sharding := operands[wanted].aval.sharding) != jax.typeof(summed).sharding:
+        summed = jax.reshard(summed, sharding)
     return [None, summed] if wanted else [summed, None]
 
 

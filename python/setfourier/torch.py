@@ -126,26 +126,33 @@ class _Bilinear(torch.autograd.Function):
     @staticmethod
     def setup_context(ctx: Any, inputs: tuple[Tensor, Tensor, Code], output: Tensor) -> None:
         f, g, ctx.code = inputs
-        ctx.save_for_backward(f, g)
+        ctx.shapes = f.shape, g.shape
+        # Each operand serves only the other's gradient. One that is not kept may be overwritten.
+        needs_f, needs_g = ctx.needs_input_grad[:2]
+        ctx.save_for_backward(f if needs_g else None, g if needs_f else None)
+        # A constant's tangent of zeros would meet any infinity in the other operand.
+        ctx.set_materialize_grads(False)
         ctx.save_for_forward(f, g)
 
     @staticmethod
-    def backward(ctx: Any, cotangent: Tensor) -> tuple[Tensor | None, ...]:
+    def backward(ctx: Any, cotangent: Tensor | None) -> tuple[Tensor | None, ...]:
         operands = ctx.saved_tensors
         gradients = [None, None, None]
         for wanted in (0, 1):
-            if ctx.needs_input_grad[wanted]:
+            if ctx.needs_input_grad[wanted] and cotangent is not None:
                 other = operands[1 - wanted].conj()
                 spread = rules.bilinear_adjoint(
                     ctx.code, wanted, other, cotangent, _bilinear, _flip
                 )
-                gradients[wanted] = spread.sum_to_size(operands[wanted].shape)
+                gradients[wanted] = spread.sum_to_size(ctx.shapes[wanted])
         return tuple(gradients)
 
     @staticmethod
-    def jvp(ctx: Any, f_tangent: Tensor, g_tangent: Tensor, _: None) -> Tensor:
+    def jvp(ctx: Any, f_tangent: Tensor | None, g_tangent: Tensor | None, _: None) -> Tensor:
         f, g = ctx.saved_tensors
-        return _Sum.apply(_bilinear(f_tangent, g, ctx.code), _bilinear(f, g_tangent, ctx.code))
+        pairs = (f_tangent, g), (f, g_tangent)
+        parts = [_bilinear(a, b, ctx.code) for a, b in pairs if a is not None and b is not None]
+        return _Sum.apply(*parts) if len(parts) == 2 else parts[0]
 
     @staticmethod
     def vmap(_: Any, axes: Any, f: Tensor, g: Tensor, code: Code) -> tuple[Tensor, int]:

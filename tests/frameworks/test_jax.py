@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import setfourier as sf
 import setfourier.jax as sfj
+from support import run_python
 
 
 @pytest.fixture
@@ -79,6 +80,32 @@ def test_the_path_for_other_devices(rng, monkeypatch):
             given[0][0, 3] = np.inf
         expected = bound(sf, case, axis=-2)(*given)
         assert_allclose(bound(sfj, case, axis=-2)(*given), expected, atol=1e-13)
+
+
+def test_a_shared_filter_on_several_devices():
+    code = """
+        import jax, jax.numpy as jnp, numpy as np, setfourier.jax as sfj
+        from jax.sharding import AxisType, PartitionSpec as P
+
+        def loss(scale, h, x):
+            return (scale * sfj.wht(sfj.convolve(h, x, 3)) ** 2).sum()
+
+        def check(function, *given):
+            found = jax.grad(function, (0, 1, 2))(*given)
+            for each, wanted in zip(found, expected):
+                np.testing.assert_allclose(each, wanted, 1e-6)
+
+        h, x = jnp.arange(4.0), jnp.arange(16.0).reshape(4, 4)
+        expected = jax.device_get(jax.grad(loss, (0, 1, 2))(1.0, h, x))
+        mesh = jax.make_mesh((4,), ("i",), axis_types=(AxisType.Auto,))
+        total = lambda *given: jax.lax.psum(loss(*given), "i")
+        mapped = jax.shard_map(total, mesh=mesh, in_specs=(P(), P(), P("i")), out_specs=P())
+        check(jax.jit(mapped), 1.0, h, x)
+        with jax.set_mesh(jax.make_mesh((4,), ("i",))):
+            for spec in (P("i"), P(None, "i")):
+                check(loss, 1.0, h, jax.device_put(x, spec))
+    """
+    run_python(code, XLA_FLAGS="--xla_force_host_platform_device_count=4")
 
 
 def test_other_platforms_get_no_callback():

@@ -113,6 +113,15 @@ def test_tracers_see_the_operator():
         assert function(y).tolist() == [0, 1, 2, 6]
 
 
+def test_a_constant_operand_is_left_alone():
+    f, g = torch.tensor([1, torch.inf]), torch.ones(2)
+    assert torch.func.jvp(lambda a: sft.covering_product(a, g), (f,), (g,))[1].tolist() == [1, 3]
+    leaf = torch.ones(2, requires_grad=True)
+    x = leaf * 1
+    x += sft.convolve(g, x, 3)
+    assert torch.autograd.grad(x.sum(), leaf)[0].tolist() == [4, 2]
+
+
 def test_cotangents_without_memory_of_their_own():
     x = torch.ones(4, requires_grad=True)
     assert not torch.autograd.grad(sft.zeta(x).sgn().sum(), x)[0].any()
