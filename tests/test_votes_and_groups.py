@@ -55,6 +55,12 @@ def test_counting_agrees_with_the_table(rng):
             assert_allclose(voting.owen_values(game, groups), expected, atol=1e-14)
 
 
+def test_very_many_voters():
+    assert_allclose(sf.shapley(sf.WeightedVoting(np.ones(2000), 3)), 1 / 2000, rtol=1e-9)
+    with pytest.raises(ValueError, match=r"5,000 voters.*estimate"):
+        sf.shapley(sf.WeightedVoting(np.ones(5002), 3))
+
+
 def test_one_huge_weight_beside_decimals():
     game = sf.WeightedVoting([0.1] * 50 + [1e9], 2.5)
     assert sf.shapley(game)[-1] == pytest.approx(25 / 51)

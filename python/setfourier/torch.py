@@ -110,7 +110,6 @@ def _is_plain(x: Tensor) -> bool:
         type(x) in (Tensor, torch.nn.Parameter)
         and x.is_cpu
         and torch._C._has_storage(x)
-        and not x._is_zerotensor()
         and not torch._C._are_functorch_transforms_active()
         and not torch._C._len_torch_dispatch_stack()
         and not torch.overrides.has_torch_function((x,))

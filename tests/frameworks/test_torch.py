@@ -7,6 +7,7 @@ import torch
 from cases import ALL, FEW, bound, operands
 from numpy.testing import assert_allclose, assert_array_equal
 from torch.fx.experimental.proxy_tensor import make_fx
+from torch.utils.flop_counter import FlopCounterMode
 
 import setfourier as sf
 import setfourier.torch as sft
@@ -111,6 +112,11 @@ def test_tracers_see_the_operator():
     traced = make_fx(lambda a: sft.zeta(a))(x), make_fx(lambda a: sft.zeta(a), pre_dispatch=True)(x)
     for function in traced:
         assert function(y).tolist() == [0, 1, 2, 6]
+    with FlopCounterMode(
+        display=False, custom_mapping={torch.ops.setfourier.linear: lambda *_, **__: 7}
+    ) as counter:
+        sft.zeta(x)
+    assert counter.get_total_flops() == 7
 
 
 def test_a_constant_operand_is_left_alone():

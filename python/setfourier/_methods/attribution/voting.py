@@ -17,6 +17,8 @@ from ..._support.inputs import Array
 from ..._support.progress import Progress
 
 _LARGEST_QUOTA = 10**7
+# The nodes are the eigenvalues of a matrix of this order.
+_MOST_NODES = 2500
 # Entries that are updated in all. This is about two minutes' work.
 _MOST_STEPS = 15 * 10**9
 # A value of the game takes as long as so many steps, and 2^26 of them fit any machine.
@@ -71,6 +73,8 @@ def _count(weights: list[int], blocs: list[int], quota: int, index: str, most_st
     voters = np.flatnonzero([weight != 0 for weight in weights])
     nodes = (len(voters) + 1) // 2 if index == "SII" else 1
     steps = (3 * nodes * len(voters) + len(blocs) ** 2 // 2) * quota
+    if nodes > _MOST_NODES:
+        raise Uncountable(f"Shapley values are counted for at most {2 * _MOST_NODES:,} voters")
     if quota > _LARGEST_QUOTA or steps > most_steps:
         raise Uncountable(
             f"counting coalitions up to {quota:,} units of weight would take too long"
