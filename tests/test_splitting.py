@@ -112,6 +112,16 @@ def test_small_gains_count_where_huge_ones_cancel():
     assert sf.allocate([f]) == sf.Allocation(({0, 1, 2},), 5, True)
 
 
+def test_light_edges_count_beside_a_heavy_one(rng):
+    for _ in range(20):
+        weights = np.triu(rng.integers(-5, 6, (4, 4)), 1).astype(float)
+        weights[0, 1] = -1e18
+        additive = sf.Spectrum(np.eye(4), -rng.integers(0, 4, 4), 3)
+        cut = sf.GraphCut(weights + weights.T)
+        check_allocation([cut, additive], "milp")
+        check_partition(cut, 2, False, "milp")
+
+
 def test_a_fractional_constant_beside_whole_terms():
     # Each of 40 pairs gains 1 by sharing a part and loses as much, but for the constant's rounding.
     support = np.vstack([np.zeros(80), np.repeat(np.eye(40), 2, axis=1)])

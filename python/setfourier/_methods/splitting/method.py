@@ -11,9 +11,10 @@ from ..._arrays.model import Model
 from ..._functions.base import FunctionLike, SetFunction, as_function
 from ..._functions.bits import Sets
 from ..._functions.conversion import converted
+from ..._functions.families.games import GraphCut
 from ..._functions.spectrum import Spectrum, terms_of
 from ..._functions.terms import Terms
-from ..._support import checks, frames, inputs
+from ..._support import checks, frames, inputs, tolerance
 from ..._support.limits import TooLargeError
 from ..estimation.result import Estimate
 from ..optimisation.deadline import Deadline
@@ -128,6 +129,7 @@ def allocate(
     if terms is None:
         sets, is_proven = tables.allocation(named), True
     else:
+        terms = list(map(_unrounded, functions, terms))
         sets, is_proven = slots.allocation(functions, terms, deadline)
     bundles = tuple(frozenset(ground.subset(row)) for row in sets)
     return Allocation(
@@ -185,6 +187,15 @@ def _terms_for(method: Method, functions: dict[str, SetFunction]) -> list[Terms]
             "sparse_transform or reconstruct"
         )
     return None
+
+
+def _unrounded(f: SetFunction, terms: Terms) -> Terms:
+    """Return terms of f plus a constant. A vertex's term may have lost its light edges."""
+    precision = tolerance.DOUBLE * len(terms)
+    if not isinstance(f, GraphCut) or tolerance.are_exact(precision, terms.amplitudes):
+        return terms
+    edges = terms[np.flatnonzero(terms.frequencies.sizes() == 2)]
+    return Terms(Model.SYMMETRIC_DIFFERENCE, edges.frequencies, edges.amplitudes / 4)
 
 
 def _own_terms(f: SetFunction, even_if_full: bool) -> Terms | None:
