@@ -12,6 +12,7 @@ GROUPS = (
     "transforms",
     "convolutions",
     "cliffs",
+    "release",
     "algebra",
     "gradients",
     "spectra",

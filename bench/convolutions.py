@@ -1,13 +1,8 @@
 """The convolutions beside the recipes that people write today."""
 
 import ctypes
-import importlib.util
-import os
-import sys
 import time
 from functools import partial, reduce
-from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 
@@ -22,6 +17,7 @@ from measure import (
     ratio,
     row,
 )
+from release import other_version
 
 PRIME = 998244353
 
@@ -51,19 +47,6 @@ def subset() -> None:
         row(name, *durations, ratio(times, "textbook", one), ratio(times, one, two))
 
 
-def _other_version() -> ModuleType | None:
-    """The installed package in the folder that SETFOURIER_OTHER names, under another name."""
-    folder = os.environ.get("SETFOURIER_OTHER")
-    if not folder:
-        return None
-    spec = importlib.util.spec_from_file_location("other", Path(folder) / "__init__.py")
-    assert spec is not None
-    assert spec.loader is not None
-    module = sys.modules["other"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
 def _operands(n: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
     """Pairs of each kind. Short signals come in batches of 2^17 entries."""
     shape = 2, max(1, 2**17 >> n), 2**n
@@ -80,7 +63,7 @@ def _operands(n: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
 
 
 def guard() -> None:
-    other, rng = _other_version(), np.random.default_rng(0)
+    other, rng = other_version(), np.random.default_rng(0)
     header(
         "subset_convolve in float64 on one thread: time over that of "
         + ("the version in SETFOURIER_OTHER" if other else "int64, which needs no guard"),

@@ -16,4 +16,11 @@ if(NOT MSVC)
   # The loops are vectorised and unrolled explicitly; -O3 adds only build time.
   target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
 endif()
+# Skylake and its kin cannot cache a jump that crosses a 32-byte boundary. Without this, a loop's
+# speed changes by up to a tenth with the place where the linker puts it.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries SETFOURIER_PADS_JUMPS)
+if(SETFOURIER_PADS_JUMPS)
+  target_compile_options(_core PRIVATE -Wa,-mbranches-within-32B-boundaries)
+endif()
 install(TARGETS _core DESTINATION .)

@@ -15,6 +15,7 @@ py::tuple info() {
 /// For the tests and benchmarks. Not safe while another thread is in a call.
 void cap_simd(int level) {
   core::active_simd() = std::min(static_cast<core::Simd>(level), core::supported_simd());
+  core::active_cuts() = core::cuts_for_this_machine();
 }
 
 }  // namespace

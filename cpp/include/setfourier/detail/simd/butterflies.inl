@@ -189,12 +189,12 @@ template <Kernel K, class Ring, std::size_t Count>
 void head(const Ring& ring, const Head<typename Ring::Scalar>& job) {
   const Lanes<Ring, Count> lanes(ring);
   constexpr unsigned all = log2_of(Count) + head_vector_stages;
-  // The usual case gets a copy of the loop with its conditions folded away.
-  if (job.first == 0 && job.last == all) {
-    head_loop<K>(lanes, job, 0, all);
-  } else {
-    head_loop<K>(lanes, job, job.first, job.last);
+  // The usual cases get copies of the loop with its conditions folded away: real, then complex.
+  if (job.first == 0 && job.last == all) return head_loop<K>(lanes, job, 0, all);
+  if constexpr (std::is_same_v<Ring, Plain<float>> || std::is_same_v<Ring, Plain<double>>) {
+    if (job.first == 1 && job.last == all) return head_loop<K>(lanes, job, 1, all);
   }
+  head_loop<K>(lanes, job, job.first, job.last);
 }
 
 template <class T, std::size_t Count>

@@ -20,6 +20,13 @@ template <class Ring>
 inline constexpr std::size_t native_lanes =
     is_vectorised<Ring> && vector_bytes > 0 ? vector_bytes / sizeof(typename Ring::Scalar) : 1;
 
+/// SSE2 lacks it, and compilers take six instructions in its place.
+#if defined(SETFOURIER_DETAIL_X86) && !defined(__SSE4_1__)
+inline constexpr bool has_unsigned_minimum = register_bytes > 16;
+#else
+inline constexpr bool has_unsigned_minimum = true;
+#endif
+
 /// Hides a value from the optimiser, at no cost.
 template <class V>
 SETFOURIER_DETAIL_INLINE V opaque(V value) {
@@ -126,6 +133,18 @@ struct Lanes {
   }
 };
 
+/// The residue among two 32-bit candidates, `low` and `high`, that lie one modulus apart. The other
+/// is too large, or has wrapped around below zero.
+template <class V>
+SETFOURIER_DETAIL_INLINE V residue_among(V low, V high, V modulus) {
+  if constexpr (!has_unsigned_minimum && sizeof(V) > 4) {
+    using Signed = Vector<std::int32_t, sizeof(V) / 4>;
+    return low + (modulus & reinterpret_cast<V>(reinterpret_cast<Signed>(low) >> 31));
+  } else {
+    return low < high ? low : high;
+  }
+}
+
 template <std::size_t Count>
 struct Lanes<Modular, Count> {
   using T = std::uint64_t;
@@ -144,8 +163,8 @@ struct Lanes<Modular, Count> {
       return value >= bound ? value - bound : value;
     } else {
       const auto kept = reinterpret_cast<Halves>(value);
-      const Halves lowered = kept - reinterpret_cast<Halves>(bound);
-      return reinterpret_cast<V>(kept < lowered ? kept : lowered);
+      const auto step = reinterpret_cast<Halves>(bound);
+      return reinterpret_cast<V>(residue_among(kept - step, kept, step));
     }
   }
 
@@ -174,8 +193,8 @@ struct Lanes<Modular, Count> {
       return fold(a + modulus - b, modulus);
     } else {
       const Halves difference = reinterpret_cast<Halves>(a) - reinterpret_cast<Halves>(b);
-      const Halves raised = difference + reinterpret_cast<Halves>(modulus);
-      return reinterpret_cast<V>(difference < raised ? difference : raised);
+      const auto step = reinterpret_cast<Halves>(modulus);
+      return reinterpret_cast<V>(residue_among(difference, difference + step, step));
     }
   }
 
@@ -212,11 +231,13 @@ struct Lanes<Residues<std::uint32_t>, Count> {
   SETFOURIER_DETAIL_INLINE explicit Lanes(const Modulus& source)
       : wide(source), modulus(broadcast<V>(static_cast<T>(source.modulus))) {}
 
-  SETFOURIER_DETAIL_INLINE static V least(V a, V b) { return a < b ? a : b; }
-
-  SETFOURIER_DETAIL_INLINE V add(V a, V b) const { return least(a + b, a + b - modulus); }
-  SETFOURIER_DETAIL_INLINE V subtract(V a, V b) const { return least(a - b, a - b + modulus); }
-  SETFOURIER_DETAIL_INLINE V negate(V a) const { return least(V{} - a, modulus - a); }
+  SETFOURIER_DETAIL_INLINE V add(V a, V b) const {
+    return residue_among(a + b - modulus, a + b, modulus);
+  }
+  SETFOURIER_DETAIL_INLINE V subtract(V a, V b) const {
+    return residue_among(a - b, a - b + modulus, modulus);
+  }
+  SETFOURIER_DETAIL_INLINE V negate(V a) const { return subtract(V{}, a); }
 
   SETFOURIER_DETAIL_INLINE V times(V a, Modulus::Factor factor) const {
     return joined(wide.times(pairs(a), factor), wide.times(pairs(a) >> 32U, factor));

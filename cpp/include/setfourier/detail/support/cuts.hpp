@@ -29,7 +29,8 @@ struct Cuts {
 };
 
 /// The other values were fitted on a Xeon with caches of 48 KiB and 2 MiB. Its third level is
-/// hardly faster than memory, and its prefetcher follows the 64 short rows of a tile.
+/// hardly faster than memory, and its prefetcher follows the 64 short rows of a tile. With
+/// 16-byte vectors, arithmetic hides memory anyway, and its small pieces cost up to 6%.
 inline Cuts cuts_for_this_machine() {
   Cuts cuts;
 #if defined(SETFOURIER_DETAIL_X86) && defined(_SC_LEVEL2_CACHE_SIZE)
@@ -37,7 +38,7 @@ inline Cuts cuts_for_this_machine() {
   __builtin_cpu_init();
   cuts.far_rows_alias = !__builtin_cpu_is("intel");
   if (const long second = sysconf(_SC_LEVEL2_CACHE_SIZE);
-      second >= 1L << 20U && !cuts.far_rows_alias) {
+      second >= 1L << 20U && !cuts.far_rows_alias && active_simd() != Simd::baseline) {
     cuts.cached_bytes = static_cast<std::size_t>(second);
     cuts.near_block_bytes = cuts.cached_bytes / 2;
     cuts.bytes_per_thread *= 2;
