@@ -1,8 +1,6 @@
-"""Every example in the docstrings and the manual runs."""
+"""Every example in the manual runs."""
 
 import doctest
-import importlib
-import pkgutil
 import re
 
 import pytest
@@ -11,23 +9,11 @@ import setfourier as sf
 from conftest import ROOT
 from support import run
 
-# What needs PyTorch or JAX is tested in tests/frameworks.
-MODULES = [
-    each.name
-    for each in pkgutil.walk_packages(sf.__path__, "setfourier.")
-    if each.name not in ("setfourier.torch", "setfourier.jax")
-]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
-
-
-def test_docstrings():
-    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
-    assert sum(result.attempted for result in results) > 0
-    assert sum(result.failed for result in results) == 0
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.name)

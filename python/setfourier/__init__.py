@@ -1,7 +1,14 @@
-"""Fourier analysis of set functions.
+"""Fourier analysis of set functions: functions on all subsets of n elements.
 
-A set function on n elements is an array of length 2^n: bit i of the index says whether element i
-is in the set.
+As an array, a set function has length 2^n, and bit i of an index says whether element i is in the
+set. With labels, it is a `Table`, an `Oracle`, a `Spectrum` or another `SetFunction`.
+
+- To analyse an experiment, use `read_table` and `effects`.
+- To explain a model, use `MaskedModel`, `estimate` and `shapley`.
+- For power and fair shares, use `shapley`, `banzhaf` and `interactions`.
+- To learn a function from few values, use `bandlimit`, `reconstruct` or `sparse_transform`.
+- To find the best set or split, use `maximize`, `best_partition` or `allocate`.
+- To transform and multiply arrays, use `dsft`, `zeta`, `mobius`, `wht` and `subset_convolve`.
 """
 
 from . import plot
@@ -10,21 +17,22 @@ from ._arrays.convolutions import (
     covering_product,
     deconvolve,
     intersecting_product,
-    shift,
 )
 from ._arrays.installation import get_cmake_dir, get_include, info
 from ._arrays.model import Model
+from ._arrays.polynomials import power_projection, subset_compose, subset_power
 from ._arrays.series import (
-    power_projection,
-    subset_compose,
     subset_divide,
     subset_exp,
     subset_log,
-    subset_power,
 )
+from ._arrays.shift import shift
+from ._arrays.size_order import size_order
 from ._arrays.subset_convolution import subset_convolve
-from ._arrays.transforms import dsft, frequency_response, idsft, iwht, mobius, size_order, wht, zeta
+from ._arrays.sums import mobius, zeta
+from ._arrays.transforms import dsft, frequency_response, idsft
 from ._arrays.tropical import max_plus_convolve, min_plus_convolve, subset_max, subset_min
+from ._arrays.walsh import iwht, wht
 from ._core import version as _version
 from ._files.reader.table import read_table
 from ._files.storage import load, save
@@ -53,6 +61,7 @@ from ._methods.properties.classes import is_coverage, is_monotone, is_submodular
 from ._methods.recovery.sparse import RecoveryError, sparse_transform
 from ._methods.sampling import reconstruct, sampling_sets, select_support
 from ._methods.splitting.method import Allocation, Partition, allocate, best_partition
+from ._support.docstrings import publish as _publish
 
 __version__: str = _version
 
@@ -133,3 +142,5 @@ __all__ = [
     "write_table",
     "zeta",
 ]
+
+_publish(globals()[name] for name in __all__)

@@ -5,6 +5,8 @@
 Array([4., 2., 2., 1.], dtype=float32)
 """
 
+from __future__ import annotations
+
 import functools
 from typing import Any, TypeAlias
 

@@ -7,6 +7,8 @@
 tensor([4., 2., 2., 1.])
 """
 
+from __future__ import annotations
+
 from typing import Any, TypeAlias
 
 import numpy as np

@@ -1,15 +1,12 @@
 """Shifts and convolutions of arrays."""
 
-from collections.abc import Iterable
-
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._support import checks, frames, inputs
+from .._support import checks
 from .._support.inputs import Array
 from . import door
 from .kernels import HADAMARD, MODELS, SUPERSET_DIFFERENCES, SUPERSET_SUMS, Kernel, encode
-from .operations import LENGTH, NO_DIVISOR, Convolver, Product, Shift, Transform
-from .options import Options
+from .operations import LENGTH, NO_DIVISOR, Convolver, Product, Transform
 
 
 def _convolution(names: tuple[str, str], of_f: Kernel, of_g: Kernel, inverse: Kernel) -> Product:
@@ -32,33 +29,6 @@ COVERING = _convolution(("f", "g"), *_KERNELS[1])
 INTERSECTING = _convolution(("f", "g"), SUPERSET_SUMS, SUPERSET_SUMS, SUPERSET_DIFFERENCES)
 
 
-def shift(
-    x: ArrayLike,
-    by: Iterable[int],
-    model: int,
-    *,
-    axis: int = -1,
-    dtype: DTypeLike | None = None,
-    out: Array | None = None,
-    modulus: int | None = None,
-    workers: int | None = None,
-) -> Array:
-    """Return `x` shifted by the set Q of the element numbers in `by`. Options as in `dsft`.
-
-    Models 1 and 2 add each x[A] to the entry at A ∪ Q or A - Q. In models 3, 4 and 5 the entry at
-    A is x[A - Q], x[A ∪ Q] or x[A △ Q].
-
-    >>> shift([1, 2, 4, 8], [0], 4).tolist()
-    [2, 2, 8, 8]
-    """
-    kernel = encode(MODELS[checks.model_number(model)].shift)
-    array = inputs.numeric("x", x)
-    length = array.shape[inputs.signal_axis("x", array, axis)]
-    frames.require_bitmask_order("x", x, axis % array.ndim - array.ndim)
-    mask = checks.element_mask("by", by, length.bit_length() - 1)
-    return door.shift(Shift(kernel, mask), array, Options(axis, out, modulus, workers, dtype))
-
-
 def convolve(
     h: ArrayLike,
     x: ArrayLike,
@@ -70,15 +40,50 @@ def convolve(
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return the signal `x` filtered by `h`: the sum over Q of h[Q] times `x` shifted by Q.
+    """Return a set function filtered by `h`: the sum over Q of h[Q] times its `shift` by Q.
 
-    Models 2, 3 and 4 do not commute. The operands broadcast, and one with a single axis lies along
-    `axis`. Integers give exact int64 in every model; in model 5 a modulus must be odd. An infinity
-    or NaN in an operand can make any entry of that signal's result non-finite. Options as in
-    `dsft`.
+    Model 1 gives the OR convolution, and model 5 the XOR convolution. In models 2, 3 and 4 the
+    order of the operands matters.
 
-    >>> convolve([1, 1, 0, 0], [1, 2, 4, 8], 3).tolist()
-    [2, 3, 8, 12]
+    Parameters
+    ----------
+    h : array_like
+        The filter, as 2^n weights in bitmask order.
+    x : array_like
+        The set function to filter. It broadcasts with `h`. An operand with a single axis lies
+        along `axis`.
+    {model}
+    {options}
+
+    Returns
+    -------
+    ndarray
+        The filtered values, in the broadcast shape. Integers give integers in every model. In
+        model 5, a modulus must be odd.
+
+    Raises
+    ------
+    {array_errors}
+
+    See Also
+    --------
+    deconvolve : The inverse.
+    subset_convolve : The product over disjoint sets.
+    Filter : A filter with few weights, for any number of elements.
+
+    Notes
+    -----
+    {convolution_accuracy}
+
+    {takes_dask}
+
+    Examples
+    --------
+    This filter adds to each value the value of the same set without element 0.
+
+    >>> import setfourier as sf
+    >>> sf.convolve([1, 1, 0, 0], [1, 2, 4, 8], sf.Model.DELAY)
+    array([ 2,  3,  8, 12])
     """
     product = CONVOLUTIONS[checks.model_number(model)]
     return door.product(product, h, x, axis, out, modulus, workers, dtype)
@@ -95,13 +100,40 @@ def deconvolve(
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return the signal whose convolution with `h` is `y`. Options as in `convolve`.
+    """Return the set function whose convolution with `h` is `y`.
 
-    Integers give float64, unless there is a modulus. If the frequency response of `h` has a zero,
-    or a residue with no inverse, `ValueError` names that frequency.
+    Parameters
+    ----------
+    h : array_like
+        The filter, as 2^n weights in bitmask order.
+    y : array_like
+        The filtered values. It broadcasts with `h`. An operand with a single axis lies along
+        `axis`.
+    {model}
+    {options}
 
-    >>> deconvolve([1, 1, 0, 0], [2, 3, 8, 12], 3).tolist()
-    [1.0, 2.0, 4.0, 8.0]
+    Returns
+    -------
+    ndarray
+        The values before filtering, in the broadcast shape. Integers give float64, unless there
+        is a modulus.
+
+    Raises
+    ------
+    {array_errors}
+        Also if the frequency response of `h` has a zero, or a residue with no inverse. The message
+        names that frequency.
+
+    Notes
+    -----
+    A response that is tiny but not zero magnifies the error of `y` by its reciprocal, so look at
+    `frequency_response(h, model)` first.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.deconvolve([1, 1, 0, 0], [2, 3, 8, 12], sf.Model.DELAY)
+    array([1., 2., 4., 8.])
     """
     product = _DECONVOLUTIONS[checks.model_number(model)]
     return door.product(product, h, y, axis, out, modulus, workers, dtype)
@@ -117,10 +149,33 @@ def covering_product(
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return at C the sum of f[A] g[B] over A ∪ B = C. Options as in `convolve`.
+    """Return at C the sum of f[A] g[B] over A ∪ B = C: the OR convolution.
 
-    >>> covering_product([1, 2], [3, 4]).tolist()
-    [3, 18]
+    Parameters
+    ----------
+    {operands}
+    {options}
+
+    Returns
+    -------
+    ndarray
+        The product, in the broadcast shape.
+
+    Raises
+    ------
+    {array_errors}
+
+    Notes
+    -----
+    {convolution_accuracy}
+
+    {takes_dask}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.covering_product([1, 2], [3, 4])  # 18 is 1·4 + 2·3 + 2·4
+    array([ 3, 18])
     """
     return door.product(COVERING, f, g, axis, out, modulus, workers, dtype)
 
@@ -135,9 +190,32 @@ def intersecting_product(
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return at C the sum of f[A] g[B] over A ∩ B = C. Options as in `convolve`.
+    """Return at C the sum of f[A] g[B] over A ∩ B = C: the AND convolution.
 
-    >>> intersecting_product([1, 2], [3, 4]).tolist()
-    [13, 8]
+    Parameters
+    ----------
+    {operands}
+    {options}
+
+    Returns
+    -------
+    ndarray
+        The product, in the broadcast shape.
+
+    Raises
+    ------
+    {array_errors}
+
+    Notes
+    -----
+    {convolution_accuracy}
+
+    {takes_dask}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.intersecting_product([1, 2], [3, 4])  # 13 is 1·3 + 1·4 + 2·3
+    array([13,  8])
     """
     return door.product(INTERSECTING, f, g, axis, out, modulus, workers, dtype)

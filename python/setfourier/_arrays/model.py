@@ -12,6 +12,7 @@ from .._support.inputs import Array
 from .._support.limits import require_table
 from . import convolutions, transforms
 from .kernels import MODELS, Kernel
+from .shift import shift
 
 
 def _square(kernel: Kernel) -> Array:
@@ -25,13 +26,35 @@ def _identity(n: int, dtype: Any = np.int64) -> Array:
 
 
 class Model(enum.IntEnum):
-    """A signal model: one choice of shift, and the Fourier transform that follows from it.
+    """A signal model: one way to shift a set function, and the transform that follows from it.
 
-    Every matrix of a model is a Kronecker power of one of its 2x2 kernels. Keyword options of the
-    methods are those of `dsft`.
+    Wherever a `model` is expected, its number will do as well. Every matrix of a model is a
+    Kronecker power of one of its 2x2 kernels.
 
-    >>> Model.ADVANCE.forward([1, 2, 4, 8]).tolist()
-    [8, -4, -6, 3]
+    Attributes
+    ----------
+    SET_UNION
+        Model 1. A coefficient is the total over the sets that avoid its frequency.
+    SET_DIFFERENCE
+        Model 2. A coefficient is ± the total over the supersets of its frequency.
+    DELAY
+        Model 3. A coefficient is ± the joint effect of adding some elements to the empty set. It
+        suits games, tree models, and effects against a wild type.
+    ADVANCE
+        Model 4. A coefficient is the joint effect of taking some elements from the full set. It
+        suits coverage, entropy and bidders.
+    SYMMETRIC_DIFFERENCE
+        Model 5, the Walsh-Hadamard transform. A coefficient is a joint effect summed over all
+        backgrounds. Only this model is orthogonal, so it suits noisy measurements.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.Model.ADVANCE.forward([1, 2, 4, 8])
+    array([ 8, -4, -6,  3])
+    >>> sf.Model(5).forward_kernel
+    array([[ 1,  1],
+           [ 1, -1]])
     """
 
     SET_UNION = 1
@@ -62,35 +85,148 @@ class Model(enum.IntEnum):
         return _square(MODELS[self].response)
 
     def forward(self, x: ArrayLike, **options: Any) -> Array:
-        """Return the spectrum of `x`."""
+        """Return the spectrum of a set function, as `dsft` does.
+
+        Parameters
+        ----------
+        {values}
+        **options : optional
+            `axis`, `dtype`, `out`, `modulus` and `workers`, as in `dsft`.
+
+        Returns
+        -------
+        ndarray
+            The coefficients.
+        """
         return transforms.dsft(x, self, **options)
 
     def inverse(self, x: ArrayLike, **options: Any) -> Array:
-        """Return the set function whose spectrum is `x`."""
+        """Return the set function that has a given spectrum, as `idsft` does.
+
+        Parameters
+        ----------
+        x : array_like
+            The 2^n coefficients.
+        **options : optional
+            `axis`, `dtype`, `out`, `modulus` and `workers`, as in `idsft`.
+
+        Returns
+        -------
+        ndarray
+            The values.
+        """
         return transforms.idsft(x, self, **options)
 
     def frequency_response(self, h: ArrayLike, **options: Any) -> Array:
-        """Return the factors by which the filter `h` multiplies a spectrum."""
+        """Return the factors by which a filter multiplies a spectrum.
+
+        Parameters
+        ----------
+        h : array_like
+            The filter, as 2^n weights in bitmask order.
+        **options : optional
+            `axis`, `dtype`, `out`, `modulus` and `workers`, as in `dsft`.
+
+        Returns
+        -------
+        ndarray
+            A factor for each frequency.
+        """
         return transforms.frequency_response(h, self, **options)
 
     def convolve(self, h: ArrayLike, x: ArrayLike, **options: Any) -> Array:
-        """Return the signal `x` filtered by `h`."""
+        """Return a set function filtered by `h`.
+
+        Parameters
+        ----------
+        h : array_like
+            The filter, as 2^n weights in bitmask order.
+        {values}
+        **options : optional
+            `axis`, `dtype`, `out`, `modulus` and `workers`, as in `dsft`.
+
+        Returns
+        -------
+        ndarray
+            The filtered values.
+        """
         return convolutions.convolve(h, x, self, **options)
 
     def deconvolve(self, h: ArrayLike, y: ArrayLike, **options: Any) -> Array:
-        """Return the signal whose convolution with `h` is `y`."""
+        """Return the set function whose convolution with `h` is `y`.
+
+        Parameters
+        ----------
+        h : array_like
+            The filter, as 2^n weights in bitmask order.
+        y : array_like
+            The filtered values.
+        **options : optional
+            `axis`, `dtype`, `out`, `modulus` and `workers`, as in `dsft`.
+
+        Returns
+        -------
+        ndarray
+            The values before filtering.
+        """
         return convolutions.deconvolve(h, y, self, **options)
 
     def shift(self, x: ArrayLike, by: Iterable[int], **options: Any) -> Array:
-        """Return `x` shifted by a set of element numbers."""
-        return convolutions.shift(x, by, self, **options)
+        """Return a set function shifted by a set of elements.
+
+        Parameters
+        ----------
+        {values}
+        by : iterable of int
+            The elements to shift by, each from 0 to n - 1.
+        **options : optional
+            `axis`, `dtype`, `out`, `modulus` and `workers`, as in `dsft`.
+
+        Returns
+        -------
+        ndarray
+            The shifted values.
+        """
+        return shift(x, by, self, **options)
 
     def shift_matrix(self, by: Iterable[int], n: int) -> Array:
-        """Return the 2^n x 2^n matrix of the shift by a set of element numbers."""
+        """Return the matrix of the shift by a set of elements.
+
+        Parameters
+        ----------
+        by : iterable of int
+            The elements to shift by, each from 0 to n - 1.
+        n : int
+            The number of elements.
+
+        Returns
+        -------
+        ndarray
+            A 2^n x 2^n matrix of integers.
+
+        Raises
+        ------
+        {too_large}
+        """
         return self.shift(_identity(n), by, axis=0)
 
     def filter_matrix(self, h: ArrayLike) -> Array:
-        """Return the matrix of the convolution with `h`."""
+        """Return the matrix of the convolution with `h`.
+
+        Parameters
+        ----------
+        h : array_like
+            The filter, as 2^n weights in bitmask order.
+
+        Returns
+        -------
+        ndarray
+            A 2^n x 2^n matrix.
+
+        Raises
+        ------
+        {too_large}
+        """
         taps = inputs.numeric("h", h)
         if taps.ndim != 1:
             raise ValueError(f"h must be one filter, got shape {taps.shape}")
@@ -109,11 +245,43 @@ class Model(enum.IntEnum):
         return np.array(parts[0])
 
     def matrix(self, n: int) -> Array:
-        """Return the 2^n x 2^n matrix of the transform."""
+        """Return the matrix of the transform.
+
+        Parameters
+        ----------
+        n : int
+            The number of elements.
+
+        Returns
+        -------
+        ndarray
+            A 2^n x 2^n matrix of integers.
+
+        Raises
+        ------
+        {too_large}
+        """
         return self.forward(_identity(n), axis=0)
 
     def basis(self, frequency: Iterable[int], n: int) -> Array:
-        """Return the set function whose spectrum is 1 at `frequency` and 0 elsewhere."""
+        """Return the set function whose spectrum is 1 at one frequency, and 0 elsewhere.
+
+        Parameters
+        ----------
+        frequency : iterable of int
+            The elements of the frequency, each from 0 to n - 1.
+        n : int
+            The number of elements.
+
+        Returns
+        -------
+        ndarray
+            The 2^n values.
+
+        Raises
+        ------
+        {too_large}
+        """
         n = checks.integer("n", n, 0)
         require_table(n, f"a basis function on {n} elements", "use fewer elements", 16)
         impulse = np.zeros(1 << n, dtype=np.int64)

@@ -1,13 +1,12 @@
 """Set power series: functions of an array, where the product is the subset convolution."""
 
-import numbers
 import warnings
 from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
-from .._support import checks
+from .._support.docstrings import with_text
 from .._support.inputs import Array
 from .._support.progress import Progress
 from . import door
@@ -31,8 +30,22 @@ _CAUSES = {
     2: "it holds an infinity or NaN, from an operand or from overflow",
 }
 
+described = with_text(
+    doubt="""
+RuntimeWarning
+    If a floating-point result is not finite, or rounding may have spoilt it.""",
+    chain_accuracy="""
+Integers are exact, and a modulus need not be prime. Floating point is computed in float64. If
+there is no warning, each entry is within n · 1e-7 of the sum of its own terms' magnitudes.""",
+    quotient_accuracy="""
+Integers are exact, and a modulus need not be prime. A floating-point result is computed twice,
+the second time from operands that are moved by a few roundings, and there is a warning if the
+two differ by more than 1e-8 of an entry's scale. That is an estimate and no proof. To get
+cumulants of data that are far from centred, subtract the means first.""",
+)
 
-def _series(
+
+def run_series(
     kind: str,
     operands: dict[str, Any],
     options: Options,
@@ -59,6 +72,7 @@ def _series(
     return result
 
 
+@described
 def subset_exp(
     f: ArrayLike,
     *,
@@ -70,16 +84,50 @@ def subset_exp(
 ) -> Array:
     """Return at A the sum, over the partitions of A, of the product of `f` on the parts.
 
-    That turns cumulants into moments. Integers give exact int64 or `OverflowError`, and need
-    f[0] = 0. In floating point the result is multiplied by exp(f[0]), and a `RuntimeWarning` says
-    when it cannot be vouched for. Options as in `dsft`.
+    This is the exponential of `f` when the product is `subset_convolve`. It turns cumulants into
+    moments, and counts of connected structures into counts of all structures.
 
-    >>> subset_exp([0, 1, 1, 1, 1, 1, 1, 1]).tolist()
-    [1, 1, 1, 2, 1, 2, 2, 5]
+    Parameters
+    ----------
+    f : array_like
+        A set function, as 2^n values in bitmask order. For integers, the constant term f[0] must be
+        0. In floating point, the result is multiplied by exp(f[0]).
+    {options}
+
+    Returns
+    -------
+    ndarray
+        The exponential, in the shape of `f`.
+
+    Raises
+    ------
+    {array_errors}
+        Also if the constant term is not allowed.
+
+    Warns
+    -----
+    {doubt}
+
+    See Also
+    --------
+    subset_log : The inverse.
+
+    Notes
+    -----
+    {chain_accuracy}
+
+    Examples
+    --------
+    Three elements have five partitions.
+
+    >>> import setfourier as sf
+    >>> sf.subset_exp([0, 1, 1, 1, 1, 1, 1, 1])
+    array([1, 1, 1, 2, 1, 2, 2, 5])
     """
-    return _series("subset_exp", {"f": f}, Options(axis, out, modulus, workers, dtype))
+    return run_series("subset_exp", {"f": f}, Options(axis, out, modulus, workers, dtype))
 
 
+@described
 def subset_log(
     f: ArrayLike,
     *,
@@ -89,17 +137,47 @@ def subset_log(
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return the inverse of `subset_exp`: cumulants from moments, or what is connected from all.
+    """Return the inverse of `subset_exp`.
 
-    Integers need f[0] = 1, and real numbers f[0] > 0. In floating point, a `RuntimeWarning` says
-    when rounding may have spoilt the result. Options as in `dsft`.
+    It turns moments into cumulants, and counts of all structures into counts of connected ones.
 
-    >>> subset_log([1, 2, 3, 10]).tolist()
-    [0, 2, 3, 4]
+    Parameters
+    ----------
+    f : array_like
+        A set function, as 2^n values in bitmask order. The constant term f[0] must be 1 for
+        integers, positive for real numbers, and not 0 for complex ones.
+    {options}
+
+    Returns
+    -------
+    ndarray
+        The logarithm, in the shape of `f`.
+
+    Raises
+    ------
+    {array_errors}
+        Also if the constant term is not allowed.
+
+    Warns
+    -----
+    {doubt}
+
+    Notes
+    -----
+    {quotient_accuracy}
+
+    Examples
+    --------
+    E[X] = 2, E[Y] = 3 and E[XY] = 10 give the covariance 4.
+
+    >>> import setfourier as sf
+    >>> sf.subset_log([1, 2, 3, 10])
+    array([0, 2, 3, 4])
     """
-    return _series("subset_log", {"f": f}, Options(axis, out, modulus, workers, dtype))
+    return run_series("subset_log", {"f": f}, Options(axis, out, modulus, workers, dtype))
 
 
+@described
 def subset_divide(
     y: ArrayLike,
     g: ArrayLike,
@@ -110,84 +188,41 @@ def subset_divide(
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return the q for which `subset_convolve(q, g)` is `y`. Options as in `convolve`.
+    """Return the q for which `subset_convolve(q, g)` is `y`.
 
-    g[0] must have an inverse: it is 1 or -1 for exact integers, coprime to a modulus, or a
-    floating-point number other than 0. Rounding is told of as in `subset_log`.
+    Parameters
+    ----------
+    y : array_like
+        The dividend, as 2^n values in bitmask order.
+    g : array_like
+        The divisor, which broadcasts with `y`. Its constant term g[0] must have an inverse: it is
+        1 or -1 for exact integers, coprime to a modulus, or a floating-point number other than 0.
+    {options}
 
-    >>> subset_divide([3, 10], [1, 2]).tolist()
-    [3, 4]
+    Returns
+    -------
+    ndarray
+        The quotient, in the broadcast shape.
+
+    Raises
+    ------
+    {array_errors}
+        Also if the constant term is not allowed.
+
+    Warns
+    -----
+    {doubt}
+
+    Notes
+    -----
+    {quotient_accuracy}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.subset_divide([3, 10], [1, 2])
+    array([3, 4])
     """
-    return _series("subset_divide", {"g": g, "y": y}, Options(axis, out, modulus, workers, dtype))
-
-
-def subset_power(
-    f: ArrayLike,
-    k: int,
-    *,
-    axis: int = -1,
-    dtype: DTypeLike | None = None,
-    out: Array | None = None,
-    modulus: int | None = None,
-    workers: int | None = None,
-) -> Array:
-    """Return the subset convolution of `k` copies of `f`, in a time that does not grow with `k`.
-
-    A negative `k` needs a constant term as in `subset_divide`. Options as in `dsft`.
-
-    >>> subset_power([1, 1, 1, 0], 3).tolist()
-    [1, 3, 3, 6]
-    """
-    if isinstance(k, numbers.Real) and k % 1:
-        raise TypeError(
-            f"k must be an integer, got {k!r}; "
-            "for other powers, take subset_exp(k * subset_log(f)) in floating point"
-        )
-    exponent = checks.integer("k", k, -(2**63), 2**63 - 1)
-    options = Options(axis, out, modulus, workers, dtype)
-    return _series("subset_power", {"f": f}, options, exponent=exponent)
-
-
-def subset_compose(
-    coefficients: ArrayLike,
-    f: ArrayLike,
-    *,
-    axis: int = -1,
-    dtype: DTypeLike | None = None,
-    out: Array | None = None,
-    modulus: int | None = None,
-    workers: int | None = None,
-) -> Array:
-    """Return the polynomial at `f`: the sum of coefficients[m] times `subset_power(f, m)`.
-
-    `coefficients` has the lowest degree first, and any length along `axis`. It broadcasts with `f`
-    as in `convolve`. For a logarithm or an inverse in floating point, use `subset_log` or
-    `subset_divide`, as their polynomials cancel far more.
-
-    >>> subset_compose([5, 0, 1], [1, 2, 3, 4]).tolist()
-    [6, 4, 6, 20]
-    """
-    operands = {"f": f, "coefficients": coefficients}
-    return _series("subset_compose", operands, Options(axis, out, modulus, workers, dtype))
-
-
-def power_projection(
-    f: ArrayLike,
-    weights: ArrayLike,
-    count: int,
-    *,
-    axis: int = -1,
-    dtype: DTypeLike | None = None,
-    out: Array | None = None,
-    modulus: int | None = None,
-    workers: int | None = None,
-) -> Array:
-    """Return for m = 0 to count - 1 the sum over all sets of `weights` times `subset_power(f, m)`.
-
-    The result has length `count` along `axis`. Options as in `convolve`.
-
-    >>> power_projection([1, 1, 1, 0], [0, 0, 0, 1], 5).tolist()  # colourings of an edge
-    [0, 0, 2, 6, 12]
-    """
-    length, options = checks.integer("count", count, 0), Options(axis, out, modulus, workers, dtype)
-    return _series("power_projection", {"f": f, "weights": weights}, options, length=length)
+    return run_series(
+        "subset_divide", {"g": g, "y": y}, Options(axis, out, modulus, workers, dtype)
+    )

@@ -35,26 +35,55 @@ def subset_convolve(
     modulus: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return at A the sum of f[Q] g[A - Q] over Q ⊆ A.
+    """Return at A the sum of f[Q] g[A - Q] over Q ⊆ A: the subset convolution.
 
-    `f` and `g` have length 2^n along `axis`, and broadcast as in `convolve`. `axis`, `dtype`,
-    `out`, `modulus` and `workers` are as in `dsft`. `method` is one of:
+    It sums over the ways to split each set into two disjoint parts.
 
-    - "fast": ranked transforms, in O(n² 2^n) time. In floating point they can cancel severely, so
-      the result is checked, and elements of different scales are balanced. A `RuntimeWarning`
-      says when the result still cannot be vouched for.
-    - "direct": the defining sum, in 3^n steps. It takes about five times as long at n = 20, and
-      three times longer with each further element. Ctrl-C stops it.
-    - "auto": the fast method, and the direct sum where that is quicker or needed. Up to n = 22
-      it never has to warn; beyond, it warns rather than take the whole direct sum.
+    Parameters
+    ----------
+    {operands}
+    method : {"auto", "fast", "direct"}, default "auto"
+        "fast" uses ranked transforms, in O(n² 2^n) time, and checks their rounding. "direct" takes
+        the defining sum in 3^n steps, so each further element triples its time. "auto" uses the
+        fast method, and the direct sum where that is quicker or, up to n = 22, more accurate.
+    {options}
 
-    Integers give exact int64 or `OverflowError`, by any method. Without a warning, each
-    floating-point entry (each part, if complex) is within 1e-7 of the sum of the magnitudes of its
-    own terms, so an entry with no non-zero term is 0. Single precision is computed in double, and
-    rounded at the end.
+    Returns
+    -------
+    ndarray
+        The product, in the broadcast shape.
 
-    >>> subset_convolve([1, 2], [3, 4]).tolist()
-    [3, 10]
+    Raises
+    ------
+    {array_errors}
+
+    Warns
+    -----
+    RuntimeWarning
+        If rounding may have spoilt the result, or the fast method meets an infinity or NaN. "auto"
+        warns only beyond n = 22, and "direct" never does.
+
+    See Also
+    --------
+    max_plus_convolve : The best split in place of the sum.
+    subset_power : A product of many copies.
+
+    Notes
+    -----
+    Integers are exact by every method. If there is no warning, each floating-point entry is within
+    1e-7 of the sum of the magnitudes of its own terms, so an entry with no non-zero term is 0.
+    The two parts of a complex entry each keep that bound. Single precision is computed in double,
+    and rounded at the end.
+
+    A long call shows its progress, and stops on Ctrl-C.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.subset_convolve([1, 2], [3, 4])  # 10 is 1·4 + 2·3
+    array([ 3, 10])
+    >>> sf.subset_convolve([1, 2], [3, 4], modulus=7)
+    array([3, 3])
     """
     number = checks.choice("method", method, _METHODS)
     outcome = 0

@@ -26,12 +26,35 @@ def subset_max(
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return at each set the greatest value of `x` on its subsets, or supersets.
+    """Return at each set the greatest value of `x` on its subsets.
 
-    NaN is refused. Options as in `dsft`, but there is no modulus.
+    Parameters
+    ----------
+    {values}
+    {superset}
+    {options_without_modulus}
 
-    >>> subset_max([1, 5, 2, 3]).tolist()
-    [1, 5, 2, 5]
+    Returns
+    -------
+    ndarray
+        The greatest values, in the shape of `x`. A set counts among its own subsets.
+
+    Raises
+    ------
+    {array_errors}
+        Also if an input holds a NaN.
+
+    Notes
+    -----
+    It takes O(n 2^n) time, and does not round. The values must be real.
+
+    {takes_dask}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.subset_max([1, 5, 2, 3])
+    array([1, 5, 2, 5])
     """
     return door.extremes(_MAXIMA[1 if superset else 0], x, axis, out, workers, dtype)
 
@@ -45,10 +68,35 @@ def subset_min(
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return at each set the least value of `x` on its subsets, or supersets. As `subset_max`.
+    """Return at each set the least value of `x` on its subsets.
 
-    >>> subset_min([1, 5, 2, 3], superset=True).tolist()
-    [1, 3, 2, 3]
+    Parameters
+    ----------
+    {values}
+    {superset}
+    {options_without_modulus}
+
+    Returns
+    -------
+    ndarray
+        The least values, in the shape of `x`. A set counts among its own subsets.
+
+    Raises
+    ------
+    {array_errors}
+        Also if an input holds a NaN.
+
+    Notes
+    -----
+    It takes O(n 2^n) time, and does not round. The values must be real.
+
+    {takes_dask}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.subset_min([1, 5, 2, 3], superset=True)
+    array([1, 3, 2, 3])
     """
     return door.extremes(_MINIMA[1 if superset else 0], x, axis, out, workers, dtype)
 
@@ -70,14 +118,39 @@ def max_plus_convolve(
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return at A the greatest f[Q] + g[A - Q] over Q ⊆ A: the best split of A between two.
+    """Return at A the greatest f[Q] + g[A - Q] over Q ⊆ A: the best split between two.
 
-    It takes 3^n steps, shows progress, and stops on Ctrl-C. `-inf` forbids a set, whatever it is
-    paired with, and NaN is refused. Integers are exact, or an `OverflowError`. Options as in
-    `convolve`, but there is no modulus.
+    The values must be real. A value of `-inf` forbids a set, whatever it is paired with.
 
-    >>> max_plus_convolve([0, 3, 1, 5], [0, 1, 4, 6]).tolist()
-    [0, 3, 4, 7]
+    Parameters
+    ----------
+    {operands}
+    {options_without_modulus}
+
+    Returns
+    -------
+    ndarray
+        The greatest sums, in the broadcast shape.
+
+    Raises
+    ------
+    {array_errors}
+        Also if an input holds a NaN.
+
+    See Also
+    --------
+    allocate : The best split among several, with the sets themselves.
+
+    Notes
+    -----
+    It takes 3^n steps, shows its progress, and stops on Ctrl-C. Integers are exact. Floats are
+    compared as their rounded sums, and a sum that overflows becomes an infinity.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.max_plus_convolve([0, 3, 1, 5], [0, 1, 4, 6])  # 7 is f[{0}] + g[{1}]
+    array([0, 3, 4, 7])
     """
     with Progress("max-plus convolution", 1.0) as progress:
         options = Options(axis, out, None, workers, dtype)
@@ -93,10 +166,39 @@ def min_plus_convolve(
     out: Array | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Return at A the least f[Q] + g[A - Q] over Q ⊆ A. As `max_plus_convolve`, but `inf` forbids.
+    """Return at A the least f[Q] + g[A - Q] over Q ⊆ A: the best split between two.
 
-    >>> min_plus_convolve([0, 3, 1, 5], [0, 1, 4, 6]).tolist()
-    [0, 1, 1, 2]
+    The values must be real. A value of `inf` forbids a set, whatever it is paired with.
+
+    Parameters
+    ----------
+    {operands}
+    {options_without_modulus}
+
+    Returns
+    -------
+    ndarray
+        The least sums, in the broadcast shape.
+
+    Raises
+    ------
+    {array_errors}
+        Also if an input holds a NaN.
+
+    See Also
+    --------
+    allocate : The best split among several, with the sets themselves.
+
+    Notes
+    -----
+    It takes 3^n steps, shows its progress, and stops on Ctrl-C. Integers are exact. Floats are
+    compared as their rounded sums, and a sum that overflows becomes an infinity.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.min_plus_convolve([0, 3, 1, 5], [0, 1, 4, 6])  # 2 is f[{1}] + g[{0}]
+    array([0, 1, 1, 2])
     """
     with Progress("min-plus convolution", 1.0) as progress:
         options = Options(axis, out, None, workers, dtype)

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arrays.kernels import MODELS
 from .._arrays.model import Model
-from .._arrays.transforms import wht
+from .._arrays.walsh import wht
 from .._support import exact, inputs
 from .._support.inputs import Array
 from . import bits

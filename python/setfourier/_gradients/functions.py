@@ -4,10 +4,10 @@ import abc
 from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
-from .._arrays import broadcasting, convolutions, transforms
+from .._arrays import broadcasting, convolutions, sums, transforms
 from .._arrays.kernels import MODELS, encode
 from .._arrays.operations import Product, Transform
-from .._arrays.transforms import Norm, Ordering
+from .._arrays.walsh import Norm, Ordering, walsh
 from .._support import checks, inputs
 from .rules import SUBSET_CONVOLUTION, WHOLE, Code
 
@@ -81,23 +81,23 @@ class Functions(abc.ABC, Generic[Tensor]):
 
     def zeta(self, x: Tensor, *, superset: bool = False, axis: int = -1) -> Tensor:
         """Return the sums over subsets or supersets, as `setfourier.zeta` does."""
-        return self._transform(transforms.SUMS[1 if superset else 0], x, axis)
+        return self._transform(sums.SUMS[1 if superset else 0], x, axis)
 
     def mobius(self, x: Tensor, *, superset: bool = False, axis: int = -1) -> Tensor:
         """Return the inverse of `zeta`, as `setfourier.mobius` does."""
-        return self._transform(transforms.DIFFERENCES[1 if superset else 0], x, axis)
+        return self._transform(sums.DIFFERENCES[1 if superset else 0], x, axis)
 
     def wht(
         self, x: Tensor, *, norm: Norm = "backward", ordering: Ordering = "natural", axis: int = -1
     ) -> Tensor:
         """Return the Walsh-Hadamard transform, as `setfourier.wht` does."""
-        return self._transform(transforms.walsh(norm, ordering, inverse=False), x, axis)
+        return self._transform(walsh(norm, ordering, inverse=False), x, axis)
 
     def iwht(
         self, x: Tensor, *, norm: Norm = "backward", ordering: Ordering = "natural", axis: int = -1
     ) -> Tensor:
         """Return the inverse of `wht`, as `setfourier.iwht` does."""
-        return self._transform(transforms.walsh(norm, ordering, inverse=True), x, axis)
+        return self._transform(walsh(norm, ordering, inverse=True), x, axis)
 
     def shift(self, x: Tensor, by: Iterable[int], model: int, *, axis: int = -1) -> Tensor:
         """Return `x` shifted by a set of element numbers, as `setfourier.shift` does."""

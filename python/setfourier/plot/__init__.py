@@ -3,6 +3,7 @@
 Each function draws on `ax`, or on a new figure, and returns the axes.
 """
 
+from .._support.docstrings import publish as _publish
 from ._by_size import energy, spectrum, values
 from ._effects import effects, half_normal, shapley
 from ._error import approximation_error
@@ -19,3 +20,5 @@ __all__ = [
     "top_terms",
     "values",
 ]
+
+_publish(globals()[name] for name in __all__)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays.transforms import size_order
+from .._arrays.size_order import size_order
 from .._functions import bits
 from .._functions.base import FunctionLike, as_function
 from .._functions.samples import Samples

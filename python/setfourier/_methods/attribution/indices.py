@@ -4,7 +4,9 @@ import itertools
 
 import numpy as np
 
-from ..._arrays.transforms import mobius, size_order, wht, zeta
+from ..._arrays.size_order import size_order
+from ..._arrays.sums import mobius, zeta
+from ..._arrays.walsh import wht
 from ..._functions import bits
 from ..._functions.base import PASS_ITS_TERMS, FunctionLike, Table, as_function, table_for
 from ..._functions.ground import Labels

@@ -7,7 +7,9 @@ import math
 import numpy as np
 
 from ..._arrays.model import Model
-from ..._arrays.transforms import dsft, mobius, size_order, zeta
+from ..._arrays.size_order import size_order
+from ..._arrays.sums import mobius, zeta
+from ..._arrays.transforms import dsft
 from ..._functions import bits
 from ..._functions.spectrum import Contents, Spectrum, from_contents
 from ..._functions.subsets import Subsets

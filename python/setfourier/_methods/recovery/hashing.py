@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays.transforms import wht
+from ..._arrays.walsh import wht
 from ..._functions import bits, terms
 from ..._support.inputs import Array
 from . import masks

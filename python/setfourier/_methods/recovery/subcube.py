@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._arrays.transforms import mobius
+from ..._arrays.sums import mobius
 from . import masks
 from .answers import Answers
 from .integers import linearly

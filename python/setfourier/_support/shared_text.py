@@ -1,0 +1,94 @@
+"""Text that the docstrings of several modules share."""
+
+_AXIS = """
+axis : int, default -1
+    The axis of length 2^n. The other axes are a batch. Nothing is padded."""
+
+_DTYPE_AND_OUT = """
+dtype : dtype, optional
+    The type to compute in: int32 or int64 for integers, or a floating-point or complex type. By
+    default, floating-point input keeps its type, and Booleans and integers give exact int64.
+out : ndarray, optional
+    Where to put the result. It must have exactly the result's shape and dtype. It may be an
+    input, which works in place. Inputs are never changed otherwise."""
+
+_MODULUS = """
+modulus : int, optional
+    For integers, compute modulo this number, which is from 2 to 2^31 - 1."""
+
+_WORKERS = """
+workers : int, optional
+    The most threads to use. None and -1 follow OpenMP's limit, such as `OMP_NUM_THREADS`."""
+
+_ARRAY_ERRORS = """
+TypeError
+    If an input does not hold numbers, or its type does not suit the options.
+OverflowError
+    If an exact integer result does not fit its type. Nothing is changed then.
+ValueError
+    If the length along `axis` is not a power of two, or a shape or an option is wrong."""
+
+SHARED = {
+    # Parameters of operations on arrays.
+    "values": """
+x : array_like
+    A set function, as 2^n values in bitmask order: bit i of an index says whether element i is
+    in the set.""",
+    "operands": """
+f, g : array_like
+    Set functions, as 2^n values in bitmask order. They broadcast against each other, and one
+    with a single axis lies along `axis`.""",
+    "superset": """
+superset : bool, default False
+    Take each set's supersets in place of its subsets.""",
+    "walsh_options": """
+norm : {"backward", "ortho", "forward"}, default "backward"
+    The direction that divides by 2^n, as in `scipy.fft`. With "ortho", both directions divide by
+    the root of 2^n.
+ordering : {"natural", "sequency", "dyadic"}, default "natural"
+    The order of the spectrum: by bitmask, by number of sign changes, or by reversed bitmask.""",
+    "axis": _AXIS,
+    "options": _AXIS + _DTYPE_AND_OUT + _MODULUS + _WORKERS,
+    "options_without_modulus": _AXIS + _DTYPE_AND_OUT + _WORKERS,
+    # Parameters of the rest.
+    "model": """
+model : int or Model
+    The signal model, from 1 to 5. `Model` says what each is for.""",
+    "f": """
+f : SetFunction, array_like or mapping
+    The set function. A 1-D array of 2^n values in bitmask order, a pandas Series and a mapping
+    `{subset: value}` all stand for a `Table`.""",
+    "elements": """
+elements : sequence or int
+    The distinct labels of the elements, or their number n for the labels 0 to n - 1.""",
+    "optional_elements": """
+elements : sequence, optional
+    The distinct labels of the elements. The default is the labels that pandas input carries, or
+    else 0 to n - 1.""",
+    "sets": """
+sets : array_like
+    A matrix with a row for each subset and a column for each element. It holds Booleans, or 0
+    and 1, or -1 and +1.""",
+    "seed": """
+seed : int or numpy.random.Generator, optional
+    Fixes the random choices, so that a call can be repeated.""",
+    # Entries under Raises.
+    "array_errors": _ARRAY_ERRORS,
+    "too_large": """
+MemoryError
+    If the work cannot fit in memory. The error comes at once, and is a `ValueError` too.""",
+    "over_budget": """
+BudgetExceeded
+    If an `Oracle` would need more queries than its budget allows.""",
+    # Notes.
+    "transform_accuracy": """
+It takes O(n 2^n) time. In floating point, the error at an entry is at most about n roundings of
+the sum of the magnitudes that enter it, so an entry that is small by cancellation has fewer
+correct digits. The values are the same on every processor and number of threads.""",
+    "convolution_accuracy": """
+It takes O(n 2^n) time. Integers are exact. In floating point, the error is relative to the
+largest entries, and an infinity or NaN in an operand can make any entry of that signal's result
+non-finite.""",
+    "takes_dask": """
+A Dask array gives a lazy result.""",
+}
