@@ -5,8 +5,10 @@ The pages are plain Markdown. The reference is drawn from the installed package'
 
 import inspect
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
+from unittest.mock import MagicMock
 
 from docutils import nodes
 from sphinx import addnodes
@@ -30,6 +32,8 @@ smartquotes = False
 myst_heading_anchors = 3
 
 autodoc_mock_imports = ["jax", "torch"]
+# These mocks cannot be assigned to, as JAX's tables of rules are.
+sys.modules["jax.interpreters"] = MagicMock()
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autosummary_ignore_module_all = False
@@ -55,6 +59,11 @@ def link_public_names(app: Sphinx, page: nodes.document) -> None:
             link += code
 
 
+def include_readme(app: Sphinx, path: Path, parent: str, text: list[str]) -> None:
+    """The README's links start one folder further up."""
+    text[0] = text[0].replace("](docs/", "](")
+
+
 def hide_private_constructors(
     app: Sphinx, kind: str, name: str, described: Any, *_: Any
 ) -> tuple[str, None] | None:
@@ -64,5 +73,6 @@ def hide_private_constructors(
 
 
 def setup(app: Sphinx) -> None:
+    app.connect("include-read", include_readme)
     app.connect("doctree-read", link_public_names)
     app.connect("autodoc-process-signature", hide_private_constructors)

@@ -63,12 +63,12 @@ def check_help(public, is_method=False):
         assert entries_of(sections["Attributes"]) == fields
     assert is_class or "Returns" in sections
     if not is_method:
-        assert re.search(r">>> import setfourier", sections["Examples"])
+        assert re.search(r">>> (import|from) setfourier", sections["Examples"])
         assert "_Supports" not in pydoc.render_doc(public)
 
 
 def check_example(example):
     """An example that imports the package must run when it is pasted into a new Python."""
-    if any("import setfourier" in each.source for each in example.examples):
+    if any(re.match("(import|from) setfourier", each.source) for each in example.examples):
         example.globs = {}
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example).failed == 0

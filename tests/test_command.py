@@ -15,6 +15,14 @@ def test_demo():
     # The rule is 1 on the C(10, 4) + ... + C(10, 10) = 848 winning coalitions, and so is the
     # support of its Möbius transform.
     assert re.search(r"model 3 +delay +848 ", output)
+    # Montgomery's effect, Shapley and Shubik's index, the Bell number, and a cycle's polynomial.
+    assert re.search(r"temperature +21.625 \+- 2.625", output)
+    assert "19.63%" in output
+    assert " 51724158235372 partitions" in output
+    assert f" {3**15 - 3} colourings" in output
+    estimates = re.findall(r"(\S+) \+- (\S+), truly (\S+)", output)
+    assert len(estimates) == 3
+    assert all(abs(float(guess) - float(exact)) < 0.01 for guess, _, exact in estimates)
     assert sf.info()["simd"] in output
 
 

@@ -1,7 +1,6 @@
 import csv
 import io
 import re
-import shlex
 
 import numpy as np
 import pytest
@@ -35,15 +34,6 @@ def rows_of(text):
 
 def effects_in(text):
     return {row["term"]: float(row["effect"]) for row in rows_of(text)}
-
-
-def test_the_manual_shows_the_real_output(command, tmp_path):
-    page = (ROOT / "docs/effects.md").read_text("utf-8")
-    [(file, flags, output)] = re.findall(
-        r"^\$ setfourier effects (\S+)(.*?)\n(.*?)^```", page, re.S | re.M
-    )
-    assert command(ROOT / file, *shlex.split(flags)) == (0, output, "")
-    assert (tmp_path / "effects.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_csv_has_the_numbers_of_statsmodels(command, tmp_path):

@@ -1,6 +1,7 @@
 """The transforms and products as differentiable JAX primitives.
 
 >>> import jax
+>>> from setfourier.jax import zeta
 >>> jax.grad(lambda x: zeta(x).sum())(jax.numpy.ones(4))
 Array([4., 2., 2., 1.], dtype=float32)
 """
@@ -138,7 +139,7 @@ ad.defjvp(
 ad.primitive_transposes[_BILINEAR] = _bilinear_transpose
 
 
-class _Functions(functions.Functions[Array]):
+class _Functions(functions.Functions[Array], framework="jax", constructor="jax.numpy.array"):
     def _promoted(self, names: tuple[str, ...], *operands: Any) -> tuple[list[Array], Any]:
         for name, x in zip(names, operands, strict=True):
             if isinstance(x, np.ma.MaskedArray):

@@ -1,6 +1,7 @@
 """The transforms and products as differentiable PyTorch operators.
 
 >>> import torch
+>>> from setfourier.torch import zeta
 >>> x = torch.tensor([1.0, 2.0, 4.0, 8.0], requires_grad=True)
 >>> zeta(x).sum().backward()
 >>> x.grad
@@ -224,7 +225,7 @@ _register(_LINEAR, _linear_on_cpu, _linear_elsewhere, _Linear)
 _register(_BILINEAR, _bilinear_on_cpu, _bilinear_elsewhere, _Bilinear)
 
 
-class _Functions(functions.Functions[Tensor]):
+class _Functions(functions.Functions[Tensor], framework="torch", constructor="torch.tensor"):
     def _promoted(self, names: tuple[str, ...], *operands: Any) -> tuple[list[Tensor], Any]:
         for name, x in zip(names, operands, strict=True):
             if not torch.is_tensor(x):

@@ -132,4 +132,4 @@ def test_bad_input(call, error, message):
 
 
 def test_the_docstring():
-    assert doctest.testmod(sfj) == (0, 2)
+    assert doctest.testmod(sfj) == (0, 3)

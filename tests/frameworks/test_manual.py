@@ -1,9 +1,22 @@
-from conftest import ROOT
-from support import run_python
-from test_docs import blocks
+import doctest
+import importlib
+
+import pytest
+
+from help_rules import check_example, check_help
+from manual import GRADIENTS, check_python
+
+MODULES = [importlib.import_module(f"setfourier.{name}") for name in ("torch", "jax")]
 
 
-def test_the_page_on_gradients():
-    examples = blocks(ROOT / "docs/gradients.md", "python")
-    assert len(examples) == 2
-    run_python("\n".join(examples))
+def test_the_guide():
+    check_python(GRADIENTS)
+
+
+@pytest.mark.parametrize("module", MODULES, ids=lambda module: module.__name__)
+@pytest.mark.parametrize("name", MODULES[0].__all__)
+def test_help(module, name):
+    function = getattr(module, name)
+    check_help(function)
+    assert f"from {module.__name__} import {name}\n" in function.__doc__
+    check_example(doctest.DocTestParser().get_doctest(function.__doc__, {}, name, None, 0))

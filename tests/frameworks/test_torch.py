@@ -215,7 +215,7 @@ def test_bad_input(call, error, message):
 
 
 def test_the_docstring():
-    assert doctest.testmod(sft) == (0, 4)
+    assert doctest.testmod(sft) == (0, 5)
 
 
 def test_the_filter_bank_recovers_its_filters():

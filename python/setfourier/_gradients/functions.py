@@ -1,17 +1,38 @@
 """The public functions, which are the same in both frameworks."""
 
 import abc
-from collections.abc import Iterable
+import types
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from .._arrays import broadcasting, convolutions, sums, transforms
 from .._arrays.kernels import MODELS, encode
 from .._arrays.operations import Product, Transform
 from .._arrays.walsh import Norm, Ordering, walsh
-from .._support import checks, inputs
+from .._support import checks, docstrings, inputs
 from .rules import SUBSET_CONVOLUTION, WHOLE, Code
 
 Tensor = TypeVar("Tensor", bound=Any)
+
+_ENDING = """
+Raises
+------
+TypeError
+    If no operand is floating-point or complex.
+ValueError
+    If the length along `axis` is not a power of two, or a shape or an option is wrong.
+
+Notes
+-----
+It has derivatives of every order. It is as accurate as the function of the same name in
+`setfourier`. Half precision is computed in float32, and rounded back at the end.
+
+Examples
+--------
+>>> import {framework}
+>>> from setfourier.{framework} import {name}
+>>> x = {constructor}([1.0, 2.0, 4.0, 8.0])"""
 
 
 def missing(framework: str) -> ModuleNotFoundError:
@@ -30,8 +51,22 @@ def _kernels(product: Product) -> Code:
     return tuple(step.kernel for step in product.steps or ())
 
 
+def _copy_of(method: Any) -> Any:
+    copy = types.FunctionType(method.__code__, method.__globals__)
+    copy.__kwdefaults__, copy.__annotations__ = method.__kwdefaults__, method.__annotations__
+    return copy
+
+
 class Functions(abc.ABC, Generic[Tensor]):
     """A framework supplies its types and its two differentiable operations."""
+
+    def __init_subclass__(cls, framework: str, constructor: str) -> None:
+        """Copy the public methods, so that each framework's help has an example of its own."""
+        for name, method in vars(Functions).items():
+            if not name.startswith("_"):
+                ending = _ENDING.format(framework=framework, name=name, constructor=constructor)
+                setattr(cls, name, docstrings.with_text(ending=ending)(_copy_of(method)))
+        docstrings.publish([cls])
 
     @abc.abstractmethod
     def _promoted(self, names: tuple[str, ...], *operands: Any) -> tuple[list[Tensor], Any]:
@@ -47,13 +82,16 @@ class Functions(abc.ABC, Generic[Tensor]):
     def _bilinear(self, f: Tensor, g: Tensor, code: Code) -> Tensor: ...
 
     def _transform(
-        self, operation: Transform, x: Tensor, axis: int, by: Iterable[int] | None = None
+        self,
+        operation: Transform,
+        x: Tensor,
+        axis: int,
+        mask_for: Callable[[int], int] = lambda n: WHOLE,
     ) -> Tensor:
+        """`mask_for` takes n, and returns the elements whose stages are done."""
         (x,), dtype = self._promoted(("x",), x)
         axis = inputs.signal_axis("x", x, axis) - x.ndim
-        mask = WHOLE
-        if by is not None:
-            mask = checks.element_mask("by", by, int(x.shape[axis]).bit_length() - 1)
+        mask = mask_for(int(x.shape[axis]).bit_length() - 1)
         code = operation.kernel, operation.divisor, operation.ordering, mask, axis
         return self._cast(self._linear(x, code), dtype)
 
@@ -68,57 +106,260 @@ class Functions(abc.ABC, Generic[Tensor]):
         return self._cast(result.swapaxes(axis, -1), dtype)
 
     def dsft(self, x: Tensor, model: int, *, axis: int = -1) -> Tensor:
-        """Return the spectrum of a set function, as `setfourier.dsft` does."""
+        """Return the spectrum of a set function, as `setfourier.dsft` does.
+
+        Parameters
+        ----------
+        x : tensor
+            A set function, as 2^n floating-point or complex values in bitmask order.
+        {model}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> dsft(x, 4).tolist()
+        [8.0, -4.0, -6.0, 3.0]
+        """
         return self._transform(transforms.FORWARD[checks.model_number(model)], x, axis)
 
     def idsft(self, x: Tensor, model: int, *, axis: int = -1) -> Tensor:
-        """Return the set function whose spectrum is `x`, as `setfourier.idsft` does."""
+        """Return the set function whose spectrum is `x`, as `setfourier.idsft` does.
+
+        Parameters
+        ----------
+        x : tensor
+            The spectrum, as 2^n floating-point or complex coefficients.
+        {model}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> idsft(x, 4).tolist()
+        [15.0, 5.0, 3.0, 1.0]
+        """
         return self._transform(transforms.INVERSE[checks.model_number(model)], x, axis)
 
     def frequency_response(self, x: Tensor, model: int, *, axis: int = -1) -> Tensor:
-        """Return a filter's factors on the spectrum, as `setfourier.frequency_response` does."""
+        """Return a filter's factors on the spectrum, as `setfourier.frequency_response` does.
+
+        Parameters
+        ----------
+        x : tensor
+            The filter, as 2^n floating-point or complex weights in bitmask order.
+        {model}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> frequency_response(x, 3).tolist()
+        [15.0, 5.0, 3.0, 1.0]
+        """
         return self._transform(transforms.RESPONSE[checks.model_number(model)], x, axis)
 
     def zeta(self, x: Tensor, *, superset: bool = False, axis: int = -1) -> Tensor:
-        """Return the sums over subsets or supersets, as `setfourier.zeta` does."""
+        """Return at each set the sum of `x` over its subsets, as `setfourier.zeta` does.
+
+        Parameters
+        ----------
+        x : tensor
+            A set function, as 2^n floating-point or complex values in bitmask order.
+        {superset}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> zeta(x).tolist()
+        [1.0, 3.0, 5.0, 15.0]
+        """
         return self._transform(sums.SUMS[1 if superset else 0], x, axis)
 
     def mobius(self, x: Tensor, *, superset: bool = False, axis: int = -1) -> Tensor:
-        """Return the inverse of `zeta`, as `setfourier.mobius` does."""
+        """Return the inverse of `zeta`, as `setfourier.mobius` does.
+
+        Parameters
+        ----------
+        x : tensor
+            A set function, as 2^n floating-point or complex values in bitmask order.
+        {superset}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> mobius(x).tolist()
+        [1.0, 1.0, 3.0, 3.0]
+        """
         return self._transform(sums.DIFFERENCES[1 if superset else 0], x, axis)
 
     def wht(
         self, x: Tensor, *, norm: Norm = "backward", ordering: Ordering = "natural", axis: int = -1
     ) -> Tensor:
-        """Return the Walsh-Hadamard transform, as `setfourier.wht` does."""
+        """Return the Walsh-Hadamard transform, as `setfourier.wht` does.
+
+        Parameters
+        ----------
+        x : tensor
+            A set function, as 2^n floating-point or complex values in bitmask order.
+        {walsh_options}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> wht(x).tolist()
+        [15.0, -5.0, -9.0, 3.0]
+        """
         return self._transform(walsh(norm, ordering, inverse=False), x, axis)
 
     def iwht(
         self, x: Tensor, *, norm: Norm = "backward", ordering: Ordering = "natural", axis: int = -1
     ) -> Tensor:
-        """Return the inverse of `wht`, as `setfourier.iwht` does."""
+        """Return the inverse of `wht`, as `setfourier.iwht` does.
+
+        Parameters
+        ----------
+        x : tensor
+            The spectrum, as 2^n floating-point or complex coefficients.
+        {walsh_options}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> iwht(x).tolist()
+        [3.75, -1.25, -2.25, 0.75]
+        """
         return self._transform(walsh(norm, ordering, inverse=True), x, axis)
 
     def shift(self, x: Tensor, by: Iterable[int], model: int, *, axis: int = -1) -> Tensor:
-        """Return `x` shifted by a set of element numbers, as `setfourier.shift` does."""
-        if by is None:
-            raise TypeError("by must be an iterable of element numbers, such as [0, 2], got None")
+        """Return `x` shifted by a set of elements, as `setfourier.shift` does.
+
+        Parameters
+        ----------
+        x : tensor
+            A set function, as 2^n floating-point or complex values in bitmask order.
+        by : iterable of int
+            The elements to shift by, each from 0 to n - 1.
+        {model}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The result, in the shape and type of `x`.
+
+        {ending}
+        >>> shift(x, [0], 4).tolist()
+        [2.0, 2.0, 8.0, 8.0]
+        """
         kernel = encode(MODELS[checks.model_number(model)].shift)
-        return self._transform(Transform(kernel), x, axis, by)
+        return self._transform(Transform(kernel), x, axis, partial(checks.element_mask, "by", by))
 
     def convolve(self, h: Tensor, x: Tensor, model: int, *, axis: int = -1) -> Tensor:
-        """Return the signal `x` filtered by `h`, as `setfourier.convolve` does."""
+        """Return the set function `x` filtered by `h`, as `setfourier.convolve` does.
+
+        Parameters
+        ----------
+        h : tensor
+            The filter, as 2^n weights in bitmask order. It broadcasts with `x`.
+        x : tensor
+            A set function, as 2^n floating-point or complex values in bitmask order.
+        {model}
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The product, in the broadcast shape.
+
+        {ending}
+        >>> convolve(x, x, 5).tolist()
+        [85.0, 68.0, 40.0, 32.0]
+        """
         product = convolutions.CONVOLUTIONS[checks.model_number(model)]
         return self._product(("h", "x"), _kernels(product), h, x, axis)
 
     def covering_product(self, f: Tensor, g: Tensor, *, axis: int = -1) -> Tensor:
-        """Return the product by union, as `setfourier.covering_product` does."""
+        """Return at C the sum of f[A] g[B] over A ∪ B = C.
+
+        Parameters
+        ----------
+        f, g : tensor
+            Set functions, as 2^n floating-point or complex values in bitmask order. They broadcast.
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The product, in the broadcast shape.
+
+        {ending}
+        >>> covering_product(x, x).tolist()
+        [1.0, 8.0, 24.0, 192.0]
+        """
         return self._product(("f", "g"), _kernels(convolutions.COVERING), f, g, axis)
 
     def intersecting_product(self, f: Tensor, g: Tensor, *, axis: int = -1) -> Tensor:
-        """Return the product by intersection, as `setfourier.intersecting_product` does."""
+        """Return at C the sum of f[A] g[B] over A ∩ B = C.
+
+        Parameters
+        ----------
+        f, g : tensor
+            Set functions, as 2^n floating-point or complex values in bitmask order. They broadcast.
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The product, in the broadcast shape.
+
+        {ending}
+        >>> intersecting_product(x, x).tolist()
+        [45.0, 36.0, 80.0, 64.0]
+        """
         return self._product(("f", "g"), _kernels(convolutions.INTERSECTING), f, g, axis)
 
     def subset_convolve(self, f: Tensor, g: Tensor, *, axis: int = -1) -> Tensor:
-        """Return the product by disjoint union, as `setfourier.subset_convolve` does."""
+        """Return at A the sum of f[Q] g[A - Q] over Q ⊆ A, as `setfourier.subset_convolve` does.
+
+        Parameters
+        ----------
+        f, g : tensor
+            Set functions, as 2^n floating-point or complex values in bitmask order. They broadcast.
+        {axis}
+
+        Returns
+        -------
+        tensor
+            The product, in the broadcast shape.
+
+        {ending}
+        >>> subset_convolve(x, x).tolist()
+        [1.0, 4.0, 8.0, 32.0]
+        """
         return self._product(("f", "g"), SUBSET_CONVOLUTION, f, g, axis)
