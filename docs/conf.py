@@ -27,8 +27,8 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sp
 templates_path = ["_templates"]
 exclude_patterns = ["_templates"]
 default_role = "literal"
-# Options and formulas must keep their dashes and quotes.
-smartquotes = False
+# Quotes stay straight, as many stand for Python's strings.
+smartquotes_action = "D"
 myst_heading_anchors = 3
 
 autodoc_mock_imports = ["jax", "torch"]
@@ -59,11 +59,6 @@ def link_public_names(app: Sphinx, page: nodes.document) -> None:
             link += code
 
 
-def include_readme(app: Sphinx, path: Path, parent: str, text: list[str]) -> None:
-    """The README's links start one folder further up."""
-    text[0] = text[0].replace("](docs/", "](")
-
-
 def hide_private_constructors(
     app: Sphinx, kind: str, name: str, described: Any, *_: Any
 ) -> tuple[str, None] | None:
@@ -73,6 +68,5 @@ def hide_private_constructors(
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("include-read", include_readme)
     app.connect("doctree-read", link_public_names)
     app.connect("autodoc-process-signature", hide_private_constructors)
