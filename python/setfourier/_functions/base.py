@@ -26,11 +26,46 @@ PASS_ITS_TERMS = "if the function has few terms, pass sparse_transform(f, 3) in 
 
 
 class SetFunction:
-    """A function on all subsets of a ground set.
+    """A function that gives a number to every subset of n elements.
 
-    `f(subset)` takes one iterable of labels. `f.evaluate(sets)` takes a Boolean matrix with a row
-    per subset and a column per element. A subclass passes `elements` to this constructor and
-    overrides `evaluate`.
+    This is the base class of all set functions. `f(subset)` takes one iterable of labels, and
+    returns a Python number. `f.evaluate(sets)` gives many values at once, and `f.table()` gives
+    them all. A subclass passes `elements` to this constructor and overrides `evaluate`.
+
+    Parameters
+    ----------
+    {elements}
+
+    Raises
+    ------
+    TypeError
+        If `elements` is a set, which has no order, or a label is not hashable.
+    ValueError
+        If a label is repeated, or the number of elements is negative. `f(subset)` raises it for a
+        label that is unknown or repeated.
+
+    See Also
+    --------
+    Table : A set function from all its values.
+    Oracle : A set function from a Python function, with no subclass to write.
+
+    Notes
+    -----
+    The library's set functions can be copied and pickled. For data that must open in later
+    releases, use `save`.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> import numpy as np
+    >>> class Size(sf.SetFunction):
+    ...     def evaluate(self, sets):
+    ...         return np.sum(sets, axis=1)
+    >>> f = Size(["tea", "milk"])
+    >>> f(["milk"])
+    1
+    >>> f.table().values.tolist()
+    [0, 1, 1, 2]
     """
 
     # The coarsest `tolerance.epsilon` behind the values, where their dtype no longer shows it.
@@ -53,7 +88,38 @@ class SetFunction:
         return np.asarray(self.evaluate(self._ground.row(subset))).item()
 
     def evaluate(self, sets: ArrayLike) -> Array:
-        """Return the value at each row of `sets`."""
+        """Return the values of many subsets at once.
+
+        Parameters
+        ----------
+        {sets}
+            A data frame must not have the elements in another order.
+
+        Returns
+        -------
+        ndarray
+            The value of each row of `sets`.
+
+        Raises
+        ------
+        TypeError
+            If `sets` does not hold numbers or Booleans.
+        ValueError
+            If `sets` has the wrong shape, other entries, or its columns in another order.
+        {over_budget}
+
+        Warns
+        -----
+        UserWarning
+            If a data frame's columns have other names than the elements. They go by position.
+
+        Examples
+        --------
+        >>> import setfourier as sf
+        >>> f = sf.Table([0, 1, 2, 5], ["tea", "milk"])
+        >>> f.evaluate([[1, 0], [1, 1]]).tolist()
+        [1, 5]
+        """
         matrix = self._matrix(sets)
         step = max(_STEP_COST // (self._cost() + self.n + 1), 1)
         return _in_steps(
@@ -61,7 +127,18 @@ class SetFunction:
         )
 
     def table(self) -> "Table":
-        """Return all 2^n values."""
+        """Return the values of all 2^n subsets.
+
+        Returns
+        -------
+        Table
+            The same function, with every value stored. A `Table` returns itself.
+
+        Raises
+        ------
+        {too_large}
+        {over_budget}
+        """
         self._require_table()
         size, step = 1 << self.n, _TABLE_STEP_ROWS
         values = _in_steps(
@@ -127,12 +204,42 @@ def _in_steps(compute: Callable[[int], Array], count: int, step: int) -> Array:
 
 
 class Table(SetFunction):
-    """All 2^n values, in bitmask order. An array in a supported dtype is used without a copy.
+    """A set function that stores all its 2^n values.
 
-    A Series is read by its index, if that holds subsets or has a level of flags for each element.
+    `f(subset)` looks up the value of an iterable of labels, and `numpy.asarray(f)` gives them all.
 
-    >>> Table([0, 1, 2, 5], ["a", "b"])(["b"])
-    2
+    Parameters
+    ----------
+    values : array_like or pandas.Series
+        The values in bitmask order: bit i of an index says whether element i is in the set. An
+        array in a supported dtype is used without a copy. A Series is read by its index, if that
+        holds tuples of labels, or has a level of flags for each element, as `groupby` makes. Any
+        other index must count upward, as 3, 5, 9 or x0, x1 do.
+    {optional_elements}
+
+    Raises
+    ------
+    TypeError
+        If `values` does not hold numbers.
+    ValueError
+        If `values` is not a vector of length 2^n, its index lacks or repeats a subset, or
+        `elements` is not n distinct labels.
+    OverflowError
+        If an integer does not fit int64.
+
+    See Also
+    --------
+    Table.from_dict : A table from a mapping `{subset: value}`.
+    Samples : Values of some subsets only, or repeated ones.
+
+    Examples
+    --------
+    The values are those of no element, tea, milk, and both.
+
+    >>> import setfourier as sf
+    >>> f = sf.Table([0, 1, 2, 5], ["tea", "milk"])
+    >>> f(["milk"]), f(["milk", "tea"])
+    (2, 5)
     """
 
     def __init__(self, values: ArrayLike, elements: Elements | None = None) -> None:
@@ -149,9 +256,32 @@ class Table(SetFunction):
 
     @classmethod
     def from_dict(cls, values: Mapping[Any, Any], elements: Elements | None = None) -> "Table":
-        """Return the table of `{subset: value}`, which must name every subset once.
+        """Return the table of a mapping from subsets to values.
 
-        Without `elements`, integer labels are sorted and others follow their singletons.
+        Parameters
+        ----------
+        values : mapping
+            `{subset: value}`, with every subset once. A subset is a tuple or frozenset of labels.
+        elements : sequence, optional
+            The labels in the order wanted. By default, integer labels are sorted, and others come
+            in the order of the keys that have one element.
+
+        Returns
+        -------
+        Table
+            The values, brought into bitmask order.
+
+        Raises
+        ------
+        ValueError
+            If a subset is missing or repeated, or has a label that is not in `elements`.
+
+        Examples
+        --------
+        >>> import setfourier as sf
+        >>> f = sf.Table.from_dict({(): 0, ("tea", "milk"): 5, ("tea",): 1, ("milk",): 2})
+        >>> f.elements, f.values.tolist()
+        (('tea', 'milk'), [0, 1, 2, 5])
         """
         return cls(*keyed.from_mapping(values, elements))
 
@@ -164,9 +294,19 @@ class Table(SetFunction):
         return self
 
     def to_frame(self) -> Any:
-        """Return a pandas data frame: a column of Booleans for each element, and then `value`.
+        """Return the table as a pandas data frame.
 
-        The index is the bitmask. If an element is called "value", the last column is `value_`.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each subset, indexed by its bitmask. There is a column of Booleans for each
+            element and then `value`, which becomes `value_` if an element has that name.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+        {too_large}
         """
         display.require_frame(len(self._table), self.n)
         sets = bits.table_rows(0, len(self._table), self.n)

@@ -31,17 +31,51 @@ _STRIP_ENTRIES = 2**24
 
 
 class Filter:
-    """A weighted sum of shifts, given as `{subset: weight}`.
+    """A weighted sum of shifts, which turns one set function into another.
 
-    Calling it turns a table into a table and a spectrum into a spectrum in the filter's model. In
-    models 3 to 5 it turns any other function into one that is evaluated on demand.
+    A *tap* is a subset Q with a weight. At the set A, the shift by Q reads the value of A without
+    Q in model 3, of A ∪ Q in model 4, and of their symmetric difference in model 5. In model 1 it
+    moves the value of each A to A ∪ Q, and in model 2 to A without Q, adding up those that meet.
 
-    A few taps are applied one by one, so each value is as accurate as its own sum. More than 4 n
-    taps on a large table go through `convolve`, whose error is relative to the largest values.
+    `h(f)` applies the filter. A `Table`, an array or a mapping gives a `Table`, and a `Spectrum`
+    gives a `Spectrum` in the filter's model. In models 3 to 5, any other set function gives one
+    that is evaluated on demand, so there may be any number of elements.
 
-    >>> h = Filter({(): 1, ("a",): -1}, 3, ["a", "b"])  # the gain from having "a"
-    >>> h([0, 1, 2, 5]).values.tolist()
-    [0, 1, 0, 3]
+    Parameters
+    ----------
+    taps : mapping or pandas.Series
+        `{subset: weight}`, where a subset is a tuple or frozenset of labels.
+    {model}
+    {elements}
+
+    Raises
+    ------
+    TypeError
+        If `taps` is not a mapping from subsets to numbers.
+    ValueError
+        If a subset is repeated or has an unknown label, a weight is not finite, or there is no such
+        model. `h(f)` raises it if `f` has other elements, or if in model 1 or 2 it is neither a
+        table nor a spectrum.
+
+    See Also
+    --------
+    convolve : The same on arrays, with a weight for every subset.
+
+    Notes
+    -----
+    Integer weights on integer values are exact. In floating point, a few taps are applied one by
+    one, so each value is as accurate as its own sum. More than 4 n taps on a large table go through
+    `convolve`, whose error is relative to the largest values.
+
+    Examples
+    --------
+    The value of a set, less its value without tea, is what the tea adds.
+
+    >>> import setfourier as sf
+    >>> gain = sf.Filter({(): 1, ("tea",): -1}, 3, ["tea", "milk"])
+    >>> filtered = gain(sf.Table([0, 1, 2, 5], ["tea", "milk"]))
+    >>> filtered(["tea"]), filtered(["tea", "milk"])
+    (1, 3)
     """
 
     def __init__(self, taps: Mapping[Any, Any], model: int, elements: Elements) -> None:
@@ -59,7 +93,19 @@ class Filter:
 
     @classmethod
     def moving_average(cls, model: int, elements: Elements) -> "Filter":
-        """Return the low-pass filter with weight 1 at the empty set and at each singleton."""
+        """Return the low-pass filter that adds to a function its shift by each element.
+
+        Parameters
+        ----------
+        {model}
+        {elements}
+
+        Returns
+        -------
+        Filter
+            It has weight 1 at the empty set and at each single element. Nothing is divided, so the
+            weights add up to n + 1.
+        """
         labels = Ground(elements).labels
         return cls({(): 1} | {(label,): 1 for label in labels}, model, labels)
 
@@ -70,16 +116,35 @@ class Filter:
 
     @property
     def elements(self) -> Labels:
-        """The labels."""
+        """The labels of the elements, in the order of the bits and columns."""
         return self._ground.labels
 
     @property
     def taps(self) -> dict[Labels, Any]:
-        """The weights, by tuple of labels."""
+        """The weight of each shift, as a new dict whose keys are tuples of labels."""
         return dict(zip(self._ground.subsets(self._shifts), self._weights.tolist(), strict=True))
 
     def response(self, sets: ArrayLike) -> Array:
-        """Return the factor by which the filter multiplies the coefficient at each frequency."""
+        """Return the factors by which the filter multiplies the coefficients of a spectrum.
+
+        Parameters
+        ----------
+        {sets}
+            Each row is a frequency: the subset that a coefficient belongs to.
+
+        Returns
+        -------
+        ndarray
+            The factor at each row of `sets`.
+
+        Examples
+        --------
+        A moving average damps the frequencies that have more elements.
+
+        >>> import setfourier as sf
+        >>> sf.Filter.moving_average(4, 2).response([[0, 0], [1, 0], [1, 1]]).tolist()
+        [3, 2, 1]
+        """
         matrix = sets_over("sets", sets, self._ground)
         return self._response_terms(self._shifts).evaluate(matrix)
 

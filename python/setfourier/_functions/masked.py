@@ -12,28 +12,68 @@ from .._support.inputs import Array
 from .bits import Sets
 from .ground import Elements, Ground, abridged
 from .matrices import ground_for
-from .oracle import Oracle
+from .oracle import Oracle, with_oracle_options
 
 _MOST_ROWS, _MOST_ENTRIES = 2**16, 2**22
 
 
+@with_oracle_options
 class MaskedModel(Oracle):
-    """The mean prediction for a row whose absent features are taken from background rows.
+    """One prediction of a model, as a function of the features that the model may see.
 
-    Args:
-        predict: Takes a table of rows and returns a number for each. It gets at most 65,536 rows
-            and 4 million entries at once: a pandas data frame if `x` or `background` is from
-            pandas, and otherwise an array.
-        x: The row to explain. A mapping from column names counts as a pandas Series.
-        background: One row or many, also as a mapping of columns. With pandas, its columns are
-            matched to those of `x` by name.
-        elements: The features' labels; by default the names of the columns.
-        budget, executor, cache, progress: As for an `Oracle`. One query is one set of features,
-            however many background rows there are.
+    The value of a set of features is the mean prediction with those features from the row `x`, and
+    the others from each background row in turn. So the full set has the prediction for `x`, and
+    the empty set has the mean prediction for the background. This is an `Oracle`, in which one
+    query is one set of features, however many background rows there are.
 
-    >>> f = MaskedModel(lambda rows: rows.prod(axis=1), [2, 3], [[0, 1], [1, 1]], ["a", "b"])
-    >>> f([]), f(["a"]), f(["a", "b"])
-    (0.5, 2.0, 6.0)
+    Parameters
+    ----------
+    predict : callable
+        Takes a table of rows, and returns one real number for each. The table is a data frame if
+        `x` or `background` comes from pandas, and otherwise an array. For a classifier, pass
+        `lambda rows: model.predict_proba(rows)[:, 1]`.
+    x : array_like, pandas.Series, pandas.DataFrame or mapping
+        The one row to explain. A mapping from column names counts as a Series.
+    background : array_like, pandas.Series, pandas.DataFrame or mapping
+        One row or many, which stand in for absent features. A mapping of columns counts as a data
+        frame. With pandas, the columns are matched to those of `x` by name.
+    elements : sequence, optional
+        The labels of the features. The default is the names of the columns, or else 0 to n - 1.
+    {oracle_options}
+
+    Raises
+    ------
+    TypeError
+        If `predict` is not callable, or `x` or `background` is a sparse matrix.
+    ValueError
+        If `x` is not one row, `background` is empty, their columns differ, or a value is not among
+        its column's categories. During evaluation, if `predict` does not give one number a row.
+
+    See Also
+    --------
+    estimate : Shapley values and interactions from a budget of queries.
+
+    Notes
+    -----
+    With pandas, `predict` gets data frames with the same columns and types, categories too. The
+    columns are in the order of `x`, unless only the background is a frame. A Series or a dict has
+    lost those types, so give `x` or the background as a data frame.
+
+    A query costs one prediction for each background row. One call of `predict` has at most 65,536
+    rows and about 4 million entries.
+
+    For boosted trees, explain the raw score where that will do, as it is often recovered exactly.
+
+    Examples
+    --------
+    The model predicts an area. With only the width of 2 known, it is the mean of 2 · 1 and 2 · 3.
+
+    >>> import setfourier as sf
+    >>> def area(rows):
+    ...     return rows[:, 0] * rows[:, 1]
+    >>> f = sf.MaskedModel(area, [2, 5], [[1, 1], [1, 3]], ["width", "height"])
+    >>> f([]), f(["width"]), f(["width", "height"])
+    (2.0, 4.0, 10.0)
     """
 
     def __init__(

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import checks, inputs, memory
+from .._support.docstrings import with_text
 from .._support.inputs import Array
 from .._support.limits import require_memory
 from . import bits
@@ -34,28 +35,91 @@ _ANSWERS_BETWEEN_CHECKS = 256
 # Without a cache, at most this many answers are held as Python objects at a time.
 _MOST_UNCACHED_ROWS = 2**16
 
+with_oracle_options = with_text(
+    oracle_options="""
+budget : int, optional
+    The most sets to ask for, in all. A request that would pass it raises `BudgetExceeded`.
+executor : concurrent.futures.Executor, optional
+    Makes the calls side by side. By default they are made in turn, in the calling thread.
+cache : bool, default True
+    Whether to remember the answers. If not, only repeats within one request are spared.
+progress : bool, optional
+    Whether to show a progress bar. By default, long work shows one on a terminal or in a notebook.
+"""
+)
 
+
+@with_oracle_options
 class Oracle(SetFunction):
-    """A function that is asked for each set at most once.
+    """A set function that calls a Python function, and asks it for each set at most once.
 
-    Args:
-        fn: Takes a frozenset of labels and returns a number: an integer that fits int64, which
-            stays exact, or any other real or complex number but NaN.
-        elements: The labels, or their number.
-        batched: `fn` instead takes a Boolean matrix of at most 4096 sets, and returns a vector or
-            a column with their values, in the same order.
-        budget: The most sets to ask for. A request that would pass it raises `BudgetExceeded`.
-        executor: Any `concurrent.futures.Executor`, to make calls side by side.
-        cache: Remember the answers. Without this, only repeats within one request are spared.
-        progress: Show a bar always, never, or (None) for long work on a terminal or in a notebook.
+    Use it where values are costly, such as those of a simulation. A *query* is one set that `fn`
+    answers. The oracle counts the queries, remembers the answers, and can keep to a budget.
+    `f(subset)` gives the value of an iterable of labels.
 
-    Several threads may use one oracle, and then call `fn` side by side. `fn` may use it too.
-    A copy or a pickle starts with the answers, the count and the budget, and goes its own way.
-    A copy shares the executor; a pickle leaves it out, unless it can be pickled.
+    Parameters
+    ----------
+    fn : callable
+        Takes a frozenset of labels, and returns a number.
+    {elements}
+    batched : bool, default False
+        If true, `fn` instead takes a Boolean matrix with a row for each of at most 4096 sets, as a
+        shapiq game does. It returns a vector or a column of their values, in the order of the rows.
+    {oracle_options}
 
-    >>> f = Oracle(len, ["a", "b", "c"])
-    >>> f(["a", "c"]), f(["c", "a"]), f.queries
-    (2, 2, 1)
+    Raises
+    ------
+    TypeError
+        If `fn` is not callable, or `executor` is not an executor.
+    ValueError
+        If a label is repeated, or `budget` is negative.
+
+    Warns
+    -----
+    RuntimeWarning
+        During evaluation, if floats stand beside integers that float64 cannot hold.
+
+    See Also
+    --------
+    MaskedModel : An oracle that explains one prediction of a model.
+    sparse_transform, estimate, bandlimit : Methods that need few queries.
+
+    Notes
+    -----
+    **Answers.** An integer that fits int64 stays exact, and any other real or complex number is
+    taken too. Fractions and decimals become floats. NaN or a masked value is a `ValueError`, and a
+    larger integer an `OverflowError`. The error names the set, and the other answers are kept.
+
+    **Batches.** A masked array with gaps is a `TypeError`. A Series whose index has the row numbers
+    in another order is refused: return its `.sort_index()` or its `.to_numpy()`, whichever is
+    meant. Any other index is taken by position.
+
+    **Threads.** Several threads may use one oracle, and then call `fn` side by side. `fn` may call
+    its own oracle. No set is asked for twice, unless a batched function needs a set of a batch that
+    is still waiting for it. Calls under way count towards the budget.
+
+    **Failures.** Answers outlast Ctrl-C, a failure of `fn` and a broken pool. Cancelled calls raise
+    `CancelledError`. To carry on, set `executor` to a new executor or to None.
+
+    **Copies.** A copy or a pickle starts with the answers, the count and the budget, and is
+    independent from then on. A copy shares the executor. A pickle leaves it out unless it can be
+    pickled, and a forked child goes without it.
+
+    **Memory.** The cache takes up to 176 bytes an answer, and one more for every 8 elements. A
+    request whose answers cannot fit beside those already held raises `MemoryError`; `cache=False`
+    avoids that.
+
+    Examples
+    --------
+    The same set in another order costs no second query.
+
+    >>> import setfourier as sf
+    >>> prices = {"tea": 3, "milk": 1, "cake": 4}
+    >>> bill = sf.Oracle(lambda order: sum(prices[item] for item in order), list(prices))
+    >>> bill(["tea", "cake"]), bill(["cake", "tea"])
+    (7, 7)
+    >>> bill.queries
+    1
     """
 
     def __init__(
@@ -78,7 +142,7 @@ class Oracle(SetFunction):
 
     @property
     def budget(self) -> int | None:
-        """The most sets to ask for, in all. Raise it to carry on after `BudgetExceeded`."""
+        """The most sets to ask for in all, or None; raise it to go on after `BudgetExceeded`."""
         return self._ledger.budget
 
     @budget.setter
@@ -87,7 +151,7 @@ class Oracle(SetFunction):
 
     @property
     def executor(self) -> Executor | None:
-        """What runs the calls. Replace it to carry on after a pool broke or was shut down."""
+        """What runs the calls, or None; replace it to go on after a pool broke or was shut down."""
         # A forked child has the executor, but none of the threads that make it work.
         is_usable = self._executor is not None and self._executor_process == os.getpid()
         return self._executor if is_usable else None
@@ -113,7 +177,15 @@ class Oracle(SetFunction):
         self._ledger.precision = precision
 
     def samples(self) -> Samples:
-        """Return the remembered answers. They outlast a failure of `fn` and an interruption."""
+        """Return the answers that the oracle remembers, without a new query.
+
+        They outlast a failure of the function and an interruption.
+
+        Returns
+        -------
+        Samples
+            Each set that was answered, with its value. With `cache=False`, there are none.
+        """
         with self._ledger.lock:
             answers = self._ledger.cache.answers
             packed, values = b"".join(answers), list(answers.values())

@@ -29,13 +29,46 @@ def _filled(observed: Array, filler: Array, n: int) -> Array:
 
 
 class Samples:
-    """Observations of a set function. Subsets may be missing or repeated.
+    """Observed values of a set function, in which subsets may be missing or repeated.
 
-    Arrays in a supported dtype are used without a copy. `sets` holds Booleans, or 0 and 1, or
-    -1 and +1. A data frame of sets brings its labels.
+    Samples are data, and cannot be called as a set function can. Give them to `fit`, `effects` or
+    `estimate`, or turn them into a `Table` with `table`. `len(samples)` counts the observations.
 
-    >>> Samples([[0], [1], [1]], [0.0, 2.0, 4.0]).table(repeats="mean").values.tolist()
-    [0.0, 3.0]
+    Parameters
+    ----------
+    {sets}
+        The column names of a data frame are the labels.
+    values : array_like
+        The number that was observed for each row of `sets`. If both come from pandas, their row
+        labels must not contradict each other.
+    {optional_elements}
+
+    Raises
+    ------
+    TypeError
+        If `sets` or `values` does not hold numbers.
+    ValueError
+        If `sets` has other entries, a value is NaN, or the sizes or pandas labels of the arguments
+        disagree.
+
+    See Also
+    --------
+    read_table : Samples from a file or a whole data frame.
+
+    Notes
+    -----
+    Arrays in a supported dtype are used without a copy.
+
+    Examples
+    --------
+    Tea alone was tasted twice, and tea with milk once.
+
+    >>> import setfourier as sf
+    >>> tastings = sf.Samples([[1, 0], [1, 0], [1, 1]], [2.0, 4.0, 5.0], ["tea", "milk"])
+    >>> len(tastings)
+    3
+    >>> tastings.table(missing=0, repeats="mean").values.tolist()
+    [0.0, 3.0, 0.0, 5.0]
     """
 
     _precision = 0.0
@@ -81,7 +114,7 @@ class Samples:
 
     @property
     def account(self) -> Account | None:
-        """What `read_table` made of each column and row; None for samples from elsewhere."""
+        """How `read_table` read each column and row, for `print`; None for other samples."""
         return self._account
 
     def __len__(self) -> int:
@@ -97,10 +130,25 @@ class Samples:
     def table(
         self, *, missing: Any = None, repeats: Literal["error", "mean", "sum"] = "error"
     ) -> Table:
-        """Return all 2^n values.
+        """Return a table with one value for each of the 2^n subsets.
 
-        `missing` fills the gaps, and `repeats` merges the observations of one subset. Without them,
-        a gap or a repeat is a `ValueError` that names the subsets.
+        Parameters
+        ----------
+        missing : number, optional
+            The value of the subsets that were not observed. By default, a gap is an error.
+        repeats : {"error", "mean", "sum"}, default "error"
+            How to merge several observations of one subset.
+
+        Returns
+        -------
+        Table
+            The values in bitmask order, with the same labels.
+
+        Raises
+        ------
+        ValueError
+            If subsets are missing or repeated and the options do not allow it. It names them.
+        {too_large}
         """
         checks.choice("repeats", repeats, ("error", "mean", "sum"))
         require_table(self.n, f"a table of 2^{self.n} values", "use fit(samples, ...) instead", 16)
@@ -134,9 +182,19 @@ class Samples:
         return f"{count:,} of the {1 << self.n:,} subsets ({', '.join(names)}) {verb}"
 
     def to_frame(self) -> Any:
-        """Return a pandas data frame: a column of Booleans for each element, and then `value`.
+        """Return the observations as a pandas data frame.
 
-        If an element is called "value", the last column is `value_`.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each observation. There is a column of Booleans for each element and then
+            `value`, which becomes `value_` if an element has that name.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+        {too_large}
         """
         display.require_frame(len(self), self.n)
         return display.sets_as_frame(self._sets, self.elements, self._observed, self._rows)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._arrays.kernels import MODELS
 from .._arrays.model import Model
 from .._support import checks, frames, inputs, tolerance
+from .._support.docstrings import with_text
 from .._support.exact import magnitudes
 from .._support.inputs import Array
 from .._support.limits import require_memory
@@ -22,6 +23,13 @@ from .subsets import Subsets
 from .terms import Terms
 
 _TERMS_IN_REPR = 4
+
+_described = with_text(
+    support="""
+support : array_like or None
+    The frequencies, as a matrix with a distinct row for each and a column for each element. It
+    holds Booleans, or 0 and 1, or -1 and +1. None means all 2^n, in bitmask order."""
+)
 
 
 def checked_support(support: Any, elements: Any) -> tuple[Subsets, Ground]:
@@ -40,22 +48,64 @@ def one_per_frequency(name: str, values: Any, support: Any, count: int) -> Array
     return vector
 
 
+@_described
 class Spectrum(SetFunction):
-    """Fourier coefficients in one model, and the set function they define.
+    """A set function given by its Fourier coefficients in one model.
 
-    `S(subset)` is a value, `S[subset]` a coefficient, and `len(S)` the number of stored terms.
-    Signs are the paper's, so raising the value is negative in models 3 and 5; see `effects`.
+    The function is a sum of terms. A term belongs to a subset of the elements, its *frequency*,
+    whose size is the term's *order*. It is a fixed pattern of 0 and ±1 over all sets, times a
+    number, its *amplitude*. The *coefficient* is what the transform gives: the amplitude in models
+    1 to 4, and 2^n times the amplitude in model 5. A *full* spectrum stores all 2^n terms. A
+    *sparse* one lists some, and takes memory for their members only, so n may be large.
 
-    Args:
-        support: The frequencies, as a Boolean matrix with distinct rows. None for a full spectrum,
-            whose 2^n coefficients are in bitmask order.
-        coefficients: One for each frequency.
-        model: 1 to 5, or a `Model`.
-        elements: The labels; by default 0 to n - 1.
+    `S(subset)` is a value of the function. `S[subset]` is the coefficient of a frequency, or 0 if
+    that is not stored. `len(S)` is the number of stored terms.
 
-    >>> S = Spectrum([[0, 0], [1, 1]], [5, -2], 4, ["a", "b"])
-    >>> S([]), S(["a"]), S["a", "b"], S[["a"]]
-    (3, 5, -2, 0)
+    Parameters
+    ----------
+    {support}
+    coefficients : array_like
+        A finite number for each frequency. They are copied.
+    {model}
+    {optional_elements}
+
+    Raises
+    ------
+    TypeError
+        If `support` or `coefficients` does not hold numbers.
+    ValueError
+        If a frequency is repeated, a coefficient is not finite, the sizes or pandas labels of the
+        arguments disagree, or there is no such model.
+
+    See Also
+    --------
+    transform : The spectrum of a set function.
+    effects : Terms that are signed so that what raises the value is positive.
+
+    Notes
+    -----
+    With N for the set of all elements, the pattern of the frequency B at the set A is:
+
+    - in model 1, `(-1)^|A ∩ B|` if A ∪ B = N, and otherwise 0;
+    - in model 2, `(-1)^|A|` if A ⊆ B, and otherwise 0;
+    - in model 3, `(-1)^|B|` if B ⊆ A, and otherwise 0;
+    - in model 4, 1 if A and B are disjoint, and otherwise 0;
+    - in model 5, `(-1)^|A ∩ B|`.
+
+    These are the signs of Püschel and Wendler's paper, so in models 3 to 5 an element that raises
+    the value has a negative coefficient. Past about 1000 elements, model 5 coefficients leave the
+    range of floating point and raise `OverflowError`; use `amplitudes` and `from_amplitudes`.
+
+    Examples
+    --------
+    In model 4, this function is 5 everywhere, less 2 on the sets with neither tea nor milk.
+
+    >>> import setfourier as sf
+    >>> S = sf.Spectrum([[0, 0], [1, 1]], [5, -2], 4, ["tea", "milk"])
+    >>> S([]), S(["tea"])
+    (3, 5)
+    >>> S[["tea", "milk"]], S[["tea"]], len(S)
+    (-2, 0, 2)
     """
 
     _store: Store
@@ -79,6 +129,7 @@ class Spectrum(SetFunction):
         self._store = _store_of(Contents(member, frequencies, values, are_amplitudes=False))
 
     @classmethod
+    @_described
     def from_amplitudes(
         cls,
         support: ArrayLike | None,
@@ -86,7 +137,29 @@ class Spectrum(SetFunction):
         model: int,
         elements: Elements | None = None,
     ) -> "Spectrum":
-        """Return the spectrum with these factors of the 0/±1 patterns."""
+        """Return a spectrum from amplitudes, which stay in range on any number of elements.
+
+        Parameters
+        ----------
+        {support}
+        amplitudes : array_like
+            For each frequency, the finite factor of its pattern of 0 and ±1. This is the
+            coefficient in models 1 to 4, and the coefficient divided by 2^n in model 5.
+        {model}
+        {optional_elements}
+
+        Returns
+        -------
+        Spectrum
+            The sum of these terms.
+
+        Examples
+        --------
+        >>> import setfourier as sf
+        >>> S = sf.Spectrum.from_amplitudes([[1, 0]], [3.0], 5, ["tea", "milk"])
+        >>> S([]), S(["tea"]), S[["tea"]]
+        (3.0, -3.0, 12.0)
+        """
         spectrum = cls(support, amplitudes, model, elements)
         spectrum._store = _store_of(contents_of(spectrum)._replace(are_amplitudes=True))
         return spectrum
@@ -106,7 +179,7 @@ class Spectrum(SetFunction):
 
     @property
     def support(self) -> Sets:
-        """The frequencies, as a new Boolean matrix."""
+        """The frequencies, as a new Boolean matrix with a row for each stored term."""
         require_memory(
             len(self) * (self.n + 16), "the support matrix", "list the frequencies with .items()"
         )
@@ -114,7 +187,7 @@ class Spectrum(SetFunction):
 
     @property
     def coefficients(self) -> Array:
-        """The coefficients, in the order of `support`."""
+        """The coefficients, as a read-only array in the order of `support`."""
         return self._store.coefficients
 
     @property
@@ -139,13 +212,37 @@ class Spectrum(SetFunction):
         raise TypeError("a Spectrum is not iterable; use .items()")
 
     def items(self) -> Iterator[tuple[Labels, Any]]:
-        """Return the pairs of a frequency, as a tuple of labels, and its coefficient."""
+        """Return the stored terms, one by one.
+
+        Returns
+        -------
+        iterator of (tuple, number)
+            Each frequency, as a tuple of labels, with its coefficient.
+        """
         return zip(
             self._ground.subsets(self._store.frequencies()), self.coefficients.tolist(), strict=True
         )
 
     def top(self, k: int) -> "Spectrum":
-        """Return the k terms of greatest magnitude, greatest first. Ties go to the lower order."""
+        """Return the terms of greatest magnitude.
+
+        Parameters
+        ----------
+        k : int
+            The most terms to keep.
+
+        Returns
+        -------
+        Spectrum
+            A sparse spectrum with the greatest term first. Ties go to the smaller frequency.
+
+        Examples
+        --------
+        >>> import setfourier as sf
+        >>> S = sf.Spectrum(None, [1, -8, 0, 3], 4, ["tea", "milk"])
+        >>> dict(S.top(2).items())
+        {('tea',): -8, ('tea', 'milk'): 3}
+        """
         k = min(checks.integer("k", k, 0), len(self))
         values = self._store.values
         if values.dtype.kind == "i":
@@ -160,13 +257,36 @@ class Spectrum(SetFunction):
         return self._selected(places[order[:k]])
 
     def truncate(self, order: int) -> "Spectrum":
-        """Return the terms of at most `order` elements."""
+        """Return the terms up to an order.
+
+        Parameters
+        ----------
+        order : int
+            The most elements that a frequency may have.
+
+        Returns
+        -------
+        Spectrum
+            A sparse spectrum. Terms from a full one are sorted by order; others keep their places.
+        """
         order = min(checks.integer("order", order, 0), self.n)
         kept = self._selected(np.flatnonzero(self._store.orders() <= order))
         return in_size_order(kept) if is_full(self) else kept
 
     def prune(self, tol: float = 0.0) -> "Spectrum":
-        """Return the terms whose amplitude exceeds `tol` in magnitude."""
+        """Return the spectrum without its small terms.
+
+        Parameters
+        ----------
+        tol : float, default 0.0
+            A term is kept if its amplitude exceeds this in magnitude. The amplitude is the
+            coefficient, divided by 2^n in model 5. The default drops only zeros.
+
+        Returns
+        -------
+        Spectrum
+            A sparse spectrum of the other terms.
+        """
         limit, amplitudes = checks.real("tol", tol, 0), self.amplitudes
         if amplitudes.dtype.kind == "i" and limit < 2**63:
             small = (amplitudes >= -int(tol)) & (amplitudes <= int(tol))
@@ -175,15 +295,39 @@ class Spectrum(SetFunction):
         return self._selected(np.flatnonzero(~small))
 
     def energy(self) -> Array:
-        """Return the sum of squared amplitudes at each order from 0 to n."""
+        """Return the sum of the squared amplitudes at each order.
+
+        In model 5, the entries after the first add up to the variance of the values over all sets.
+
+        Returns
+        -------
+        ndarray
+            n + 1 floats. Entry d is the sum over the frequencies that have d elements.
+        """
         squares = magnitudes(self.amplitudes) ** 2
         return np.bincount(self._store.orders(), squares, self.n + 1).astype(np.float64)
 
     def convert(self, model: int) -> "Spectrum":
-        """Return the same function's spectrum in another model. A sparse one stays sparse.
+        """Return the same function's spectrum in another model.
 
-        Among models 3 to 5 a term of order d becomes up to 2^d terms. Models 1 and 2 share no
-        sparsity with the others. A result of more than 2^24 terms is refused.
+        Among models 3 to 5, a term of order d becomes up to 2^d terms. Models 1 and 2 share no
+        sparsity with the others.
+
+        Parameters
+        ----------
+        {model}
+
+        Returns
+        -------
+        Spectrum
+            A full spectrum from a full one, and a sparse one from a sparse one.
+
+        Raises
+        ------
+        {too_large}
+            Also if a sparse result would have more than 2^24 terms.
+        OverflowError
+            If an exact integer coefficient does not fit int64.
         """
         target = Model(checks.model_number(model))
         if target == self.model:
@@ -197,9 +341,19 @@ class Spectrum(SetFunction):
         return self._table_of(self._store.table())
 
     def to_frame(self) -> Any:
-        """Return a pandas data frame with the columns subset, order, coefficient and amplitude.
+        """Return the stored terms as a pandas data frame.
 
-        A subset is a tuple of labels. Model 5 has no coefficients from 1,000 elements on.
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `subset`, a tuple of labels, and `order`, `coefficient` and `amplitude`.
+            In model 5, `coefficient` is left out from 1,000 elements on.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+        {too_large}
         """
         pandas = display.import_pandas()
         require_memory(256 * len(self), f"a data frame of {len(self):,} terms", "use .top(k) first")

@@ -41,12 +41,49 @@ class _Bidder(SetFunction):
 
 
 def srvm_bidder(kind: str, bands: Sequence[int], seed: Any) -> SetFunction:
-    """Return a random bidder's value for each bundle of spectrum licences.
+    """Return a simulated bidder's value for each bundle of licences in a spectrum auction.
 
-    Args:
-        kind: "high_frequency", "secondary", "primary" or "small".
-        bands: The number of licences in each of the three bands. The elements go band by band.
-        seed: Anything that `numpy.random.default_rng` takes.
+    This is the single-region value model of the Spectrum Auction Test Suite. The licences lie in
+    three bands of radio frequencies, and those of one band are interchangeable. A few licences of
+    a band are worth more together than apart, further ones add less and less, and a bundle from
+    several bands earns a premium.
+
+    Parameters
+    ----------
+    kind : {"high_frequency", "secondary", "primary", "small"}
+        The type of bidder. A small bidder values only the last band, and a high-frequency bidder
+        the last two. The others value all three, and a primary bidder values the first one more.
+    bands : sequence of int
+        The number of licences in each of the three bands, from 0 to 256.
+    seed : int, numpy.random.Generator or None
+        Fixes the bidder's random values. It is anything that `numpy.random.default_rng` takes.
+
+    Returns
+    -------
+    SetFunction
+        The value of each bundle. The elements are the licences, numbered from 0, band by band.
+
+    Raises
+    ------
+    TypeError
+        If a number of licences is not an integer.
+    ValueError
+        If `kind` is unknown, or `bands` is not three numbers from 0 to 256.
+
+    See Also
+    --------
+    allocate : The best division of the licences among several bidders.
+
+    Examples
+    --------
+    Licences 0 and 1 are in the same band, so they are worth the same, and more as a pair.
+
+    >>> import setfourier as sf
+    >>> bidder = sf.srvm_bidder("primary", (2, 3, 3), seed=0)
+    >>> bidder.n, bidder([])
+    (8, 0.0)
+    >>> bidder([0]) == bidder([1]), bidder([0, 1]) > 2 * bidder([0])
+    (True, True)
     """
     name = kind.replace("-", "_") if isinstance(kind, str) else kind
     checks.choice("kind", name, list(_MEANS))

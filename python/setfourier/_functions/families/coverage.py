@@ -30,17 +30,47 @@ def _in_one_type(weights: Array, offset: Any) -> tuple[Array, Array]:
 
 
 class Coverage(SetFunction):
-    """s(A) = offset + the total weight of the items that the elements of A cover.
+    """The total weight of the items that a set of elements covers.
 
-    Args:
-        sets: `{label: items}`.
-        weights: `{item: weight}`, of any sign. By default every item weighs 1.
-        offset: The value of the empty set.
+    Each element covers some items, as a sensor covers rooms. `f(subset)` is `offset` plus the
+    weights of the items that at least one element of the subset covers.
 
+    Parameters
+    ----------
+    sets : mapping
+        `{label: items}`. The keys are the elements, and the items are any hashable objects.
+    weights : mapping or pandas.Series, optional
+        `{item: weight}`, with a real weight of any sign for every item. By default each weighs 1.
+    offset : float, default 0.0
+        The value of the empty set.
+
+    Raises
+    ------
+    TypeError
+        If `sets` or `weights` is not such a mapping, or a weight or the offset is not real.
+    ValueError
+        If an item has no weight, or a weight or the offset is not finite.
+
+    See Also
+    --------
+    is_coverage : Whether a set function is a coverage with no negative weight.
+
+    Notes
+    -----
     Values are float64, but exact int64 where whole numbers add up to 2^50 or more.
 
-    >>> Coverage({"a": [1, 2], "b": [2, 3]})(["a", "b"])
-    3.0
+    The model 4 coefficient of a non-empty subset is minus the weight that all of its elements, and
+    no others, cover. So the spectrum is sparse, and attribution, `bandlimit` and tests such as
+    `is_submodular` work from it on any number of elements.
+
+    Examples
+    --------
+    Two cameras see three rooms between them.
+
+    >>> import setfourier as sf
+    >>> rooms = sf.Coverage({"front": ["porch", "hall"], "back": ["hall", "kitchen"]})
+    >>> rooms(["front"]), rooms(["front", "back"])
+    (2.0, 3.0)
     """
 
     def __init__(
@@ -69,9 +99,36 @@ class Coverage(SetFunction):
 
     @classmethod
     def from_function(cls, f: FunctionLike) -> "Coverage":
-        """Return a coverage function equal to `f`; every set function has one.
+        """Return a coverage function that equals a given set function.
 
-        It has an item for each non-zero model 4 coefficient: the tuple of the labels that cover it.
+        Every real set function has one, since weights may be negative.
+
+        Parameters
+        ----------
+        {f}
+
+        Returns
+        -------
+        Coverage
+            It has an item for each non-empty subset whose model 4 coefficient is not zero. The item
+            is the tuple of that subset's labels, and just those elements cover it.
+
+        Raises
+        ------
+        TypeError
+            If `f` is complex.
+        ValueError
+            If a value of `f` is not finite.
+        {too_large}
+        {over_budget}
+
+        Examples
+        --------
+        Two elements that are worth 2 each and 3 together have a weight of 1 in common.
+
+        >>> import setfourier as sf
+        >>> sf.Coverage.from_function(sf.Table([0, 2, 2, 3], ["a", "b"])).weights
+        {('a',): 1.0, ('b',): 1.0, ('a', 'b'): 1.0}
         """
         function = as_function("f", f)
         spectrum = spectrum_of(function, Model.ADVANCE)

@@ -20,10 +20,45 @@ _WELL_CONDITIONED = 1e4
 
 
 class GaussianEntropy(SetFunction):
-    """H(A) = ½ log det K_A + |A| (1 + log 2π) / 2, where K is `covariance` + `noise` · I.
+    """The joint entropy of each subset of some jointly Gaussian variables, in nats.
 
-    >>> round(GaussianEntropy([[1.0]])([0]), 4)
-    1.4189
+    `f(subset)` is `(log det K + k (1 + log 2π)) / 2` for k variables whose covariance matrix,
+    with the noise added, is K. The empty set has the value 0.
+
+    Parameters
+    ----------
+    covariance : array_like
+        The symmetric n x n covariance matrix. The column names of a data frame are the labels.
+    noise : float, default 0.0
+        A variance that is added to every variable, as independent errors of measurement would.
+    {optional_elements}
+
+    Raises
+    ------
+    TypeError
+        If `covariance` or `noise` is not real.
+    ValueError
+        If `covariance` is not finite, square and symmetric, if with the noise it is not positive
+        definite beyond rounding, or if `noise` is negative.
+
+    See Also
+    --------
+    DiscreteEntropy : The same for observed categories.
+    mutual_information : What groups of variables have in common.
+
+    Notes
+    -----
+    A set of k variables takes O(k³) time. If the correlations are well conditioned, a large set
+    costs only as much as its complement.
+
+    Examples
+    --------
+    A variable of variance 1 has the entropy (1 + log 2π) / 2, and independent entropies add up.
+
+    >>> import setfourier as sf
+    >>> entropy = sf.GaussianEntropy([[1, 0], [0, 1]], elements=["x", "y"])
+    >>> round(entropy(["x"]), 3), round(entropy(["x", "y"]), 3)
+    (1.419, 2.838)
     """
 
     def __init__(
@@ -121,11 +156,43 @@ def _is_missing(value: Any) -> bool:
 
 
 class DiscreteEntropy(SetFunction):
-    """The entropy of the empirical distribution of `data`: a row per observation, a column per
-    variable, holding categories of any kind.
+    """The joint entropy of each subset of some observed categorical variables, in nats.
 
-    >>> round(DiscreteEntropy([["x", 0], ["x", 1]])([0, 1]), 4)
-    0.6931
+    `f(subset)` is the sum of -p log p over the combinations of categories that those variables
+    take, where p is the share of the observations that have the combination.
+
+    Parameters
+    ----------
+    data : array_like or pandas.DataFrame
+        A row for each observation and a column for each variable. The categories are any hashable
+        values. The column names of a data frame are the labels.
+    {optional_elements}
+
+    Raises
+    ------
+    TypeError
+        If `data` is a masked array with gaps, or a category is not hashable.
+    ValueError
+        If `data` is not a matrix with at least one row, or holds NaN. Give gaps their own category.
+
+    See Also
+    --------
+    GaussianEntropy : The same for continuous variables with a known covariance.
+    mutual_information : What groups of variables have in common.
+
+    Notes
+    -----
+    The shares are not corrected for bias, so with m observations no value exceeds log m. Each set
+    takes O(m (n + log m)) time.
+
+    Examples
+    --------
+    The sky has two equally frequent states, which gives log 2. The street tells nothing more.
+
+    >>> import setfourier as sf
+    >>> entropy = sf.DiscreteEntropy([["sun", "dry"], ["rain", "wet"]], ["sky", "street"])
+    >>> round(entropy(["sky"]), 3), round(entropy(["sky", "street"]), 3)
+    (0.693, 0.693)
     """
 
     def __init__(self, data: ArrayLike, elements: Elements | None = None) -> None:

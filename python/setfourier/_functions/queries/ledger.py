@@ -16,7 +16,24 @@ from .answers import Answers
 
 
 class BudgetExceeded(RuntimeError):
-    """An oracle was asked for more sets than its budget allows. None of them was queried."""
+    """An `Oracle` was asked for more new sets than its budget allows.
+
+    No set of the refused request was queried, and earlier answers are kept. To carry on, raise the
+    oracle's `budget` and ask again. This error is a `RuntimeError`.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> f = sf.Oracle(len, ["tea", "milk"], budget=3)
+    >>> try:
+    ...     f.table()
+    ... except sf.BudgetExceeded as error:
+    ...     print(error)
+    4 more queries would exceed the budget of 3, of which 0 are spent
+    >>> f.budget = 4
+    >>> f.table().values.tolist()
+    [0, 1, 1, 2]
+    """
 
 
 class Call:
