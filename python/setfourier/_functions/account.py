@@ -18,14 +18,22 @@ def some(items: Sequence[Any], most: int = _SHOWN_ROWS, between: str = ", ") -> 
 class Account:
     """How a table was read. `print` shows it as the command does.
 
-    Attributes:
-        value: The column of values, or None where rows were counted.
-        subset: The column that spells the subsets, or None where each element has its own.
-        elements: For each label, the levels that mean absent and present; or None for a name.
-        columns_left_out: For each other column, the reason.
-        rows_left_out: For each reason, the lines of the file, or the rows of the array or frame.
-        notes: Anything else that was decided or noticed.
-        warnings: What may be a misreading. Each is also issued as a warning.
+    Attributes
+    ----------
+    value : str or None
+        The column of values, or None where rows were counted.
+    subset : str or None
+        The column that spells the subsets, or None where each element has its own.
+    elements : dict
+        For each label, the levels that mean absent and present; or None for a name.
+    columns_left_out : dict
+        For each other column, the reason.
+    rows_left_out : dict
+        For each reason, the lines of the file, or the rows of the array or frame.
+    notes : list of str
+        Anything else that was decided or noticed.
+    warnings : list of str
+        What may be a misreading. Each is also issued as a warning.
     """
 
     value: str | None = None
@@ -54,13 +62,15 @@ class Account:
         source = "" if self.subset is None else f", from column {self.subset}"
         columns = [f"{name} ({reason})" for name, reason in self.columns_left_out.items()]
         rows = [f"{self._unit} {some(at)} ({reason})" for reason, at in self.rows_left_out.items()]
-        return [
+        lines = [
             f"Values: {'the number of rows' if self.value is None else self.value}",
             f"Elements{source}: {some(elements, _SHOWN_COLUMNS) or 'none'}",
-            *[f"Columns left out: {some(columns, _SHOWN_COLUMNS, '; ')}"] * bool(columns),
-            *[f"Rows left out: {'; '.join(rows)}"] * bool(rows),
-            *(f"Note: {note}" for note in self.notes),
         ]
+        if columns:
+            lines.append(f"Columns left out: {some(columns, _SHOWN_COLUMNS, '; ')}")
+        if rows:
+            lines.append(f"Rows left out: {'; '.join(rows)}")
+        return lines + [f"Note: {note}" for note in self.notes]
 
     def __str__(self) -> str:
         return "\n".join(self._lines())

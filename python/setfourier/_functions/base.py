@@ -184,12 +184,11 @@ class SetFunction:
 
     def _table_of(self, values: Array) -> "Table":
         """Return values that were computed from this function, with its labels and precision."""
-        table = Table(values, self._ground)
-        table._precision = max(table._precision, self._precision)
-        return table
+        return derived_table(values, self._ground, self._precision)
 
 
 def _in_steps(compute: Callable[[int], Array], count: int, step: int) -> Array:
+    """Join the parts that `compute(start)` gives. A later part may need a wider dtype."""
     with Progress("evaluating", count) as progress:
         values = first = np.asarray(compute(0))
         if count > step:
@@ -326,6 +325,13 @@ class Table(SetFunction):
 
     def _summary(self) -> str:
         return f"{np.array2string(self._table, threshold=8, precision=4, separator=', ')}, "
+
+
+def derived_table(values: Array, ground: Ground, precision: float) -> Table:
+    """Return a table of values that were computed from others, which had this precision."""
+    table = Table(values, ground)
+    table._precision = max(table._precision, precision)
+    return table
 
 
 def named_table(name: str, values: Any, elements: Any = None) -> Table:

@@ -16,6 +16,7 @@ Words = NDArray[np.uint64]
 
 
 def pack(sets: Sets) -> Words:
+    """Return a row of words for each set. Element i is bit i % 64 of word i // 64."""
     count, n = sets.shape
     if 8 <= n <= 64 and sets.dtype == bool and sets.flags.c_contiguous:
         return _core.pack_short_rows(sets.view(np.uint8))
@@ -99,14 +100,10 @@ def look_up(sorted_keys: Array, sets: Sets) -> tuple[Array, Array]:
     return places, sorted_keys[places] == wanted
 
 
-def first_repeat(words: Words) -> int | None:
-    first, groups = distinct(words)
-    repeats = np.flatnonzero(first[groups] != np.arange(len(words)))
-    return int(repeats[0]) if len(repeats) else None
-
-
 def by_size(words: Words) -> Array:
     """Return the order that sorts rows by size, then lexicographically."""
+    # Of two sets of one size, the first has the lowest element in which they differ. So make
+    # element 0 the most significant bit, and invert, so that having an element sorts first.
     bytewise = np.ascontiguousarray(words).view(np.uint8)
     reversed_bytes = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
     leading = (~reversed_bytes[bytewise]).view(">u8")
@@ -118,14 +115,6 @@ def members(n: int, size: int) -> Array:
     flat = itertools.chain.from_iterable(itertools.combinations(range(n), size))
     count = math.comb(n, size)
     return np.fromiter(flat, np.int32, count * size).reshape(count, size)
-
-
-def from_members(numbers: Array, n: int) -> Words:
-    words = np.zeros((len(numbers), (n + 63) // 64), dtype=np.uint64)
-    rows = np.arange(len(numbers))
-    for column in numbers.T:
-        words[rows, column >> 6] |= np.uint64(1) << (column & 63).astype(np.uint64)
-    return words
 
 
 def count_up_to(n: int, order: int, bytes_each: int) -> int:

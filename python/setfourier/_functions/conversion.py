@@ -47,6 +47,7 @@ def converted(terms: Terms, target: Model, order: int | None = None) -> Terms:
     if MODELS[target].halves:
         exact.warn_if_rounded("a sparse spectrum in model 5", terms.amplitudes)
     if kernel[:, 0].tolist() != [1, 0]:
+        # The kernel changes a term even at the elements that its frequency lacks.
         return _element_by_element(terms, kernel, target, order).by_size()
 
     # Among models 3 to 5, a term turns into terms on its own elements, and no others matter.
@@ -117,6 +118,8 @@ def _element_by_element(terms: Terms, kernel: Array, target: Model, order: int) 
     merged_size = len(words)
     for element in range(n):
         word, bit = element >> 6, np.uint64(1 << (element & 63))
+        # Every term stays, times the kernel's diagonal entry. Where the other entry of its column
+        # is not zero, it also gives a term with this element flipped.
         has = (words[:, word] & bit != 0).astype(np.intp)
         crossing = np.flatnonzero(kernel[1 - has, has])
         flipped = words[crossing]
@@ -125,6 +128,7 @@ def _element_by_element(terms: Terms, kernel: Array, target: Model, order: int) 
         words = np.concatenate([words, flipped])
         amplitudes = exact.product(np.concatenate([amplitudes, amplitudes[crossing]]), factors)
         if order < n:
+            # The elements that are done never change again, so they bound the final order.
             done[0, word] |= bit
             low = bits.sizes(words & done) <= order
             words, amplitudes = words[low], amplitudes[low]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._arrays.model import Model
 from .._support import checks, exact, frames, inputs
 from .._support.inputs import Array
-from .base import FunctionLike, SetFunction, Table, as_function, precision_of
+from .base import FunctionLike, SetFunction, Table, as_function, derived_table, precision_of
 from .bits import Sets
 from .ground import Elements, Ground, Labels, abridged
 from .matrices import sets_over
@@ -152,26 +152,26 @@ class Filter:
         function = as_function("f", f)
         ground = function._ground.shared_with(self._ground, "f and the filter")
         if isinstance(function, Table):
-            filtered = Table(self._of_table(function.values), ground)
-            filtered._precision = max(filtered._precision, function._precision)
-            return filtered
+            return derived_table(self._of_table(function.values), ground, function._precision)
         if isinstance(function, Spectrum):
-            spectrum = function.convert(self._model)
-            contents = contents_of(spectrum)
-            if contents.frequencies is None:
-                response = self._model.frequency_response(self._dense(len(spectrum)))
-            else:
-                response = self._response_at(contents.frequencies)
-            values = exact.product(contents.values, response)
-            if contents.frequencies is None:
-                values = values.astype(self._result_dtype(contents.values), copy=False)
-            return from_contents(contents._replace(values=values), ground, spectrum._precision)
+            return self._of_spectrum(function.convert(self._model), ground)
         if self._model not in _READS:
             raise ValueError(
                 f"a model {self._model.value} filter needs a table or a spectrum, got "
                 f"{type(function).__name__}; filter f.table(), or use model 3, 4 or 5"
             )
         return _Filtered(self, function, ground)
+
+    def _of_spectrum(self, spectrum: Spectrum, ground: Ground) -> Spectrum:
+        """Multiply each term of a spectrum in the filter's model by the response there."""
+        contents = contents_of(spectrum)
+        if contents.frequencies is None:
+            response = self._model.frequency_response(self._dense(len(spectrum)))
+            dtype = self._result_dtype(contents.values)
+            values = exact.product(contents.values, response).astype(dtype, copy=False)
+        else:
+            values = exact.product(contents.values, self._response_at(contents.frequencies))
+        return from_contents(contents._replace(values=values), ground, spectrum._precision)
 
     def _response_terms(self, shifts: Subsets) -> Terms:
         # A shift's response has the pattern of a model 4 term, or in model 5 of a model 5 term.
@@ -188,6 +188,7 @@ class Filter:
         return values.dtype if keeps_type else np.result_type(values, self._weights)
 
     def _dense(self, size: int) -> Array:
+        """Return a weight for every subset, in bitmask order."""
         taps = np.zeros(size, self._weights.dtype)
         taps[self._shifts.masks()] = self._weights
         return taps
@@ -200,15 +201,17 @@ class Filter:
         wide = exact.doubled(values.astype(dtype, copy=False))
         if count > _MOST_DIRECT_TAPS * self._ground.n and count * len(values) > _MOST_DIRECT_STEPS:
             return self._model.convolve(self._dense(len(values)), wide).astype(dtype, copy=False)
-        total, shifted = np.zeros_like(wide), np.empty_like(wide)
+        return self._tap_by_tap(wide).astype(dtype, copy=False)
+
+    def _tap_by_tap(self, values: Array) -> Array:
+        total, shifted = np.zeros_like(values), np.empty_like(values)
         for members, weight in zip(self._shifts.lists(), self._weights.tolist(), strict=True):
             # A weight of zero must not meet an infinity.
             if weight:
                 with np.errstate(invalid="ignore"):
-                    total += np.multiply(
-                        self._model.shift(wide, members, out=shifted), weight, shifted
-                    )
-        return total.astype(dtype, copy=False)
+                    self._model.shift(values, members, out=shifted)
+                    total += np.multiply(shifted, weight, out=shifted)
+        return total
 
     def __repr__(self) -> str:
         return (
@@ -218,6 +221,8 @@ class Filter:
 
 
 class _Filtered(SetFunction):
+    """The result of a filter in model 3, 4 or 5, which reads `f` once for each tap and set."""
+
     def __init__(self, h: Filter, f: SetFunction, ground: Ground) -> None:
         self._filter, self._inner, self._ground = h, f, ground
 

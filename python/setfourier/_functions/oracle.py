@@ -1,6 +1,7 @@
 """A set function that is computed on demand, at a cost."""
 
 import copy
+import math
 import os
 import pickle
 import warnings
@@ -190,21 +191,16 @@ class Oracle(SetFunction):
             answers = self._ledger.cache.answers
             packed, values = b"".join(answers), list(answers.values())
         words = np.frombuffer(packed, np.uint64).reshape(len(values), (self.n + 63) // 64)
-        samples = Samples(bits.unpack(words, self.n), self._told(np.array(values)), self._ground)
+        sets = bits.unpack(words, self.n)
+        samples = Samples(sets, self._with_warning(np.array(values)), self._ground)
         samples._precision = max(samples._precision, self._precision)
         return samples
 
     def evaluate(self, sets: ArrayLike) -> Array:
         matrix = self._matrix(sets)
         if self._cache or len(matrix) <= _MOST_UNCACHED_ROWS:
-            return self._told(self._request(matrix))
-        first, groups = bits.distinct(bits.pack(matrix))
-        rows = np.sort(first)
-        with self._ledger.lock:
-            self._ledger.require_budget(len(rows))
-        parts = np.array_split(rows, -(-len(rows) // _MOST_UNCACHED_ROWS))
-        values = np.concatenate([self._request(matrix[part]) for part in parts])
-        return self._told(values[np.searchsorted(rows, first)[groups]])
+            return self._with_warning(self._request(matrix))
+        return self._with_warning(self._request_in_parts(matrix))
 
     def table(self) -> Table:
         self._require_table()
@@ -213,7 +209,7 @@ class Oracle(SetFunction):
         with self._ledger.lock:
             self._ledger.require_budget(size - len(cache.answers) - len(cache.claims))
         table = super().table()
-        self._told(table.values)
+        self._with_warning(table.values)
         return table
 
     def _request(self, sets: Sets) -> Array:
@@ -227,7 +223,17 @@ class Oracle(SetFunction):
         is_ready = values.dtype in (np.float64, np.int64)
         return values if is_ready else inputs.vector("the answers of fn", values)
 
-    def _told(self, values: Array) -> Array:
+    def _request_in_parts(self, sets: Sets) -> Array:
+        """With no cache, a part forgets the others, so repeats and the budget are seen to first."""
+        first, groups = bits.distinct(bits.pack(sets))
+        rows = np.sort(first)
+        with self._ledger.lock:
+            self._ledger.require_budget(len(rows))
+        parts = np.array_split(rows, math.ceil(len(rows) / _MOST_UNCACHED_ROWS))
+        values = np.concatenate([self._request(sets[part]) for part in parts])
+        return np.asarray(values[np.searchsorted(rows, first)[groups]])
+
+    def _with_warning(self, values: Array) -> Array:
         """Return the values, with a warning if integers among them may have been rounded."""
         wide = self._ledger.wide
         if wide and values.dtype.kind in "fc":
@@ -266,10 +272,10 @@ class Oracle(SetFunction):
                 )
 
     def _bytes_per_answer(self) -> int:
-        """The memory that stays taken for each new set that is evaluated."""
         return _CACHE_ENTRY_BYTES + self.n // 8 if self._cache else 0
 
     def _admit(self, count: int) -> None:
+        """Raise if the cache has no room for this many new answers. It looks only now and then."""
         held = len(self._ledger.cache.answers)
         if (held + count) // _ANSWERS_BETWEEN_CHECKS > held // _ANSWERS_BETWEEN_CHECKS:
             self._require_room(held + count)
@@ -299,10 +305,8 @@ class Oracle(SetFunction):
         state = dict(state)
         self._ledger = Ledger(state.pop("_answers"), state.pop("_queries"))
         # Pickles of the first release have neither of these two.
-        self._ledger.precision, self._ledger.wide = (
-            state.pop("_precision", 0.0),
-            state.pop("_wide", 0),
-        )
+        self._ledger.precision = state.pop("_precision", 0.0)
+        self._ledger.wide = state.pop("_wide", 0)
         budget, executor = state.pop("_budget"), state.pop("_executor")
         vars(self).update(state)
         self.budget, self.executor = budget, executor
@@ -323,6 +327,7 @@ class Oracle(SetFunction):
 
 
 def _keys(sets: Sets) -> list[bytes]:
+    """Return the packed words of each set, under which its answer is kept."""
     words = bits.pack(sets)
     if not words.size:
         return [b""] * len(words)

@@ -1,6 +1,5 @@
 """Observed values on some subsets."""
 
-import itertools
 from typing import Any, Literal
 
 import numpy as np
@@ -11,11 +10,12 @@ from .._support.inputs import Array
 from .._support.limits import require_table
 from . import bits, display
 from .account import Account
-from .base import Table
+from .base import Table, derived_table
 from .bits import Sets
 from .ground import Elements, Labels, abridged
 from .matrices import as_sets, ground_for
 
+# How many subsets an error names.
 _NAMED = 5
 
 
@@ -23,7 +23,8 @@ def _filled(observed: Array, filler: Array, n: int) -> Array:
     """Return a table of the filler, in a type that holds the observed values too."""
     dtype = observed.dtype
     if not np.can_cast(filler.dtype, dtype, "same_kind"):
-        extremes = [observed.min(initial=0), observed.max(initial=0)] * (dtype.kind == "i")
+        # Going through `vector` warns if the wider type would round the observed integers.
+        extremes = [observed.min(initial=0), observed.max(initial=0)] if dtype.kind == "i" else []
         dtype = np.result_type(observed, inputs.vector("the table", [*extremes, *filler]))
     return np.full(1 << n, filler[0], dtype)
 
@@ -169,15 +170,17 @@ class Samples:
         merged = merge(self._observed, groups, len(present))
         if self._observed.dtype.kind != "i":
             merged = merged.astype(self._observed.dtype)
-        values = _filled(merged, inputs.vector("missing", [missing if gaps else False]), self.n)
+        # False fits every dtype, so a filler that is not needed cannot widen the table.
+        filler = inputs.vector("missing", [missing if gaps else False])
+        values = _filled(merged, filler, self.n)
         values[present] = merged
-        table = Table(values, self._ground)
-        table._precision = max(table._precision, self._precision)
-        return table
+        return derived_table(values, self._ground, self._precision)
 
     def _named(self, masks: Array, count: int) -> str:
         rows = bits.unpack(bits.from_masks(masks[:_NAMED], self.n), self.n)
-        names = itertools.chain(map(self._ground.spelled, rows), ["..."] * (count > len(rows)))
+        names = [self._ground.spelled(row) for row in rows]
+        if count > len(rows):
+            names.append("...")
         verb = "is" if count == 1 else "are"
         return f"{count:,} of the {1 << self.n:,} subsets ({', '.join(names)}) {verb}"
 

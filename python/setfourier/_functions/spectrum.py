@@ -244,17 +244,7 @@ class Spectrum(SetFunction):
         {('tea',): -8, ('tea', 'milk'): 3}
         """
         k = min(checks.integer("k", k, 0), len(self))
-        values = self._store.values
-        if values.dtype.kind == "i":
-            # Unsigned, as the least int64 has no positive counterpart.
-            sizes = np.abs(values).view(np.uint64)
-        else:
-            # A NaN counts as large, so that selecting terms never hides one.
-            sizes = np.nan_to_num(magnitudes(values), copy=False, nan=np.inf, posinf=np.inf)
-        places = np.flatnonzero(sizes >= np.partition(sizes, -k)[-k]) if k else np.arange(0)
-        descending = ~sizes[places] if values.dtype.kind == "i" else -sizes[places]
-        order = np.lexsort((self._store.orders()[places], descending))
-        return self._selected(places[order[:k]])
+        return self._selected(self._store.largest(k))
 
     def truncate(self, order: int) -> "Spectrum":
         """Return the terms up to an order.
@@ -289,6 +279,7 @@ class Spectrum(SetFunction):
         """
         limit, amplitudes = checks.real("tol", tol, 0), self.amplitudes
         if amplitudes.dtype.kind == "i" and limit < 2**63:
+            # Compared as integers, since floats would round those above 2^53.
             small = (amplitudes >= -int(tol)) & (amplitudes <= int(tol))
         else:
             small = magnitudes(amplitudes) <= limit
@@ -395,7 +386,9 @@ class Spectrum(SetFunction):
         parts = [
             f"{self._ground.spelled(row)}: {value:.4g}"
             for row, value in zip(shown.support, shown._store.values, strict=True)
-        ] + ["..."] * (len(self) > len(shown))
+        ]
+        if len(self) > len(shown):
+            parts.append("...")
         return f"model {self.model.value}, {len(self)} terms, {unit}[{', '.join(parts)}], "
 
 

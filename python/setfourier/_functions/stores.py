@@ -79,11 +79,26 @@ class Store(abc.ABC):
             return wht(full, out=out)
         if full.dtype.kind != "i":
             return self.model.inverse(full, out=out)
-        return (
-            self.model.inverse(full)
-            if exact.is_small(exact.largest(full))
-            else _inverse_hadamard(full)
-        )
+        # Integers are divided by 2^n here, so the result may not have the type of `out`.
+        if exact.is_small(exact.largest(full)):
+            return self.model.inverse(full)
+        return _inverse_hadamard(full)
+
+    def largest(self, k: int) -> Array:
+        """Return the places of k values by falling magnitude, and among ties by rising order."""
+        are_integers = self.values.dtype.kind == "i"
+        if are_integers:
+            # Unsigned, as the least int64 has no positive counterpart.
+            sizes = np.abs(self.values).view(np.uint64)
+        else:
+            # A NaN counts as large, so that selecting terms never hides one.
+            sizes = exact.magnitudes(self.values)
+            sizes = np.nan_to_num(sizes, copy=False, nan=np.inf, posinf=np.inf)
+        # Only the k largest, and all that tie with the last of them, need sorting.
+        places = np.flatnonzero(sizes >= np.partition(sizes, -k)[-k]) if k else np.arange(0)
+        descending = ~sizes[places] if are_integers else -sizes[places]
+        ranking = np.lexsort((self.orders()[places], descending))
+        return places[ranking[:k]]
 
     def selected(self, places: Array) -> "SparseStore":
         frequencies = self.frequencies(places)

@@ -11,16 +11,20 @@ from .. import bits
 from ..base import SetFunction, Table
 from ..bits import Sets
 
+# For each kind of bidder, the mean value of a first licence in each band.
 _MEANS = {
     "high_frequency": (0, 70, 15),
     "secondary": (200, 70, 15),
     "primary": (300, 70, 15),
     "small": (0, 0, 8),
 }
+# In each band, the number of licences up to which they add synergy.
 _THRESHOLDS = (4, 2, 2)
 
 
 class _Bidder(SetFunction):
+    """`by_count[i, j, k]` is the value of i, j and k licences in the three bands."""
+
     def __init__(self, kind: str, bands: list[int], by_count: Array) -> None:
         super().__init__(sum(bands))
         self._kind, self._bands, self._by_count = kind, bands, by_count
@@ -31,6 +35,7 @@ class _Bidder(SetFunction):
 
     def table(self) -> Table:
         self._require_table()
+        # The first band has the lowest bits, so it must be the last axis.
         values = self._by_count.T
         for axis, band in enumerate(reversed(self._bands)):
             values = values.take(bits.table_sizes(band), axis)
@@ -90,14 +95,24 @@ def srvm_bidder(kind: str, bands: Sequence[int], seed: Any) -> SetFunction:
     if np.shape(bands) != (3,):
         raise ValueError(f"bands must be three numbers of licences, got {bands!r}")
     sizes = [checks.integer("each of bands", band, 0, 256) for band in bands]
-    rng = np.random.default_rng(seed)
-    bases = np.array(_MEANS[name]) * rng.uniform(0.75, 1.25) * rng.uniform(0.75, 1.25, 3)
-    synergies = rng.uniform(1.75, 2.25, 3) + np.array([2 * (name == "primary"), 0, 0])
+    return _Bidder(name, sizes, _values_by_count(name, sizes, np.random.default_rng(seed)))
+
+
+def _values_by_count(kind: str, sizes: list[int], rng: np.random.Generator) -> Array:
+    """Draw a bidder. The order of the draws decides which bidder a seed gives."""
+    strength = rng.uniform(0.75, 1.25)
+    bases = np.array(_MEANS[kind]) * strength * rng.uniform(0.75, 1.25, 3)
+    synergies = rng.uniform(1.75, 2.25, 3)
+    if kind == "primary":
+        synergies[0] += 2
+    premium = rng.uniform(1, 1.2)
+
     counts = np.meshgrid(*(np.arange(size + 1) for size in sizes), indexing="ij", sparse=True)
     total: Any = 0
     for count, base, synergy, threshold in zip(counts, bases, synergies, _THRESHOLDS, strict=True):
+        # Up to the threshold, licences count in full and add synergy; then only logarithmically.
         paired = np.clip(count, 1, threshold)
         beyond = np.log(np.maximum(1, count - threshold + 1))
         total = total + (count > 0) * base * (paired + synergy * (paired - 1) / paired + beyond)
     bands_held = sum(np.minimum(count, 1) for count in counts)
-    return _Bidder(name, sizes, total * np.where(bands_held >= 2, rng.uniform(1, 1.2), 1))
+    return np.asarray(total * np.where(bands_held >= 2, premium, 1))

@@ -53,7 +53,7 @@ class Coverage(SetFunction):
 
     See Also
     --------
-    is_coverage : Whether a set function is a coverage with no negative weight.
+    is_coverage : Whether a set function is a coverage with no offset and no negative weight.
 
     Notes
     -----
@@ -83,6 +83,7 @@ class Coverage(SetFunction):
         if not isinstance(sets, Mapping) or not isinstance(weights, Mapping | None):
             raise TypeError("sets must be a mapping {label: items}, and weights {item: weight}")
         self._ground = Ground(sets)
+        # The owners of an item are the elements that cover it.
         owners: dict[Hashable, list[int]] = {}
         for number, items in enumerate(sets.values()):
             if not isinstance(items, Iterable):
@@ -165,6 +166,7 @@ class Coverage(SetFunction):
         return self._ground.subsets(self._owners) if self._items is None else self._items
 
     def _values(self, sets: Sets) -> Array:
+        # An item adds nothing to a set that has none of its owners, and its weight to any other.
         nothing = np.zeros_like(self._weights)
         covered = terms.sum_terms(self._owners, terms.DISJOINT, nothing, self._weights, sets)
         return exact.total(covered, self._offset)
@@ -179,6 +181,7 @@ class Coverage(SetFunction):
             size = 1 << element
             own = np.flatnonzero(masks & size)
             by_lower_owners = exact.sums_by_group(self._weights[own], masks[own] % size, size)
+            # Model 1 sums, for each set of lower elements, the items whose owners avoid that set.
             gains = dsft(by_lower_owners, Model.SET_UNION, out=by_lower_owners)
             values[size : 2 * size] = exact.total(values[:size], gains)
         return self._table_of(exact.total(values, self._offset) if self._offset else values)

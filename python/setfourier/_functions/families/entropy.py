@@ -101,6 +101,7 @@ class GaussianEntropy(SetFunction):
 
 
 def _half_log_determinants(matrix: Array, sets: Sets) -> Array:
+    """For each set, ½ log det of its submatrix: the sum of the logs of the Cholesky pivots."""
     sizes, values = sets.sum(axis=1), np.zeros(len(sets))
     for size in np.unique(sizes[sizes > 0]).tolist():
         rows = np.flatnonzero(sizes == size)
@@ -220,6 +221,7 @@ class DiscreteEntropy(SetFunction):
                 outcomes, span = _renumbered(outcomes), count
             outcomes[chosen] += codes * span
             span *= categories
+        # Once sorted, each run of equal numbers is one outcome, and its length is the frequency.
         outcomes.sort(axis=1)
         starts = np.flatnonzero(np.diff(outcomes, axis=1, prepend=-1))
         shares = np.diff(starts, append=outcomes.size) / count
@@ -230,7 +232,9 @@ class DiscreteEntropy(SetFunction):
 
 
 def _renumbered(outcomes: Array) -> Array:
+    """Replace the numbers in each row by their ranks, in place, so that more digits fit."""
     order = np.argsort(outcomes, axis=1)
-    ranks = np.cumsum(np.diff(np.take_along_axis(outcomes, order, 1), axis=1, prepend=-1) != 0, 1)
+    ascending = np.take_along_axis(outcomes, order, axis=1)
+    ranks = np.cumsum(np.diff(ascending, axis=1, prepend=-1) != 0, axis=1)
     np.put_along_axis(outcomes, order, ranks - 1, axis=1)
     return outcomes

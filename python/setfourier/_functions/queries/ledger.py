@@ -128,12 +128,12 @@ class Ledger:
                 values, precision, wide, error = answers
                 pairs: Any = zip(call.keys, values, strict=True)
                 if error is not None:
-                    values = pairs = [pair for pair in pairs if pair[1] is not None]
+                    pairs = [(key, value) for key, value in pairs if value is not None]
                 if precision > self.precision:
                     self.precision = precision
                 self.wide = wide or self.wide
                 book.answers.update(pairs)
-                self.queries += len(values)
+                self.queries += len(values if error is None else pairs)
             call.is_over = True
             claims = book.claims
             for key in call.keys:
@@ -169,6 +169,7 @@ class Ledger:
             with self.lock:
                 if call.is_over:
                     return True
+                # Follow the chain: a call runs in a thread, which may be waiting for another call.
                 link: Call | None = call
                 while link is not None and link.thread is not None and not link.is_over:
                     if link.thread == this_thread:

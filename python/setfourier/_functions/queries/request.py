@@ -14,7 +14,7 @@ from ..ground import Ground
 from .answers import plain_precision, read_batch, read_one
 from .ledger import Book, Call, Ledger
 
-MOST_BATCH_ROWS = 4096
+_MOST_BATCH_ROWS = 4096
 _MOST_BATCH_ENTRIES = 2**22
 _MOST_PENDING = 1024
 _BATCHES_FOR_AN_EXECUTOR = 64
@@ -112,7 +112,8 @@ class Request:
         step = 1
         if self._source.batched:
             share = len(keys) // _BATCHES_FOR_AN_EXECUTOR if self._source.executor else len(keys)
-            step = max(min(MOST_BATCH_ROWS, _MOST_BATCH_ENTRIES // (sets.shape[1] + 1), share), 1)
+            most_rows = min(_MOST_BATCH_ROWS, _MOST_BATCH_ENTRIES // (sets.shape[1] + 1))
+            step = max(min(most_rows, share), 1)
         for start in range(0, len(keys), step):
             yield keys[start : start + step], sets[start : start + step]
 
@@ -130,11 +131,9 @@ class Request:
     def _call_with_each(self, keys: list[bytes], sets: Sets, progress: Progress) -> None:
         """The function may be cheap, so a plain answer takes a short way."""
         fn, ground, ledger, book = self._source.fn, self._source.ground, self._ledger, self._book
-        thread, flags, n = (
-            threading.get_ident(),
-            sets.data.cast("B") if sets.size else b"",
-            ground.n,
-        )
+        thread, n = threading.get_ident(), ground.n
+        # Slices of a memoryview cost less than rows of an array.
+        flags = sets.data.cast("B") if sets.size else b""
         for row, key in enumerate(keys):
             call, answers = Call([key], thread), None
             try:
