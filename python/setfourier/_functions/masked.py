@@ -1,7 +1,6 @@
 """One prediction of a model, as a function of the features that it is allowed to see."""
 
-import importlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
 
@@ -10,10 +9,11 @@ import numpy as np
 from .._support import frames, inputs, tolerance
 from .._support.inputs import Array
 from .bits import Sets
-from .ground import Elements, Ground, abridged
-from .matrices import ground_for
+from .ground import Elements
+from .masked_rows import stacked_rows
 from .oracle import Oracle, with_oracle_options
 
+# The largest table that `predict` gets in one call.
 _MOST_ROWS, _MOST_ENTRIES = 2**16, 2**22
 
 
@@ -91,11 +91,7 @@ class MaskedModel(Oracle):
         if not callable(predict):
             hint = "; pass its .predict" if hasattr(predict, "predict") else ""
             raise TypeError(f"predict must be callable, got {type(predict).__name__}{hint}")
-        x, background = _without_mappings(x), _without_mappings(background)
-        uses_pandas = any(frames.is_frame(e) or frames.is_series(e) for e in (x, background))
-        rows = _frame_of_rows(x, background) if uses_pandas else _array_of_rows(x, background)
-        named = next((each for each in (rows, x, background) if hasattr(each, "columns")), None)
-        ground: Ground = ground_for(named, elements, rows.shape[1], "x")
+        rows, ground = stacked_rows(x, background, elements)
         super().__init__(
             _MeanPrediction(predict, rows),
             ground,
@@ -120,12 +116,12 @@ class _MeanPrediction:
         count, n = len(self._rows) - 1, sets.shape[1]
         step = max(min(_MOST_ROWS, _MOST_ENTRIES // max(n, 1)), 1)
         totals, precision = np.zeros(len(sets)), 0.0
-        for start in range(0, len(sets) * count, step):
-            owners, others = np.divmod(
-                np.arange(start, min(start + step, len(sets) * count)), count
-            )
-            predictions = self._predictions(np.where(sets[owners], 0, others[:, None] + 1))
-            totals += np.bincount(owners, predictions, len(sets))
+        # There is a prediction for each pair of a set and a background row.
+        pairs = len(sets) * count
+        for start in range(0, pairs, step):
+            which_set, which_row = np.divmod(np.arange(start, min(start + step, pairs)), count)
+            predictions = self._predictions(np.where(sets[which_set], 0, which_row[:, None] + 1))
+            totals += np.bincount(which_set, predictions, len(sets))
             precision = max(precision, tolerance.epsilon(predictions.dtype))
         # The type tells later checks how exact the predictions were.
         return (totals / count).astype(np.float32 if precision > tolerance.DOUBLE else float)
@@ -149,96 +145,3 @@ class _MeanPrediction:
                 "in lambda rows: model.predict_proba(rows)[:, 1]"
             )
         return result.ravel()
-
-
-def _without_mappings(rows: Any) -> Any:
-    """Return a mapping of columns as a data frame, and one of values as a Series."""
-    if not isinstance(rows, Mapping):
-        return rows
-    pd = importlib.import_module("pandas")
-    if any(np.ndim(each) for each in rows.values()):
-        return pd.DataFrame(dict(rows))
-    # One common type would round large integers.
-    return pd.Series(dict(rows), dtype=object)
-
-
-def _as_matrix(name: str, value: Any) -> Array:
-    if hasattr(value, "toarray"):
-        raise TypeError(f"{name} is a sparse matrix; pass {name}.toarray()")
-    inputs.require_in_memory(name, value)
-    matrix = np.atleast_2d(np.asarray(value))
-    if matrix.dtype.kind in "US" and not isinstance(value, np.ndarray):
-        # NumPy would turn the numbers beside text into text.
-        matrix = np.atleast_2d(np.array(value, dtype=object))
-    if matrix.ndim != 2:
-        raise ValueError(f"{name} must have a column for each feature, got shape {matrix.shape}")
-    return matrix
-
-
-def _require_shapes(x: tuple[int, ...], background: tuple[int, ...]) -> None:
-    if x[0] != 1:
-        raise ValueError(f"x must be one row, got {x[0]}; make a MaskedModel for each")
-    if background[0] == 0:
-        raise ValueError("background has no rows; it needs at least one")
-    if x[1] != background[1]:
-        raise ValueError(f"x has {x[1]} features, but background has {background[1]}")
-
-
-def _array_of_rows(x: Any, background: Any) -> Array:
-    first, rest = _as_matrix("x", x), _as_matrix("background", background)
-    _require_shapes(first.shape, rest.shape)
-    return np.concatenate([first, rest])
-
-
-def _frame_of_rows(x: Any, background: Any) -> Any:
-    pd = importlib.import_module("pandas")
-
-    def as_frame(name: str, value: Any) -> Any:
-        if frames.is_series(value):
-            return value.to_frame().T.infer_objects()
-        return value if frames.is_frame(value) else pd.DataFrame(_as_matrix(name, value))
-
-    first, rest = as_frame("x", x), as_frame("background", background)
-    # A whole frame knows the order and the types of the columns that the model was trained on.
-    ranks = [2 * frames.is_frame(each) + frames.is_series(each) for each in (x, background)]
-    template = first if ranks[0] > ranks[1] else rest
-    names = first.columns if ranks[0] == ranks[1] else template.columns
-    Ground(template.columns)
-    Ground(names)
-    if min(ranks) and set(first.columns) != set(rest.columns):
-        unmatched = first.columns.symmetric_difference(rest.columns, sort=False).tolist()
-        raise ValueError(
-            f"x and background must have the same columns, but only one has {abridged(unmatched)}"
-        )
-    _require_shapes(first.shape, rest.shape)
-    parts = [
-        part[names] if rank else part.infer_objects().set_axis(names, axis=1)
-        for part, rank in zip((first, rest), ranks, strict=True)
-    ]
-    columns = []
-    for name in names:
-        pieces = [_like(part[name], template[name].dtype) for part in parts]
-        if {piece.dtype.kind for piece in pieces} in ({"b", "f"}, {"b", "i"}):
-            # pandas would keep flags beside their mean as objects.
-            pieces = [piece.astype(float) for piece in pieces]
-        columns.append(pd.concat(pieces, ignore_index=True))
-    return pd.concat(columns, axis=1).set_axis(names, axis=1)
-
-
-def _like(column: Any, dtype: Any) -> Any:
-    """Return the column in this type if that loses nothing. A row on its own has lost its types."""
-    known = column.dropna()
-    if hasattr(dtype, "categories"):
-        if len(strangers := known[~known.isin(dtype.categories)]):
-            raise ValueError(
-                f"{strangers.iloc[0]!r} is not among the categories of the column {column.name!r}: "
-                f"{abridged(dtype.categories.tolist())}"
-            )
-        return column.astype(object).astype(dtype)
-    try:
-        cast = column.astype(dtype)
-    except (TypeError, ValueError):
-        # NumPy's integers cannot be missing, and pandas would keep None beside them as objects.
-        return column.astype(float) if dtype.kind in "iu" and known.empty else column
-    is_same = cast.isna().equals(column.isna()) and cast.dropna().tolist() == known.tolist()
-    return cast if is_same else column

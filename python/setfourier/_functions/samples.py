@@ -23,7 +23,7 @@ def _filled(observed: Array, filler: Array, n: int) -> Array:
     """Return a table of the filler, in a type that holds the observed values too."""
     dtype = observed.dtype
     if not np.can_cast(filler.dtype, dtype, "same_kind"):
-        # Going through `vector` warns if the wider type would round the observed integers.
+        # As one list, large integers stay exact beside a whole filler, or warn of their rounding.
         extremes = [observed.min(initial=0), observed.max(initial=0)] if dtype.kind == "i" else []
         dtype = np.result_type(observed, inputs.vector("the table", [*extremes, *filler]))
     return np.full(1 << n, filler[0], dtype)
