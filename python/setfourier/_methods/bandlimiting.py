@@ -32,6 +32,7 @@ from .._support import checks, exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
 from .._support.progress import Progress
+from .known_terms import known_terms
 
 _MOST_PADDED = 2**15
 
@@ -64,7 +65,7 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
     function, model = as_function("f", f), Model(checks.model_number(model))
     n = function.n
     order = min(checks.integer("order", order, 0), n)
-    terms = function._terms()
+    terms = known_terms(function)
     if terms is not None and (terms.model == model or n > MOST_TABULATED):
         if isinstance(function, Spectrum) and terms.model == model:
             return in_size_order(function.truncate(order))
@@ -134,10 +135,12 @@ def _mobius_up_to(values: Array, n: int, order: int) -> Array:
         places = np.arange(ends[size - 1], ends[size])
         for column in range(size):
             rest = np.delete(members, column, axis=1)
+            # The sets of a size are in lexicographic order. This many of them come after `rest`.
             later = binomials[n - 1 - rest, np.arange(size - 1, 0, -1)].sum(axis=1)
             links.append(np.stack([members[:, column], places, ends[size - 1] - 1 - later]))
     elements, larger, smaller = np.concatenate(links, axis=1)
     result = exact.widened(values, 2.0**order).copy()
+    # As in the full transform, one element at a time. Every element has equally many links.
     for step in np.split(np.argsort(elements, kind="stable"), max(n, 1)):
         result[larger[step]] -= result[smaller[step]]
     return exact.narrowed(result)

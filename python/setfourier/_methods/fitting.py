@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays.model import Model
 from .._functions import bits, terms
-from .._functions.base import FunctionLike, as_function, table_for
+from .._functions.base import FunctionLike, SetFunction, as_function, table_for
 from .._functions.matrices import sets_over
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, checked_support, sparse_spectrum
@@ -52,11 +52,7 @@ def fit(
     """
     model, ridge = checks.model_number(model), checks.real("ridge", ridge, 0)
     if not isinstance(samples, Samples):
-        instead = "give Samples of its values on some sets"
-        function = as_function("samples", samples)
-        table = table_for(function, instead, function.n + 24)
-        samples = Samples(bits.table_rows(0, 1 << table.n, table.n), table.values, table._ground)
-        samples._precision = table._precision
+        samples = _all_values(as_function("samples", samples))
     if len(samples) == 0:
         raise ValueError("samples must hold at least one observation")
     frequencies = _frequencies(samples, order, support)
@@ -83,6 +79,7 @@ def fit(
     real, imaginary, of_one = solution.T
     is_constant = (frequencies.sizes() == 0) & (model >= Model.DELAY)
     if rank == k and ridge == 0 and is_constant.any():
+        # The constant term alone fits a constant, and without the solver's rounding.
         of_one = is_constant * 1.0
     if rank < k and ridge == 0:
         warnings.warn(
@@ -95,6 +92,13 @@ def fit(
     return sparse_spectrum(
         Terms(Model(model), frequencies, amplitudes), samples._ground, samples._precision
     )
+
+
+def _all_values(f: SetFunction) -> Samples:
+    table = table_for(f, "give Samples of its values on some sets", f.n + 24)
+    samples = Samples(bits.table_rows(0, 1 << table.n, table.n), table.values, table._ground)
+    samples._precision = table._precision
+    return samples
 
 
 def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None) -> Subsets:

@@ -71,6 +71,16 @@ class GraphCut(SetFunction):
         weights = np.concatenate([degrees[degrees != 0], self._weights])
         return Terms(Model.DELAY, frequencies, exact.product(weights, -frequencies.sizes()))
 
+    def _edge_terms(self) -> Terms:
+        """Return terms of 4 · f plus a constant, one for each edge.
+
+        In `_terms`, a vertex's term loses its light edges beside a heavy one. Here nothing is
+        added up: an edge's model 5 pattern is 1 - 2 · [cut], and its amplitude -2 · weight.
+        """
+        whole = self._terms()
+        edges = whole[np.flatnonzero(whole.frequencies.sizes() == 2)]
+        return Terms(Model.SYMMETRIC_DIFFERENCE, edges.frequencies, edges.amplitudes)
+
     def _summary(self) -> str:
         return f"{len(self._edges)} edges, "
 

@@ -13,6 +13,7 @@ from ..._functions.terms import Terms
 from ..._support import inputs, tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
+from ..known_terms import known_terms
 from .weights import share
 
 DICT_ENTRY_BYTES = 200
@@ -22,7 +23,7 @@ _CANCELLED = 1e-3
 
 def sparse_terms(f: SetFunction) -> Terms | None:
     """Return the function's terms, if it knows them and they have closed-form indices."""
-    terms = on_own_elements(f._terms())
+    terms = on_own_elements(known_terms(f))
     if terms is not None:
         inputs.finite("f", terms.amplitudes, real=True)
     return terms

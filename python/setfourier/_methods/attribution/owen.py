@@ -17,6 +17,7 @@ from ..._support import exact, inputs
 from ..._support.inputs import Array
 from ..._support.limits import require_table
 from ..._support.progress import Progress
+from ..unions import all_unions
 
 Groups = Iterable[Subset] | Mapping[Any, Subset]
 
@@ -61,14 +62,15 @@ def from_terms(terms: Terms, groups: list[list[int]]) -> Array:
     In model 5, a group with an even number of the term's members leaves its sign as it is.
     """
     owners, members = terms.frequencies.owners(), terms.frequencies.members
+    # A meeting is a term and a group that share members, and its overlap is how many.
     keys = owners * len(groups) + _group_numbers(groups, terms.n)[members]
     meetings, which, overlaps = np.unique(keys, return_inverse=True, return_counts=True)
     is_parity = terms.model == Model.SYMMETRIC_DIFFERENCE
-    counts = overlaps % 2 == 1 if is_parity else overlaps > 0
-    sharers = np.bincount(meetings[counts] // len(groups), minlength=len(terms))
+    takes_a_share = overlaps % 2 == 1 if is_parity else overlaps > 0
+    sharers = np.bincount(meetings[takes_a_share] // len(groups), minlength=len(terms))
     sizes = terms.frequencies.sizes()
     rises = {3: bits.signs(sizes), 4: -np.ones_like(sizes), 5: -2 * (sizes % 2)}[terms.model]
-    kept = counts[which]
+    kept = takes_a_share[which]
     sources, denominators = owners[kept], (sharers[owners] * overlaps[which])[kept]
     if terms.amplitudes.dtype.kind == "f":
         shares = exact.doubled(terms.amplitudes)[sources] * rises[sources] / denominators
@@ -108,10 +110,8 @@ def from_values(f: SetFunction, groups: list[list[int]]) -> Array:
 def _values_on_unions(f: SetFunction, units: list[list[int]]) -> Array:
     """Return the table of the function whose elements are these disjoint sets."""
     if type(f) is Table:
-        masks = np.zeros(1, np.int64)
-        for unit in units:
-            masks = np.concatenate([masks, masks + sum(1 << member for member in unit)])
-        return np.asarray(f.values[masks])
+        masks = [sum(1 << member for member in unit) for unit in units]
+        return np.asarray(f.values[all_unions(masks, np.int64)])
     columns, count = _group_numbers(units, f.n), 1 << len(units)
     step = max(_STRIP_SETS * 64 // max(f.n, 64), 1)
     strips = (

@@ -13,6 +13,7 @@ from ..._functions.base import PASS_ITS_TERMS, FunctionLike, SetFunction, as_fun
 from ..._functions.families.games import WeightedVoting
 from ..._support import exact, inputs
 from ..._support.inputs import Array
+from ..known_terms import has_own_values
 from . import from_terms, owen, voting
 
 # 2^18 values are 2 MiB: one read from memory serves both products.
@@ -74,8 +75,7 @@ def _from_large_integers(values: Array, weights: list[Fraction]) -> Array:
 
 
 def _is_vote(f: SetFunction) -> TypeGuard[WeightedVoting]:
-    """A subclass may have a rule of its own."""
-    return isinstance(f, WeightedVoting) and type(f).evaluate is SetFunction.evaluate
+    return isinstance(f, WeightedVoting) and not has_own_values(f)
 
 
 def _semivalues(f: FunctionLike, index: str) -> Array:

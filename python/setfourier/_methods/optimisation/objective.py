@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
@@ -22,30 +21,26 @@ _MOST_UNITS_TRIED = 24
 BYTES_A_MEMBER = 200
 
 
-def in_integers(terms: Terms, sign: int) -> Terms:
-    """Return sign · terms, times the power of two that makes each amplitude a Python integer."""
-    terms = terms[np.flatnonzero(terms.amplitudes)]
-    amplitudes = terms.amplitudes
-    if amplitudes.dtype.kind == "f" and len(amplitudes):
-        fractions, exponents = np.frexp(amplitudes.astype(np.float64))
-        digits = np.ldexp(fractions, 53).astype(np.int64)
-        zeros = np.frexp(digits & -digits)[1] - 1
-        exponents = exponents + zeros
-        amplitudes = (digits >> zeros).astype(object) << (exponents - exponents.min()).astype(
-            object
-        )
-    return Terms(terms.model, terms.frequencies, sign * amplitudes.astype(object))
-
-
-def in_one_unit(functions: Sequence[Terms], sign: int) -> list[Terms]:
-    """As `in_integers`, with the same power of two for all."""
+def in_integers(functions: Sequence[Terms], sign: int) -> list[Terms]:
+    """Return sign · terms, all times one power of two that makes the amplitudes Python integers."""
     functions = [terms[np.flatnonzero(terms.amplitudes)] for terms in functions]
-    fractions = [list(map(Fraction, terms.amplitudes.tolist())) for terms in functions]
-    scale = sign * max((each.denominator for own in fractions for each in own), default=1)
+    factored = [_as_powers_of_two(terms.amplitudes) for terms in functions]
+    lowest = min((exponents.min() for _, exponents in factored if len(exponents)), default=0)
     return [
-        Terms(terms.model, terms.frequencies, np.array([int(a * scale) for a in own], object))
-        for terms, own in zip(functions, fractions, strict=True)
+        Terms(terms.model, terms.frequencies, sign * (whole << (exponents - lowest).astype(object)))
+        for terms, (whole, exponents) in zip(functions, factored, strict=True)
     ]
+
+
+def _as_powers_of_two(amplitudes: Array) -> tuple[Array, Array]:
+    """Return Python integers and exponents: each amplitude is its integer times 2^exponent."""
+    if amplitudes.dtype.kind != "f":
+        return amplitudes.astype(object), np.zeros(len(amplitudes), int)
+    fractions, exponents = np.frexp(amplitudes.astype(np.float64))
+    digits = np.ldexp(fractions, 53).astype(np.int64)
+    # Trailing zeros go into the exponent, to keep the integers small. x & -x is the lowest 1 of x.
+    zeros = np.frexp(digits & -digits)[1] - 1
+    return (digits >> zeros).astype(object), exponents - 53 + zeros
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -4,9 +4,6 @@ import dataclasses
 import warnings
 from typing import Any, Literal
 
-import numpy as np
-
-from ..._arrays.model import Model
 from ..._functions.base import FunctionLike, SetFunction, Table, as_function
 from ..._functions.bits import Sets
 from ..._functions.families.games import GraphCut
@@ -15,6 +12,7 @@ from ..._functions.spectrum import Spectrum, is_full, terms_of
 from ..._functions.terms import Terms
 from ..._support import checks, inputs
 from ..estimation.result import Estimate
+from ..known_terms import has_own_values
 from . import greedy_terms, proof
 from .climbing import climb
 from .deadline import Deadline
@@ -99,25 +97,22 @@ def _automatic(f: SetFunction) -> Method:
         return "greedy"
     if isinstance(f, Table) or f.n <= _MOST_SCANNED or (isinstance(f, Spectrum) and is_full(f)):
         return "scan"
-    return "milp" if isinstance(f, Spectrum | GraphCut) or f._terms() is not None else "greedy"
+    has_terms = isinstance(f, Spectrum | GraphCut) or f._terms() is not None
+    return "milp" if has_terms and not has_own_values(f) else "greedy"
 
 
-def _terms(f: SetFunction) -> Terms | None:
+def _terms_to_rank_by(f: SetFunction) -> Terms | None:
     """Return terms of f, or of a positive multiple of f plus a constant."""
-    terms = f._terms()
-    if isinstance(f, GraphCut) and terms is not None and terms.model == Model.DELAY:
-        # A vertex's term has lost its light edges beside a heavy one, but the edges' terms say all.
-        edges = terms[np.flatnonzero(terms.frequencies.sizes() == 2)]
-        return Terms(Model(5), edges.frequencies, edges.amplitudes)
-    return terms
+    if has_own_values(f):
+        return None
+    return f._edge_terms() if isinstance(f, GraphCut) else f._terms()
 
 
 def _by_greedy(scorer: Scorer, least: int, most: int, lazy: bool) -> tuple[Sets, bool]:
-    # A subclass with values of its own still inherits the terms.
-    terms = _terms(scorer.f) if type(scorer.f).evaluate is SetFunction.evaluate else None
+    terms = _terms_to_rank_by(scorer.f)
     if terms is not None and terms.model in greedy_terms.MODELS:
         inputs.finite("f", terms.amplitudes, real=True)
-        terms = in_integers(terms, scorer.sign)
+        (terms,) = in_integers([terms], scorer.sign)
         return greedy_terms.greedy_from_terms(terms, least, most, scorer.deadline)
     if isinstance(scorer.f, Estimate) and scorer.f.n:
         return climb(scorer, scorer.f._observations.sets, least, most)
@@ -127,14 +122,17 @@ def _by_greedy(scorer: Scorer, least: int, most: int, lazy: bool) -> tuple[Sets,
 def _by_programme(
     f: SetFunction, sign: int, least: int, most: int, lazy: bool, deadline: Deadline
 ) -> tuple[Sets, bool]:
-    terms = terms_of(f) if isinstance(f, Spectrum) else _terms(f)
+    terms = (
+        terms_of(f) if isinstance(f, Spectrum) and not has_own_values(f) else _terms_to_rank_by(f)
+    )
     if terms is None:
         raise TypeError(
             f"method 'milp' needs a Spectrum, Coverage or GraphCut, got {type(f).__name__}; "
             "get one from transform, bandlimit, sparse_transform or an estimate's .spectrum(k)"
         )
     inputs.finite("f", terms.amplitudes, real=True)
-    is_whole, terms = proof.are_whole(terms), in_integers(terms, sign)
+    is_whole = proof.are_whole(terms)
+    (terms,) = in_integers([terms], sign)
     if terms.model in greedy_terms.MODELS:
         start, _ = greedy_terms.greedy_from_terms(terms, least, most, deadline)
     else:

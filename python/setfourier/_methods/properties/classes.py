@@ -25,6 +25,7 @@ from ..._functions.terms import Terms
 from ..._support import checks, exact, inputs, tolerance
 from ..._support.inputs import Array
 from ..error import norm
+from ..known_terms import known_terms
 from . import derivatives
 
 # One comparison takes in up to four values.
@@ -75,7 +76,7 @@ def _derivatives(values: Array, degree: int, first: int = 0) -> Iterator[Array]:
 def _never_exceeds_zero(f: FunctionLike, degree: int, sign: int, tol: float | None) -> bool:
     """Whether `sign` times every derivative of this degree is at most 0, within the tolerance."""
     function, tol = as_function("f", f), _checked(tol)
-    terms = on_own_elements(function._terms()) if function.n > MOST_TABULATED else None
+    terms = on_own_elements(known_terms(function)) if function.n > MOST_TABULATED else None
     if terms is not None:
         # Elements that occur in no term change no derivative.
         terms = Terms(terms.model, terms.frequencies.renumbered()[0], terms.amplitudes)
@@ -119,7 +120,7 @@ def is_coverage(f: FunctionLike, *, tol: float | None = None) -> bool:
     the rounding of them all.
     """
     function, tol = as_function("f", f), _checked(tol)
-    terms = on_own_elements(function._terms())
+    terms = on_own_elements(known_terms(function))
     if terms is not None and (terms.model == Model.ADVANCE or function.n > MOST_TABULATED):
         slack = _slack_of_terms(function, terms, tol)
         return bool(abs(function(())) <= slack) and _no_negative_weight(terms, slack)

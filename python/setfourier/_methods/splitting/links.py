@@ -20,7 +20,7 @@ from ..._support.inputs import Array
 from ..._support.limits import TooLargeError
 from ..optimisation import proof
 from ..optimisation.deadline import Deadline
-from ..optimisation.objective import Objective, expanded, in_one_unit, objective_of
+from ..optimisation.objective import Objective, expanded, in_integers, objective_of
 from ..optimisation.programme import Block, Constraints
 
 # Beyond this many products or triangles, the solver does not get started within a minute.
@@ -31,40 +31,53 @@ Links = dict[tuple[int, int], int]
 
 def partition(given: Terms, sign: int, deadline: Deadline) -> tuple[Sets, bool]:
     """Return the parts as rows, and whether they are proven best."""
-    (terms,), n = in_one_unit([given], sign), given.n
+    (terms,) = in_integers([given], sign)
     if (parts := _evident(terms)) is not None:
         return parts, True
-    moebius = _in_products(terms)
-    is_joint, each_part = moebius.cores.sizes() > 1, moebius.constant
-    cores = moebius.cores[np.flatnonzero(is_joint)].lists()
-    # Where each part costs something, even unrelated elements gain from sharing one.
+    n, moebius = terms.n, _in_products(terms)
+    # Every part adds f(∅). Where that is a cost, even unrelated elements gain from sharing one.
+    each_part = moebius.constant
     later = _eliminated([list(range(n))] if each_part < 0 else terms.frequencies.lists(), n)
     pairs = [(min(a, b), max(a, b)) for a, others in enumerate(later) for b in others]
     links: Links = {pair: number for number, pair in enumerate(pairs)}
-    owners = np.repeat(np.arange(n), list(map(len, later)))
+    # Each part has one element with no link to a later one. If parts count, a variable marks it.
+    marks = len(links) + np.arange(n if each_part else 0)
 
+    objective = _objective(moebius, links, marks)
+    probe, is_proven = max(_apart_and_together(later, marks), key=objective.value), False
+    # With nothing to gain, the proof takes no time.
+    if not deadline.has_passed() or not len(objective.gains):
+        blocks = _transitivity(later, links) + (_marking(later, marks) if each_part else [])
+        rounded = [] if proof.are_whole(given) else [terms]
+        probe, is_proven = proof.maximise_sum(
+            objective, Constraints(blocks), probe, rounded, each_part, deadline
+        )
+    return _parts(np.array(pairs, int).reshape(-1, 2)[probe[: len(links)]], n), is_proven
+
+
+def _objective(moebius: Objective, links: Links, marks: Array) -> Objective:
+    """A set lies within a part if its first element is linked to all its others."""
+    is_joint = moebius.cores.sizes() > 1
+    cores = moebius.cores[np.flatnonzero(is_joint)].lists()
     products = [sorted(links[core[0], other] for other in core[1:]) for core in cores]
-    gains, blocks = moebius.gains[is_joint].tolist(), _transitivity(later, links)
-    apart, together = np.zeros(len(links), bool), np.ones(len(links), bool)
-    if each_part:
-        # Each part has one element with no link to a later one. A variable marks it.
-        marks = len(links) + np.arange(n)
-        products, gains = products + marks[:, None].tolist(), gains + [each_part] * n
-        blocks += _marking(owners, marks)
-        apart = np.concatenate([apart, np.ones(n, bool)])
-        together = np.concatenate([together, [not others for others in later]])
-    objective = Objective(
-        Subsets.from_lists(products, len(apart)),
+    gains = moebius.gains[is_joint].tolist() + [moebius.constant] * len(marks)
+    return Objective(
+        Subsets.from_lists(products + marks[:, None].tolist(), len(links) + len(marks)),
         np.zeros(len(gains), bool),
         np.array(gains, object),
+        # Single elements count in every partition.
         int(moebius.gains[~is_joint].sum()),
     )
-    start = max(apart, together, key=objective.value)
-    rounded = [] if proof.are_whole(given) else [terms]
-    probe, is_proven = proof.maximise_sum(
-        objective, Constraints(blocks), start, rounded, each_part, deadline
-    )
-    return _parts(np.array(pairs, int).reshape(-1, 2)[probe[: len(links)]], n), is_proven
+
+
+def _apart_and_together(later: list[list[int]], marks: Array) -> tuple[Sets, Sets]:
+    """Return the variables for the partitions with no link on, and with all of them."""
+    count = sum(map(len, later)) + len(marks)
+    apart, together = np.zeros(count, bool), np.ones(count, bool)
+    if len(marks):
+        apart[marks] = True
+        together[marks] = [not others for others in later]
+    return apart, together
 
 
 def _evident(terms: Terms) -> Sets | None:
@@ -142,8 +155,9 @@ def _transitivity(later: list[list[int]], links: Links) -> list[Block]:
     return [Block(len(sides), -np.inf, 1, ((rows, sides, signs),)) for signs in 1 - 2 * np.eye(3)]
 
 
-def _marking(owners: Array, marks: Array) -> list[Block]:
+def _marking(later: list[list[int]], marks: Array) -> list[Block]:
     """An element is marked unless one of its links to later elements is on."""
+    owners = np.repeat(np.arange(len(later)), list(map(len, later)))
     links = np.arange(len(owners))
     return [
         Block(len(links), -np.inf, 1, ((links, links, 1), (links, marks[owners], 1))),

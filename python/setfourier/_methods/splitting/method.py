@@ -3,27 +3,18 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from ..._arrays.model import Model
 from ..._functions.base import FunctionLike, SetFunction, as_function
 from ..._functions.bits import Sets
-from ..._functions.conversion import converted
-from ..._functions.families.games import GraphCut
-from ..._functions.spectrum import Spectrum, terms_of
-from ..._functions.terms import Terms
-from ..._support import checks, frames, inputs, tolerance
+from ..._support import checks, frames
 from ..._support.limits import TooLargeError
 from ..estimation.result import Estimate
 from ..optimisation.deadline import Deadline
 from . import links, slots, tables
-
-Method = Literal["auto", "table", "milp"]
-
-# Up to here the tables take a few seconds at most, and the solver may take any time.
-_MOST_BY_CHOICE = 20
+from .choice import MOST_BY_CHOICE, Method, terms_for, unrounded
 
 
 @dataclasses.dataclass(frozen=True)
@@ -81,7 +72,7 @@ def best_partition(
     try:
         sets, is_proven = _partition(function, sign, count, method, deadline)
     except TooLargeError:
-        if method != "auto" or not _MOST_BY_CHOICE < function.n <= tables.MOST_ELEMENTS:
+        if method != "auto" or not MOST_BY_CHOICE < function.n <= tables.MOST_ELEMENTS:
             raise
         sets, is_proven = _partition(function, sign, count, "table", deadline)
     sets = sets[np.argsort([row.argmax() for row in sets]).astype(int)]
@@ -125,11 +116,11 @@ def allocate(
     for function in functions:
         ground = ground.shared_with(function._ground, "the bidders")
     deadline = _deadline(time_limit)
-    terms = _terms_for(method, named)
+    terms = terms_for(method, named)
     if terms is None:
         sets, is_proven = tables.allocation(named), True
     else:
-        terms = list(map(_unrounded, functions, terms))
+        terms = list(map(unrounded, functions, terms))
         sets, is_proven = slots.allocation(functions, terms, deadline)
     bundles = tuple(frozenset(ground.subset(row)) for row in sets)
     return Allocation(
@@ -142,7 +133,7 @@ def allocate(
 def _partition(
     f: SetFunction, sign: int, count: int | None, method: Method, deadline: Deadline
 ) -> tuple[Sets, bool]:
-    terms = _terms_for(method, {"f": f})
+    terms = terms_for(method, {"f": f})
     if terms is None:
         return tables.partition(f, sign, count), True
     if count is None:
@@ -160,46 +151,3 @@ def _value(f: SetFunction, members: Sets) -> Any:
 
 def _total(values: Sequence[Any]) -> Any:
     return sum(values) if all(isinstance(each, int) for each in values) else math.fsum(values)
-
-
-def _terms_for(method: Method, functions: dict[str, SetFunction]) -> list[Terms] | None:
-    """Return each function's terms for a programme, or None where tables are to be used."""
-    checks.choice("method", method, ("auto", "table", "milp"))
-    n = next(iter(functions.values())).n
-    found: list[Terms] = []
-    if n and (method == "milp" or (method == "auto" and n > _MOST_BY_CHOICE)):
-        for name, f in functions.items():
-            if (terms := _own_terms(f, method == "milp")) is not None:
-                inputs.finite(name, terms.amplitudes, real=True)
-                found.append(terms)
-            elif method == "milp":
-                raise TypeError(
-                    f"method 'milp' needs a Spectrum, Coverage or GraphCut, but {name} is a "
-                    f"{type(f).__name__}; get one from bandlimit, sparse_transform or reconstruct"
-                )
-    if len(found) == len(functions):
-        # The patterns of models 1 and 2 change sign with every element.
-        return [converted(t, Model(t.model + 2)) if t.model < Model.DELAY else t for t in found]
-    if n > tables.MOST_ELEMENTS:
-        raise TooLargeError(
-            f"tables take 3^n steps, which allows {tables.MOST_ELEMENTS} elements, not {n}; "
-            'method "milp" takes any number, for sparse spectra such as those from bandlimit, '
-            "sparse_transform or reconstruct"
-        )
-    return None
-
-
-def _unrounded(f: SetFunction, terms: Terms) -> Terms:
-    """Return terms of f plus a constant. A vertex's term may have lost its light edges."""
-    precision = tolerance.DOUBLE * len(terms)
-    if not isinstance(f, GraphCut) or tolerance.are_exact(precision, terms.amplitudes):
-        return terms
-    edges = terms[np.flatnonzero(terms.frequencies.sizes() == 2)]
-    return Terms(Model.SYMMETRIC_DIFFERENCE, edges.frequencies, edges.amplitudes / 4)
-
-
-def _own_terms(f: SetFunction, even_if_full: bool) -> Terms | None:
-    # A subclass with values of its own still inherits the terms.
-    if type(f).evaluate is not SetFunction.evaluate:
-        return None
-    return terms_of(f) if even_if_full and isinstance(f, Spectrum) else f._terms()

@@ -13,7 +13,7 @@ from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..optimisation import proof
 from ..optimisation.deadline import Deadline
-from ..optimisation.objective import BYTES_A_MEMBER, Objective, in_one_unit, objective_of
+from ..optimisation.objective import BYTES_A_MEMBER, Objective, in_integers, objective_of
 from ..optimisation.programme import Block, Constraints
 
 # The share of the time that goes to the greedy start.
@@ -58,7 +58,7 @@ class _Programme:
         self._are_whole = all(map(proof.are_whole, functions))
         # The parts of a partition all have the same terms, which are prepared once.
         distinct = list(dict.fromkeys(functions))
-        self._terms = in_one_unit(distinct, sign)
+        self._terms = in_integers(distinct, sign)
         objectives = dict(zip(distinct, map(objective_of, self._terms), strict=True))
         self._objectives = [objectives[terms] for terms in functions]
         self._lacks = np.array([[terms.model == Model.ADVANCE] for terms in functions])

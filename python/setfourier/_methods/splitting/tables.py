@@ -20,6 +20,7 @@ from ..._support import exact, inputs
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..._support.progress import Progress
+from ..unions import all_unions
 
 MOST_ELEMENTS = 24
 
@@ -36,33 +37,61 @@ def partition(f: SetFunction, sign: int, count: int | None) -> Sets:
     n = f.n
     values = _values_of("f", f, sign, first=1)
     (scores,) = _scores([values], sign, n)
-    # With a count, table j has the best sums of j parts, on the elements that can be left for them.
-    widths = [max(n - 1, 0)] if count is None else [n - count + j for j in range(count)]
-    tables = [np.full(1 << width, _forbidden(scores), scores.dtype) for width in widths]
-    with _Products(sum(3**width // 2 for width in widths)) as product:
-        for j, (table, width) in enumerate(zip(tables, widths, strict=True)):
-            if j == 0:
-                table[0] = 0
-            if count is None or j > 0:
-                for half in (1 << element for element in range(width)):
-                    own = scores[half : 2 * half]
-                    is_whole_part = count is not None and j == 1
-                    rest = tables[j - 1][:half]
-                    table[half : 2 * half] = own if is_whole_part else product(rest, own)
+    # For each step, the most that the parts still to come can make of each set.
+    if count is None:
+        rests = [_best_in_any_parts(scores, n)] * n
+    else:
+        rests = _best_by_number_of_parts(scores, n, count)[::-1]
 
     masks: list[int] = []
     left, promised = (1 << n) - 1, 0
-    for table in tables * n if count is None else tables[::-1]:
-        if left:
-            top = 1 << left.bit_length() - 1
-            taken, best = _best_split(scores[top:], table, left - top)
-            if not masks:
-                promised = best
-            masks.append(top + taken)
-            left -= top + taken
+    for rest in rests:
+        if not left:
+            break
+        top = 1 << (left.bit_length() - 1)
+        taken, best = _best_split(scores[top:], rest, left - top)
+        if not masks:
+            promised = best
+        masks.append(top + taken)
+        left -= top + taken
     is_complete = not left and count in (None, len(masks))
     _check(promised, [sign * values[mask].item() for mask in masks], is_complete, "partition")
     return bits.unpack(bits.from_masks(np.array(masks, np.int64), n), n)
+
+
+def _best_in_any_parts(scores: Array, n: int) -> Array:
+    """Return the best sum over the partitions of each set that lacks the highest element."""
+    width = max(n - 1, 0)
+    table = _all_forbidden(scores, width)
+    table[0] = 0
+    with _Products(3**width // 2) as product:
+        for below, topped in _by_highest_element(width):
+            table[topped] = product(table[below], scores[topped])
+    return table
+
+
+def _best_by_number_of_parts(scores: Array, n: int, count: int) -> list[Array]:
+    """Table j < count has the best sums of j parts, on the elements that can be left for them."""
+    widths = [n - count + j for j in range(count)]
+    tables = [_all_forbidden(scores, width) for width in widths]
+    if count > 0:
+        tables[0][0] = 0
+    if count > 1:
+        tables[1][1:] = scores[1 : len(tables[1])]
+    with _Products(sum(3**width // 2 for width in widths[2:])) as product:
+        for j in range(2, count):
+            for below, topped in _by_highest_element(widths[j]):
+                tables[j][topped] = product(tables[j - 1][below], scores[topped])
+    return tables
+
+
+def _by_highest_element(width: int) -> list[tuple[slice, slice]]:
+    """For each element, where a table has the sets of lower ones, and the same sets with it."""
+    return [(slice(1 << element), slice(1 << element, 2 << element)) for element in range(width)]
+
+
+def _all_forbidden(scores: Array, width: int) -> Array:
+    return np.full(1 << width, _forbidden(scores), scores.dtype)
 
 
 def allocation(bidders: dict[str, SetFunction]) -> Sets:
@@ -143,10 +172,9 @@ class _Products(Progress):
 
 def _best_split(own: Array, rest: Array, mask: int) -> tuple[int, Any]:
     """Return the first Q in the mask with the greatest own[Q] + rest[mask - Q], and that sum."""
-    members = [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
-    subsets = np.zeros(1, np.int32)
-    for member in members:
-        subsets = np.concatenate([subsets, subsets + (1 << member)])
+    members = [1 << bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+    subsets = all_unions(members, np.int32)
+    # Read backwards, the subsets are their own complements in the mask.
     first, second = own[subsets], rest[subsets[::-1]]
     with np.errstate(over="ignore", invalid="ignore"):
         sums = first + second

@@ -1,0 +1,44 @@
+"""A subclass that overrides `evaluate` is judged by its values, not by the terms it inherits."""
+
+import numpy as np
+import pytest
+
+import setfourier as sf
+
+
+class MinusCut(sf.GraphCut):
+    def evaluate(self, sets):
+        return -super().evaluate(sets)
+
+
+class PricedCut(sf.GraphCut):
+    def evaluate(self, sets):
+        return super().evaluate(sets) - 2 * np.sum(sets, axis=1)
+
+
+def path(n):
+    return np.eye(n, k=1, dtype=int) + np.eye(n, k=-1, dtype=int)
+
+
+def test_optima():
+    best = sf.maximize(MinusCut(path(17)))
+    assert (best.value, best.exact) == (0, False)
+    with pytest.raises(TypeError, match="got MinusCut"):
+        sf.maximize(MinusCut(path(3)), method="milp")
+
+
+def test_attribution():
+    # A cut shares out nothing, which leaves the price.
+    f = PricedCut(path(3))
+    assert sf.shapley(f) == pytest.approx([-2, -2, -2])
+    assert sf.shapley(f, groups=[[0, 1], [2]]) == pytest.approx([-2, -2, -2])
+    assert sf.banzhaf(f) == pytest.approx([-2, -2, -2])
+    assert sf.interactions(MinusCut(path(3)), "SII", 2)[0, 1] == pytest.approx(2)
+
+
+def test_band_limiting():
+    assert sf.bandlimit(MinusCut(path(3)), 1, 3)([1]) == -2
+
+
+def test_properties_beyond_twenty_elements():
+    assert not sf.is_submodular(MinusCut(path(21)))
