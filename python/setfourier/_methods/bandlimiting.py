@@ -38,14 +38,53 @@ _MOST_PADDED = 2**15
 
 
 def transform(f: FunctionLike, model: int) -> Spectrum:
-    """Return the spectrum of `f`.
+    """Return the Fourier spectrum of a set function.
 
-    It is full, from `f.table()`, unless `f` knows its terms: a sparse `Spectrum`, a `Coverage` in
-    model 4, or a `GraphCut` or `Coverage` of more than 20 elements. Those give a sparse one.
-    Signs are the paper's, so raising the value is negative in models 3 and 5; see `effects`.
+    The spectrum writes `f` as a sum of terms. Each is a coefficient times a basis function, and
+    belongs to a set of elements, its frequency. The model decides what the basis functions are. In
+    models 3 and 5, an element that raises the value has a negative coefficient.
 
-    >>> transform([1, 2, 4, 8], 4)[0, 1]
-    3
+    Parameters
+    ----------
+    {f}
+    {model}
+
+    Returns
+    -------
+    Spectrum
+        The coefficients, with the labels of `f`. It is sparse, and lists only some frequencies, if
+        `f` knows its terms: a sparse `Spectrum`, a `Coverage` in model 4, a `GraphCut` in model 3,
+        or either of those with more than 20 elements. Otherwise it has all 2^n.
+
+    Raises
+    ------
+    TypeError
+        If `f` is not a set function, or `model` is not an integer.
+    ValueError
+        If `model` is not from 1 to 5, or the number of values is not a power of two.
+    OverflowError
+        If an exact integer coefficient does not fit int64.
+    {too_large}
+    {over_budget}
+
+    See Also
+    --------
+    dsft : The same for plain arrays, with batches.
+    bandlimit, sparse_transform : Spectra from fewer than 2^n values.
+    effects : Terms that are signed so that what raises the value is positive.
+
+    Notes
+    -----
+    A full spectrum takes all 2^n values and O(n 2^n) time. Integers stay exact.
+
+    Examples
+    --------
+    Model 4 starts from the full set, which is worth 8. Taking out "a" loses 4.
+
+    >>> import setfourier as sf
+    >>> S = sf.transform(sf.Table([1, 2, 4, 8], ["a", "b"]), 4)
+    >>> dict(S.items())
+    {(): 8, ('a',): -4, ('b',): -6, ('a', 'b'): 3}
     """
     return spectrum_of(as_function("f", f), Model(checks.model_number(model)))
 
@@ -53,14 +92,53 @@ def transform(f: FunctionLike, model: int) -> Spectrum:
 def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
     """Return the terms of the spectrum of `f` that have at most `order` elements.
 
-    Models 3 and 4 ask only for C(n, 0) + ... + C(n, order) values, at any n: the small sets, or
-    their complements. The other models need all 2^n. A sparse `Spectrum`, `Coverage` or `GraphCut`
-    of more than 20 elements needs none. Terms that are zero are then left out, except in a change
-    to model 3 or 4 with at most 2^15 frequencies. Only in model 5 is the result also the best
-    approximation of its order; `fit` gives that in any model.
+    Each term of a spectrum belongs to a set of elements, its frequency, whose size is the term's
+    order. In models 3 and 4, the low orders take one value of `f` for each term, so n may be large.
+    The result then agrees with `f` on the sets that have (model 3) or lack (model 4) at most
+    `order` elements.
 
-    >>> bandlimit([1, 2, 4, 8], 1, 4).coefficients.tolist()
-    [8, -4, -6]
+    Parameters
+    ----------
+    {f}
+    order : int
+        The size of the largest frequencies to keep, from 0. More than n counts as n.
+    {model}
+
+    Returns
+    -------
+    Spectrum
+        The terms, lower orders first. Where they come from the terms of `f`, those that are zero
+        may be left out, but not in a change to model 3 or 4 with at most 2^15 frequencies.
+
+    Raises
+    ------
+    TypeError
+        If `f` is not a set function, or `order` or `model` is not an integer.
+    ValueError
+        If `order` is negative, `model` is not from 1 to 5, or a queried value is not finite.
+    OverflowError
+        If an exact integer coefficient does not fit int64.
+    {too_large}
+    {over_budget}
+
+    See Also
+    --------
+    fit : The best approximation of an order, in any model. `bandlimit` gives that only in model 5.
+
+    Notes
+    -----
+    Models 3 and 4 ask for C(n, 0) + ... + C(n, order) values, and the other models for all 2^n. A
+    sparse `Spectrum`, a `Coverage` or a `GraphCut` of more than 20 elements needs none.
+
+    Examples
+    --------
+    The square of a set's size has order 2, so 1 + 30 + 435 of its 2^30 values give all the others.
+
+    >>> import setfourier as sf
+    >>> f = sf.Oracle(lambda subset: len(subset) ** 2, 30)
+    >>> S = sf.bandlimit(f, 2, model=3)
+    >>> f.queries, S(range(10))
+    (466, 100)
     """
     function, model = as_function("f", f), Model(checks.model_number(model))
     n = function.n
@@ -151,10 +229,45 @@ def mutual_information(
 ) -> dict[Labels, float]:
     """Return the multivariate mutual information of every non-empty set of variables.
 
-    For one variable that is its entropy. `order` bounds the size of the sets. With `conditional`,
-    each is conditioned on all the other variables.
+    For one variable that is its entropy H(X), and for two it is H(X) + H(Y) - H(X, Y). For more, it
+    is the like sum over all their subsets, with alternating signs, and may be negative.
 
-    >>> mutual_information([0.0, 1.0, 1.0, 1.5])
+    Parameters
+    ----------
+    entropy : SetFunction, array_like or mapping
+        The joint entropy of each set of variables, such as a `GaussianEntropy`, a `DiscreteEntropy`
+        or 2^n values in bitmask order.
+    order : int, optional
+        The size of the largest sets, from 1. By default all sets are included.
+    conditional : bool, default False
+        Condition each set's information on all the other variables.
+
+    Returns
+    -------
+    dict
+        `{labels: information}` in the unit of `entropy`, smaller sets first. A key is a tuple of
+        labels in the order of the elements.
+
+    Raises
+    ------
+    TypeError
+        If `entropy` is not a set function, or `order` is not an integer.
+    ValueError
+        If `order` is less than 1, or a queried entropy is not finite.
+    {too_large}
+    {over_budget}
+
+    Notes
+    -----
+    It takes one entropy for each set in the result and one more, so with a low `order` there may be
+    many variables. The results are minus the coefficients of model 3, or of model 4 if conditional.
+
+    Examples
+    --------
+    Two variables have 1 bit each and 1.5 bits together, so they share half a bit.
+
+    >>> import setfourier as sf
+    >>> sf.mutual_information([0.0, 1.0, 1.0, 1.5])
     {(0,): 1.0, (1,): 1.0, (0, 1): 0.5}
     """
     function = as_function("entropy", entropy)

@@ -50,9 +50,46 @@ def _on_all_sets(f: SetFunction, g: SetFunction) -> Iterator[tuple[Array, Array]
 def relative_error(
     f: FunctionLike, g: FunctionLike, *, samples: int | None = None, seed: Any = None
 ) -> float:
-    """Return ‖f - g‖ / ‖f‖, over all sets or over `samples` uniformly random ones.
+    """Return how far `g` is from `f`, as a share of the size of `f`.
 
-    >>> relative_error([3.0, 4.0], [3.0, 3.0])
+    That is ‖f - g‖ / ‖f‖, where a function's norm is the root of the sum of its squared magnitudes,
+    over all sets or over random ones.
+
+    Parameters
+    ----------
+    {f}
+    g : SetFunction, array_like or mapping
+        The approximation to `f`, on the same elements and in any of the same forms.
+    samples : int, optional
+        Compare on this many sets, drawn uniformly and with replacement. By default all 2^n are
+        used.
+    {seed}
+
+    Returns
+    -------
+    float
+        The error. If `f` is zero on all the sets, it is 0 where `g` is too, and otherwise infinite.
+
+    Raises
+    ------
+    TypeError
+        If `f` or `g` is not a set function, or `samples` is not an integer.
+    ValueError
+        If their elements differ, a value is not finite, or `samples` is less than 1.
+    {too_large}
+    {over_budget}
+
+    Notes
+    -----
+    With `samples`, n may be large, but the result is an estimate. Random sets hold about half of
+    the elements, so it says little about very small or very large sets.
+
+    Examples
+    --------
+    The difference has the norm 1, and `f` the norm 5.
+
+    >>> import setfourier as sf
+    >>> sf.relative_error([3.0, 4.0], [3.0, 3.0])
     0.2
     """
     reference, other = as_function("f", f), as_function("g", g)

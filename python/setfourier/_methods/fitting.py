@@ -40,14 +40,70 @@ def fit(
     weights: ArrayLike | None = None,
     ridge: float = 0.0,
 ) -> Spectrum:
-    """Return the spectrum that minimises Σ weight · (value - prediction)² + ridge · Σ amplitude².
+    """Return the spectrum that fits observed values best, by least squares.
 
-    Give either `order`, for all frequencies up to that size, or `support`. If the samples leave the
-    coefficients open, this warns and returns the solution of least norm. Memory grows as the square
-    of the smaller of the numbers of samples and terms. A set function stands for all its values.
+    A spectrum is a sum of terms. Each belongs to a set of elements, its frequency, and is a number,
+    its amplitude, times a pattern of 0 and ±1 over all sets. For the frequencies that you choose,
+    this minimises Σ weight · (value - prediction)² + ridge · Σ amplitude².
 
-    >>> S = fit(Samples([[0, 0], [1, 0], [0, 1]], [1.0, 3.0, 6.0]), 3, order=1)
-    >>> round(S([0, 1]), 9)
+    Parameters
+    ----------
+    samples : Samples, SetFunction, array_like or mapping
+        The observations, in which a set may occur more than once. A set function, 2^n values in
+        bitmask order or a mapping `{subset: value}` stands for its values at all sets.
+    {model}
+    order : int, optional
+        Fit all frequencies of at most this many elements. Give either this or `support`.
+    support : array_like, optional
+        The distinct frequencies to fit, as a Boolean matrix with a row for each and a column for
+        each element.
+    weights : array_like, optional
+        A weight of at least 0 for each observation. The default is 1 for all.
+    ridge : float, default 0.0
+        The penalty on the squared amplitudes, that of the constant term included.
+
+    Returns
+    -------
+    Spectrum
+        A sparse spectrum in floating point. Call it on a subset for a prediction.
+
+    Raises
+    ------
+    TypeError
+        If `samples` is neither observations nor a set function, or an option has the wrong type.
+    ValueError
+        If not exactly one of `order` and `support` is given, there are no observations, a value or
+        weight is not finite, or an option is out of range or has the wrong shape.
+    OverflowError
+        If the weighted values overflow.
+    {too_large}
+    {over_budget}
+
+    Warns
+    -----
+    UserWarning
+        If the observations leave amplitudes open and `ridge` is 0. The result is then the solution
+        of least norm.
+
+    See Also
+    --------
+    effects : A fit with standard errors.
+    estimate : A fit that chooses its own terms.
+
+    Notes
+    -----
+    Memory grows as the square of the smaller of the numbers of observations and terms, and time as
+    that times the larger. Models 3, 4 and 5 describe the same functions up to any order. So they
+    predict the same, if there is no ridge and the observations fix all amplitudes.
+
+    Examples
+    --------
+    From a base of 1, "a" adds 2 and "b" adds 5. The fit predicts 8 for both.
+
+    >>> import setfourier as sf
+    >>> samples = sf.Samples([[0, 0], [1, 0], [0, 1]], [1.0, 3.0, 6.0], ["a", "b"])
+    >>> S = sf.fit(samples, model=3, order=1)
+    >>> round(S(["a", "b"]), 9)
     8.0
     """
     model, ridge = checks.model_number(model), checks.real("ridge", ridge, 0)

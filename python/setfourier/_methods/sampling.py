@@ -26,18 +26,63 @@ from .._functions.spectrum import (
 from .._functions.subsets import Subsets
 from .._functions.terms import FORMS, Terms
 from .._support import checks, exact, inputs, tolerance
+from .._support.docstrings import with_text
 from .._support.inputs import Array
 from .._support.limits import require_memory
 
+_described = with_text(
+    support="""
+support : array_like
+    The k distinct frequencies, as a matrix with a row for each and a column for each element. It
+    holds Booleans, or 0 and 1, or -1 and +1.""",
+    terms="""
+A spectrum writes a set function as a sum of terms. Each belongs to a set of elements, its
+frequency, and the frequencies that occur are the support.""",
+)
 
+
+@_described
 def sampling_sets(support: ArrayLike, model: int) -> Sets:
-    """Return one set per frequency, whose values determine a function with that support.
+    """Return the k sets whose values determine a function with k known frequencies.
 
-    They are the frequencies in models 2 and 3, and their complements in models 1 and 4. Model 5
-    picks well-conditioned ones by pivoting, always the same, in O(k³) time and O(k²) memory.
+    {terms}
+    Measure the function at these sets, and give the values to `reconstruct`.
 
-    >>> sampling_sets([[0, 0], [1, 0]], 4).astype(int).tolist()
-    [[1, 1], [0, 1]]
+    Parameters
+    ----------
+    {support}
+    {model}
+
+    Returns
+    -------
+    ndarray
+        A Boolean matrix in the shape of `support`, with a row for each set to measure.
+
+    Raises
+    ------
+    TypeError
+        If `support` does not hold numbers, or `model` is not an integer.
+    ValueError
+        If `support` is not a matrix of distinct sets, or `model` is not from 1 to 5.
+    {too_large}
+
+    See Also
+    --------
+    select_support : Finds a support from examples.
+
+    Notes
+    -----
+    The sets are the frequencies in models 2 and 3, and their complements in models 1 and 4. Model 5
+    picks well-conditioned ones by pivoting, in O(k³) time and O(k²) memory. The choice is the same
+    on every machine and in every release.
+
+    Examples
+    --------
+    For a constant and a term of element 0, model 4 needs the full set, and the set without 0.
+
+    >>> import setfourier as sf
+    >>> sf.sampling_sets([[0, 0, 0], [1, 0, 0]], model=4).astype(int).tolist()
+    [[1, 1, 1], [0, 1, 1]]
     """
     frequencies, ground = checked_support(support, None)
     return _sampling_sets(frequencies.words(), ground.n, checks.model_number(model))
@@ -88,15 +133,59 @@ def _walsh_sets(frequencies: bytes, n: int) -> Words:
     return bits.pack(candidates[order[:k]])
 
 
+@_described
 def reconstruct(
     support: ArrayLike, values: ArrayLike, model: int, elements: Elements | None = None
 ) -> Spectrum:
-    """Return the spectrum on `support` that takes `values` at `sampling_sets(support, model)`.
+    """Return the spectrum with k known frequencies that takes k measured values.
 
-    Models 1 to 4 store no matrix, and keep integers exact.
+    {terms}
+    If the measured function has no other frequencies, the result equals it on every set.
 
-    >>> reconstruct([[0, 0], [1, 0]], [8, 4], 4).coefficients.tolist()
-    [8, -4]
+    Parameters
+    ----------
+    {support}
+    values : array_like
+        The function's values at the rows of `sampling_sets(support, model)`, in that order.
+    {model}
+    {optional_elements}
+
+    Returns
+    -------
+    Spectrum
+        A sparse spectrum with a term for each row of `support`.
+
+    Raises
+    ------
+    TypeError
+        If `support` or `values` does not hold numbers, or `model` is not an integer.
+    ValueError
+        If `support` is not a matrix of distinct sets, there is not one finite value for each, the
+        labels do not match, or `model` is not from 1 to 5.
+    OverflowError
+        If an exact integer coefficient does not fit int64.
+    {too_large}
+
+    See Also
+    --------
+    fit : Least squares from values at any sets, which suits noisy ones better.
+
+    Notes
+    -----
+    Models 1 to 4 store no matrix, and keep integers exact. Model 5 solves k linear equations in
+    floating point, in O(k³) time and O(k²) memory.
+
+    Examples
+    --------
+    A price is a base of 1, plus 2 for "a" and 5 for "b". Three prices give the fourth.
+
+    >>> import setfourier as sf
+    >>> support = [[0, 0], [1, 0], [0, 1]]
+    >>> sf.sampling_sets(support, model=3).astype(int).tolist()
+    [[0, 0], [1, 0], [0, 1]]
+    >>> price = sf.reconstruct(support, [1, 3, 6], model=3, elements=["a", "b"])
+    >>> price(["a", "b"])
+    8
     """
     model = checks.model_number(model)
     frequencies, ground = checked_support(support, elements)
@@ -134,14 +223,54 @@ def substitute(cores: Words, sums: Array, n: int) -> Array:
     return np.asarray(weights[np.argsort(order)])
 
 
+@_described
 def select_support(functions: Iterable[FunctionLike], k: int, model: int) -> Sets:
-    """Return the k frequencies of greatest mean magnitude over `functions`, greatest first.
+    """Return the k frequencies whose coefficients have the greatest mean magnitude.
 
-    The functions are read one at a time. Sparse spectra with fewer than k frequencies between them
-    give only those.
+    {terms}
+    This picks a support from examples, so that a further function of their kind can be learnt from
+    k values.
 
-    >>> select_support([[1, 2, 4, 8], [0, 0, 9, 9]], 2, 4).astype(int).tolist()
-    [[0, 0], [0, 1]]
+    Parameters
+    ----------
+    functions : iterable
+        One or more set functions on the same elements. Each is a `SetFunction`, 2^n values in
+        bitmask order, or a mapping `{subset: value}`. They are read one at a time.
+    k : int
+        The number of frequencies, from 0 to 2^n.
+    {model}
+
+    Returns
+    -------
+    ndarray
+        A Boolean matrix with a row for each frequency, greatest first, and a column for each
+        element. Sparse spectra with fewer than k frequencies between them give only those.
+
+    Raises
+    ------
+    TypeError
+        If `functions` is not an iterable of set functions, or `k` or `model` is not an integer.
+    ValueError
+        If there is no function, their elements differ, a coefficient is not finite, or `k` or
+        `model` is out of range.
+    {too_large}
+    {over_budget}
+
+    See Also
+    --------
+    sampling_sets, reconstruct : Learn a function on this support.
+
+    Notes
+    -----
+    Each function is transformed in full, unless it knows its terms as a sparse `Spectrum` does.
+
+    Examples
+    --------
+    Element 1 adds 5 to one function and 7 to the other, and element 0 adds only 1 and 2.
+
+    >>> import setfourier as sf
+    >>> sf.select_support([[0, 1, 5, 6], [0, 2, 7, 9]], k=2, model=3).astype(int).tolist()
+    [[0, 1], [1, 0]]
     """
     member, k = Model(checks.model_number(model)), checks.integer("k", k, 0)
     if isinstance(functions, SetFunction) or not isinstance(functions, Iterable):

@@ -45,10 +45,38 @@ def _edges_of(adjacency: Any) -> tuple[Subsets, Array]:
 class GraphCut(SetFunction):
     """The total weight of the edges between a set of vertices and the rest.
 
-    `adjacency` is a symmetric matrix, dense or sparse. Its diagonal has no effect.
+    The elements are the vertices of an undirected graph. `f(subset)` is the weight of the cut for
+    an iterable of labels, and `f.evaluate(sets)` gives it for each row of a Boolean matrix.
 
-    >>> GraphCut([[0, 2, 0], [2, 0, 3], [0, 3, 0]])([1])
-    5
+    Parameters
+    ----------
+    adjacency : array_like or sparse matrix
+        A symmetric matrix, whose entry (i, j) is the weight of the edge between vertices i and j.
+        Weights may be negative, 0 means no edge, and the diagonal has no effect.
+    {optional_elements}
+
+    Raises
+    ------
+    TypeError
+        If `adjacency` does not hold real numbers.
+    ValueError
+        If `adjacency` is not square, symmetric and finite, or the labels do not match its columns.
+
+    Notes
+    -----
+    Only the edges are stored, and a SciPy sparse matrix is never made dense. `shapley`,
+    `bandlimit`, `maximize` and tests such as `is_submodular` work from the edges, for any number of
+    vertices. Integer weights are added exactly. A floating-point entry counts as symmetric if it
+    shares half its digits with its mirror image, and the one above the diagonal is used.
+
+    Examples
+    --------
+    In the path a - b - c, cutting out b takes both edges.
+
+    >>> import setfourier as sf
+    >>> cut = sf.GraphCut([[0, 2, 0], [2, 0, 3], [0, 3, 0]], ["a", "b", "c"])
+    >>> cut(["b"]), cut(["a", "b"])
+    (5, 3)
     """
 
     def __init__(self, adjacency: ArrayLike, elements: Elements | None = None) -> None:
@@ -94,13 +122,41 @@ def _uncertainty(numbers: Array) -> Array:
 
 
 class WeightedVoting(SetFunction):
-    """1 where the members' weights add up to at least `quota`, and 0 elsewhere.
+    """A vote that is 1 where the members' weights add up to at least a quota, and 0 elsewhere.
 
-    `weights` is a sequence, or a mapping `{label: weight}`. Whole numbers are added exactly. Other
-    weights that miss the quota only by rounding reach it.
+    The elements are the voters. `f(subset)` says whether the voters with these labels win, and
+    `f.evaluate(sets)` says so for each row of a Boolean matrix.
 
-    >>> WeightedVoting({"a": 2, "b": 1, "c": 1}, 3)(["a", "c"])
-    1
+    Parameters
+    ----------
+    weights : array_like or mapping
+        Each voter's weight, which may be negative or fractional. A mapping `{label: weight}` or a
+        pandas Series also names the voters, who are otherwise 0 to n - 1.
+    quota : float
+        The least total weight that wins.
+
+    Raises
+    ------
+    TypeError
+        If the weights or the quota are not real numbers.
+    ValueError
+        If they are not finite, the weights are not one-dimensional, or a label is repeated.
+
+    See Also
+    --------
+    shapley, banzhaf : Each voter's power, which they count without a table of all coalitions.
+
+    Notes
+    -----
+    Whole numbers are added exactly. Other weights that miss the quota only by rounding reach it, so
+    0.1 and 0.7 together meet a quota of 0.8.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> vote = sf.WeightedVoting({"a": 2, "b": 1, "c": 1}, quota=3)
+    >>> vote(["a", "c"]), vote(["b", "c"])
+    (1, 0)
     """
 
     def __init__(self, weights: ArrayLike | Mapping[Any, float], quota: float) -> None:

@@ -20,13 +20,61 @@ from .weights import INDICES, share
 def interactions(f: FunctionLike, index: str, order: int) -> dict[Labels, float]:
     """Return an interaction index for the non-empty sets of at most `order` elements.
 
-    `index` is "SII", "BII", "k-SII", "STII", "FSII", "FBII" or "Moebius", defined as in shapiq;
-    the last also has the empty set. Keys are tuples of labels, in the order of the elements. For a
-    sparse spectrum in model 3, 4 or 5, at any n, sets whose index is zero are left out. An
-    `Estimate` on more than 20 elements goes up to order 2, and its `spectrum` further.
+    An interaction index says what the elements of a set achieve together, beyond what its smaller
+    subsets explain. For a pair, it is a weighted mean of how much one element changes the gain from
+    adding the other. The indices are defined as in the shapiq library.
 
-    >>> interactions([0, 1, 2, 5], "k-SII", 2)
-    {(0,): 1.0, (1,): 2.0, (0, 1): 2.0}
+    Parameters
+    ----------
+    {f}
+    index : {"SII", "BII", "k-SII", "STII", "FSII", "FBII", "Moebius"}
+        Which index to compute.
+
+        - "SII" and "BII" are the Shapley and Banzhaf interaction indices. For single elements they
+          are the Shapley and Banzhaf values.
+        - "k-SII", "STII" (Shapley-Taylor) and "FSII" (faithful Shapley) depend on `order`. Each
+          adds up to the difference between the full and the empty set.
+        - "FBII" (faithful Banzhaf) has the coefficients of the least-squares polynomial of degree
+          `order`.
+        - "Moebius" has the numbers whose sum over the subsets of a set is its value. It includes
+          the empty set.
+    order : int
+        The size of the largest sets: at least 1, or 0 for "Moebius". More than n counts as n.
+
+    Returns
+    -------
+    dict
+        `{labels: value}`, smaller sets first. A key is a tuple of labels in the order of the
+        elements. For a `Coverage`, a `GraphCut` or a sparse `Spectrum` in model 3, 4 or 5, sets
+        whose index is zero are left out.
+
+    Raises
+    ------
+    TypeError
+        If `f` is not a set function with real values, or `order` is not an integer.
+    ValueError
+        If `index` is unknown, `order` is too small, or a value is not finite.
+    {too_large}
+    {over_budget}
+
+    See Also
+    --------
+    shapley, banzhaf : The values of single elements, as an array.
+
+    Notes
+    -----
+    A `Coverage`, a `GraphCut` and a sparse `Spectrum` in model 3, 4 or 5 may have any number of
+    elements. An `Estimate` on more than 20 elements goes up to order 2, and its `spectrum` further.
+    Any other function is evaluated on all 2^n sets.
+
+    Examples
+    --------
+    Two elements are worth 1 and 2 alone, and 5 together, so the pair adds 2.
+
+    >>> import setfourier as sf
+    >>> f = sf.Table([0, 1, 2, 5], ["a", "b"])
+    >>> sf.interactions(f, "k-SII", 2)
+    {('a',): 1.0, ('b',): 2.0, ('a', 'b'): 2.0}
     """
     function = as_function("f", f)
     checks.choice("index", index, INDICES)

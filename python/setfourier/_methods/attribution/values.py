@@ -12,6 +12,7 @@ from ..._functions import bits
 from ..._functions.base import PASS_ITS_TERMS, FunctionLike, SetFunction, as_function, table_for
 from ..._functions.families.games import WeightedVoting
 from ..._support import exact, inputs
+from ..._support.docstrings import with_text
 from ..._support.inputs import Array
 from ..known_terms import has_own_values
 from . import from_terms, owen, voting
@@ -19,6 +20,24 @@ from . import from_terms, owen, voting
 # 2^18 values are 2 MiB: one read from memory serves both products.
 _STRIP_BITS = 18
 _MOST_LOW_BITS = 11
+
+
+_described = with_text(
+    errors="""
+TypeError
+    If `f` is not a set function with real values.
+ValueError
+    If a value is not finite.
+OverflowError
+    If sums of the values overflow floating point.
+{too_large}
+{over_budget}""",
+    cost="""
+Nothing is sampled. An `Estimate`, a `Coverage`, a `GraphCut` and a sparse `Spectrum` in model 3, 4
+or 5 may have any number of elements. Any other function is evaluated on all 2^n sets, except a
+`WeightedVoting`, whose coalitions are counted by their weight. That needs weights with a common
+unit, and a quota of at most 10^7 such units. Where all this is too much, use `estimate` first.""",
+)
 
 
 def _from_table(values: Array, weights: list[float]) -> Array:
@@ -108,19 +127,56 @@ def _semivalues(f: FunctionLike, index: str) -> Array:
     return result
 
 
+@_described
 def shapley(f: FunctionLike, *, groups: owen.Groups | None = None) -> Array:
     """Return each element's Shapley value: its mean gain over all orders of joining.
 
-    An `Estimate`, a `WeightedVoting`, or a sparse spectrum in model 3, 4 or 5 may have any n.
-    Anything else is tabulated.
+    Let the elements join a set one at a time. An element's gain is the change in `f` when it joins.
+    The Shapley values share out the difference between the full and the empty set: they add up to
+    it.
 
-    `groups` splits all the elements into lists of labels, or is a mapping `{name: labels}`. Only
-    the orders that keep each group together then count, which gives Owen values.
+    Parameters
+    ----------
+    {f}
+    groups : iterable or mapping, optional
+        Lists of labels, or a mapping `{name: labels}`, with every element in exactly one group.
+        Only the orders that keep each group together then count, which gives Owen values.
 
-    >>> shapley([0, 1, 2, 5]).tolist()
+    Returns
+    -------
+    ndarray
+        A float for each element, in the order of the elements.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    banzhaf : The mean gain over all sets, in place of all orders.
+    interactions : Such values for pairs and larger sets.
+
+    Notes
+    -----
+    {cost}
+
+    Votes are counted for up to 5,000 voters, while the quota times the square of their number is at
+    most 10^10. With m groups, a group of s elements needs 2^(m - 1 + s) values in place of all 2^n.
+    Groups that overlap, miss an element or have an unknown label are a `ValueError`.
+
+    Examples
+    --------
+    Two elements are worth 1 and 2 alone, and 5 together. They share the surplus of 2 equally.
+
+    >>> import setfourier as sf
+    >>> sf.shapley([0, 1, 2, 5]).tolist()
     [2.0, 3.0]
-    >>> shapley([0, 0, 0, 0, 0, 0, 0, 4], groups=[[0, 1], [2]]).tolist()
-    [1.0, 1.0, 2.0]
+
+    A vote needs all three voters. If two of them form a party, they share the power of one.
+
+    >>> vote = sf.WeightedVoting([1, 1, 1], quota=3)
+    >>> sf.shapley(vote, groups=[[0, 1], [2]]).round(6).tolist()
+    [0.25, 0.25, 0.5]
     """
     if groups is None:
         return _semivalues(f, "SII")
@@ -136,10 +192,41 @@ def shapley(f: FunctionLike, *, groups: owen.Groups | None = None) -> Array:
     return owen.from_values(function, members)
 
 
+@_described
 def banzhaf(f: FunctionLike) -> Array:
     """Return each element's Banzhaf value: its mean gain over all sets of the others.
 
-    >>> banzhaf([0, 0, 0, 0, 0, 0, 0, 1]).tolist()
-    [0.25, 0.25, 0.25]
+    An element's gain at a set is the change in `f` when it joins that set. In a vote, the mean is
+    the chance of tipping the result if everyone else tosses a coin. The values are not normalised,
+    so they need not add up to the value of the full set.
+
+    Parameters
+    ----------
+    {f}
+
+    Returns
+    -------
+    ndarray
+        A float for each element, in the order of the elements.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    shapley : The mean gain over all orders of joining.
+
+    Notes
+    -----
+    {cost}
+
+    Examples
+    --------
+    The first voter tips the vote at three of the four sets of the others.
+
+    >>> import setfourier as sf
+    >>> sf.banzhaf(sf.WeightedVoting([2, 1, 1], quota=3)).tolist()
+    [0.75, 0.25, 0.25]
     """
     return _semivalues(f, "BII")

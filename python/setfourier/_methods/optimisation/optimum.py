@@ -11,6 +11,7 @@ from ..._functions.oracle import Oracle
 from ..._functions.spectrum import Spectrum, is_full, terms_of
 from ..._functions.terms import Terms
 from ..._support import checks, inputs
+from ..._support.docstrings import with_text
 from ..estimation.result import Estimate
 from ..known_terms import has_own_values
 from . import greedy_terms, proof
@@ -30,13 +31,83 @@ _PROGRAMME_SECONDS = 60.0
 _GREEDY_SHARE = 0.1
 
 
+_described = with_text(
+    search="""
+{f}
+min_size : int, default 0
+    The fewest elements that the subset may have.
+max_size : int, optional
+    The most elements that it may have. By default there is no limit.
+method : {"auto", "scan", "milp", "greedy"}, default "auto"
+    How to search.
+
+    - "scan" tries all 2^n sets.
+    - "milp" solves an integer programme for a sparse `Spectrum`, a `Coverage` or a `GraphCut`, with
+      any number of elements.
+    - "greedy" adds the best element while that helps or the set is too small, and proves nothing.
+      For an `Estimate`, it is a local search from many starts.
+    - "auto" is greedy for an `Oracle`. It scans a table, a full spectrum and anything else of up to
+      16 elements. Otherwise it takes "milp" where that applies, and "greedy" where not.""",
+    time_limit="""
+time_limit : float, optional
+    Seconds for the whole call. The default is 60 for "milp", and no limit for the other methods. If
+    time runs out, the best set so far is returned about a second later, with `exact` false. Reading
+    the terms, one transform and one call to an oracle's function are not cut short.""",
+    outcome="""
+Returns
+-------
+Optimum
+    The `subset` as a frozenset of labels, its `value`, and `exact`, which says whether it is proven
+    that no allowed set is better. Nothing is proven for an `Estimate`.
+
+Raises
+------
+TypeError
+    If `f` is not a set function with real values, or "milp" does not apply to it.
+ValueError
+    If no size is within the bounds, an option is out of range, a value is NaN, or a term is not
+    finite.
+{too_large}
+{over_budget}
+
+Warns
+-----
+RuntimeWarning
+    If `time_limit` cuts "scan" or "greedy" short, or the solver ends without an answer.""",
+    solver="""
+"milp" runs SciPy's solver in a second Python process, which ends after a minute without work. Its
+proof is exact if the function's terms are whole numbers within int64. Otherwise no set is better by
+more than 1e-9 of the distance from the value to f(∅), or 1e-6 of the least term if that is
+more.""",
+)
+
+
 @dataclasses.dataclass(frozen=True)
 class Optimum:
-    """The best `subset` found, its `value`, and whether it is proven optimal (`exact`).
+    """The best subset that `maximize` or `minimize` found.
 
-    `exact` means that no set of an allowed size has a better value. There is one tolerance, for
-    "milp" on amplitudes that are not all whole numbers: no set is better by more than 1e-9 of
-    the distance from `value` to f(∅), or 1e-6 of the least amplitude if that is more.
+    Attributes
+    ----------
+    subset : frozenset
+        The labels of its elements.
+    value : int or float
+        The function's value at `subset`.
+    exact : bool
+        Whether it is proven that no set of an allowed size has a better value. It is false after a
+        greedy search, for an `Estimate`, and if time ran out before the proof.
+
+    Notes
+    -----
+    `exact` has one tolerance, for "milp" on terms whose amplitudes (their factors) are not all
+    whole numbers within int64. No set is then better by more than 1e-9 of the distance from `value`
+    to f(∅), or 1e-6 of the least amplitude if that is more.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> best = sf.maximize(sf.Table([0, 1, 4, 3], ["a", "b"]))
+    >>> best.subset, best.value, best.exact
+    (frozenset({'b'}), 4, True)
     """
 
     subset: frozenset[Any]
@@ -44,6 +115,7 @@ class Optimum:
     exact: bool
 
 
+@_described
 def maximize(
     f: FunctionLike,
     *,
@@ -55,26 +127,39 @@ def maximize(
 ) -> Optimum:
     """Return the subset with the greatest value, among those whose size is within the bounds.
 
-    Args:
-        f: A real set function.
-        min_size, max_size: Bounds on the size, both included.
-        method: "scan" tries all 2^n sets. "milp" solves an integer programme for a sparse spectrum,
-            `Coverage` or `GraphCut`. "greedy" adds the best element while that helps, and proves
-            nothing. "auto" is greedy for an `Oracle`, scans tables and anything up to 16 elements,
-            and otherwise takes "milp" where it applies. For an `Estimate`, "greedy" is a local
-            search from many starts, and no method proves anything.
-        submodular: A promise that lets the greedy method skip most queries.
-        time_limit: Seconds for the whole call; by default 60 for "milp", and no limit for the
-            other methods. If they run out, the best set so far is returned about a second later,
-            with `exact` false; "scan" and "greedy" also warn. One call to an oracle's function,
-            or one transform, is not cut short.
+    Parameters
+    ----------
+    {search}
+    submodular : bool, default False
+        A promise that the gain from adding an element never grows as the set does. It lets the
+        greedy method skip most queries, and is not checked.
+    {time_limit}
 
-    >>> maximize([0, 1, 2, 5], max_size=1)
+    {outcome}
+
+    See Also
+    --------
+    minimize : The subset with the least value.
+    best_partition : The best split of all the elements.
+
+    Notes
+    -----
+    {solver}
+
+    Examples
+    --------
+    Two elements are worth 1 and 2 alone, and 5 together.
+
+    >>> import setfourier as sf
+    >>> sf.maximize([0, 1, 2, 5])
+    Optimum(subset=frozenset({0, 1}), value=5, exact=True)
+    >>> sf.maximize([0, 1, 2, 5], max_size=1)
     Optimum(subset=frozenset({1}), value=2, exact=True)
     """
     return _optimise(as_function("f", f), 1, min_size, max_size, method, submodular, time_limit)
 
 
+@_described
 def minimize(
     f: FunctionLike,
     *,
@@ -84,10 +169,33 @@ def minimize(
     supermodular: bool = False,
     time_limit: float | None = None,
 ) -> Optimum:
-    """Return the subset with the least value. As `maximize`, but the promise is `supermodular`.
+    """Return the subset with the least value, among those whose size is within the bounds.
 
-    >>> minimize([0, 1, 2, 5], min_size=1).value
-    1
+    Parameters
+    ----------
+    {search}
+    supermodular : bool, default False
+        A promise that the gain from adding an element never shrinks as the set grows. It lets the
+        greedy method skip most queries, and is not checked.
+    {time_limit}
+
+    {outcome}
+
+    See Also
+    --------
+    maximize : The subset with the greatest value.
+
+    Notes
+    -----
+    {solver}
+
+    Examples
+    --------
+    Two elements cost 1 and 2 alone, and 5 together. At least one must be taken.
+
+    >>> import setfourier as sf
+    >>> sf.minimize([0, 1, 2, 5], min_size=1)
+    Optimum(subset=frozenset({0}), value=1, exact=True)
     """
     return _optimise(as_function("f", f), -1, min_size, max_size, method, supermodular, time_limit)
 

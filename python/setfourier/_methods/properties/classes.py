@@ -23,6 +23,7 @@ from ..._functions.ground import Ground
 from ..._functions.spectrum import Spectrum, sparse_spectrum
 from ..._functions.terms import Terms
 from ..._support import checks, exact, inputs, tolerance
+from ..._support.docstrings import with_text
 from ..._support.inputs import Array
 from ..error import norm
 from ..known_terms import known_terms
@@ -32,6 +33,29 @@ from . import derivatives
 _COMPARED = 4
 # Up to here a table is quicker than optimising the derivatives that bounds leave open.
 _MOST_TABULATED_IN_DOUBT = 26
+
+
+_described = with_text(
+    parameters="""
+{f}
+tol : float, optional
+    The violation to overlook, as a share of the largest magnitude of `f`. By default, whole numbers
+    are judged exactly. Others are allowed 1e-9 of the spread of the values, plus four roundings of
+    the largest, at the precision that they came in.""",
+    errors="""
+TypeError
+    If `f` is not a set function with real values, or `tol` is not a number.
+ValueError
+    If a value is not finite, or `tol` is negative or not finite.
+MemoryError
+    If the work cannot fit in memory, or the terms of a large function do not settle the test. It
+    is a `ValueError` too.
+{over_budget}""",
+    cost="""
+The test covers every set, and nothing is sampled. A `Coverage`, a `GraphCut` and a sparse
+`Spectrum` in model 3, 4 or 5 may have any number of elements, as they can be judged from their
+terms. Any other function is evaluated on all 2^n sets.""",
+)
 
 
 def _checked(tol: float | None) -> float | None:
@@ -93,31 +117,170 @@ def _never_exceeds_zero(f: FunctionLike, degree: int, sign: int, tol: float | No
     )
 
 
+@_described
 def is_monotone(f: FunctionLike, *, tol: float | None = None) -> bool:
     """Return whether adding an element never lowers `f`.
 
-    By default whole numbers are judged exactly, and others within 1e-9 of the function's spread
-    plus the rounding of their own type. A `tol` is instead a share of the largest magnitude. A
-    sparse `Spectrum`, a `Coverage` or a `GraphCut` is judged from its terms, at any n.
+    That is, f(A) ≤ f(B) whenever A is a subset of B.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    bool
+        Whether `f` is monotone, within the tolerance.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    is_submodular : Whether the gains from adding an element diminish.
+
+    Notes
+    -----
+    {cost}
+
+    Examples
+    --------
+    The values are those of the empty set, each of two elements, and both.
+
+    >>> import setfourier as sf
+    >>> sf.is_monotone([0, 1, 2, 2])
+    True
+    >>> sf.is_monotone([0, 1, 2, 1])
+    False
     """
     return _never_exceeds_zero(f, 1, -1, tol)
 
 
+@_described
 def is_submodular(f: FunctionLike, *, tol: float | None = None) -> bool:
-    """Return whether gains never grow as the set does. `f` and `tol` are as in `is_monotone`."""
+    """Return whether an element's gain never grows as the set does.
+
+    The gain of an element at a set is the change in `f` when it joins that set. A submodular
+    function has diminishing returns: f(A) + f(B) ≥ f(A ∪ B) + f(A ∩ B) for all sets A and B.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    bool
+        Whether `f` is submodular, within the tolerance.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    is_supermodular : The opposite inequality.
+    maximize : Can use submodularity to save queries.
+
+    Notes
+    -----
+    {cost}
+
+    Examples
+    --------
+    Two elements are worth 2 and 3 alone, so together they may be worth at most 5.
+
+    >>> import setfourier as sf
+    >>> sf.is_submodular([0, 2, 3, 4])
+    True
+    >>> sf.is_submodular([0, 2, 3, 6])
+    False
+    """
     return _never_exceeds_zero(f, 2, 1, tol)
 
 
+@_described
 def is_supermodular(f: FunctionLike, *, tol: float | None = None) -> bool:
-    """Return whether gains never shrink as the set grows. `f` and `tol` are as in `is_monotone`."""
+    """Return whether an element's gain never shrinks as the set grows.
+
+    The gain of an element at a set is the change in `f` when it joins that set. A supermodular
+    function has increasing returns: f(A) + f(B) ≤ f(A ∪ B) + f(A ∩ B) for all sets A and B.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    bool
+        Whether `f` is supermodular, within the tolerance.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    is_submodular : The opposite inequality.
+    minimize : Can use supermodularity to save queries.
+
+    Notes
+    -----
+    {cost}
+
+    Examples
+    --------
+    Two elements are worth 2 and 3 alone, so together they must be worth at least 5.
+
+    >>> import setfourier as sf
+    >>> sf.is_supermodular([0, 2, 3, 6])
+    True
+    >>> sf.is_supermodular([0, 2, 3, 4])
+    False
+    """
     return _never_exceeds_zero(f, 2, -1, tol)
 
 
+@_described
 def is_coverage(f: FunctionLike, *, tol: float | None = None) -> bool:
-    """Return whether `f` is a classical coverage function: 0 at ∅, with no negative weight.
+    """Return whether `f` is a classical coverage function.
 
-    `f` and `tol` are as in `is_monotone`. A weight that is found from 2^d values is also allowed
-    the rounding of them all.
+    In a coverage function, each element covers some items, and a set is worth the total weight of
+    the items that its elements cover. Every set function is one, given an offset and weights of any
+    sign. It is classical if the empty set is worth 0 and no weight is negative.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Returns
+    -------
+    bool
+        Whether `f` is a classical coverage function, within the tolerance.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    Coverage : Its `from_function` finds the items and their weights.
+
+    Notes
+    -----
+    {cost}
+
+    Unless `tol` is 0, a weight that is found from 2^d values is also allowed the rounding of all.
+
+    Examples
+    --------
+    Two elements cover two items each, and share one. No overlap could make them worth 5 together.
+
+    >>> import setfourier as sf
+    >>> sf.is_coverage([0, 2, 2, 3])
+    True
+    >>> sf.is_coverage([0, 2, 2, 5])
+    False
     """
     function, tol = as_function("f", f), _checked(tol)
     terms = on_own_elements(known_terms(function))

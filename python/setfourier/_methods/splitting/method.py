@@ -10,18 +10,69 @@ import numpy as np
 from ..._functions.base import FunctionLike, SetFunction, as_function
 from ..._functions.bits import Sets
 from ..._support import checks, frames
+from ..._support.docstrings import with_text
 from ..._support.limits import TooLargeError
 from ..estimation.result import Estimate
 from ..optimisation.deadline import Deadline
 from . import links, slots, tables
 from .choice import MOST_BY_CHOICE, Method, terms_for, unrounded
 
+_described = with_text(
+    search="""
+method : {"auto", "table", "milp"}, default "auto"
+    "table" tries every split, for any function of up to 24 elements. It shows progress and stops on
+    Ctrl-C. "milp" solves an integer programme for a sparse `Spectrum`, a `Coverage` or a
+    `GraphCut`, with any number of elements. "auto" takes "milp" where it applies beyond 20
+    elements, and otherwise "table".
+time_limit : float or None, default 60
+    Seconds for "milp", or None for no limit. If they run out, the best split so far is returned,
+    with `exact` false. Writing the programme is not cut short, and "table" ignores the limit.""",
+    errors="""
+TypeError
+    If an input is not a set function with real values, or "milp" does not apply to it.
+ValueError
+    If an option is out of range, every split is forbidden, or a value is NaN or an infinity that
+    would beat everything.
+OverflowError
+    If sums overflow floating point, or integer sums come near the limits of int64.
+MemoryError
+    If the problem is too large for the method or for memory. It is a `ValueError` too.
+{over_budget}""",
+    exact="""
+exact : bool
+    Whether it is proven that no other split is better. It is false for an `Estimate`, and if time
+    ran out before the proof.""",
+    tolerance="""
+"table" compares integers exactly, and floats as their rounded sums. "milp" is exact if all terms
+are whole numbers within int64. Otherwise no split is better by more than 1e-9 of the distance from
+the value to that of empty sets, or 1e-6 of the least term if that is more.""",
+)
 
+
+@_described
 @dataclasses.dataclass(frozen=True)
 class Partition:
-    """The best `parts` found, the sum of their values, and whether that is proven (`exact`).
+    """The split of the elements that `best_partition` found.
 
-    The parts are in the order of their first elements. `exact` is as in `Optimum`.
+    Attributes
+    ----------
+    parts : tuple of frozenset
+        The labels in each part. The parts are in the order of their first elements.
+    value : int or float
+        The sum of the parts' values.
+    {exact}
+
+    Notes
+    -----
+    {tolerance}
+
+    Examples
+    --------
+    Two elements are worth 3 and 2 apart, but only 4 together.
+
+    >>> import setfourier as sf
+    >>> sf.best_partition([0, 3, 2, 4])
+    Partition(parts=(frozenset({0}), frozenset({1})), value=5, exact=True)
     """
 
     parts: tuple[frozenset[Any], ...]
@@ -29,11 +80,30 @@ class Partition:
     exact: bool
 
 
+@_described
 @dataclasses.dataclass(frozen=True)
 class Allocation:
-    """Each bidder's bundle, the sum of their values, and whether that is proven best (`exact`).
+    """The bundles that `allocate` found for the bidders.
 
-    `bundles` is a tuple, or a dict if the bidders had names. `exact` is as in `Optimum`.
+    Attributes
+    ----------
+    bundles : tuple or dict
+        Each bidder's items, as a frozenset of labels. It is a dict if the bidders had names.
+    value : int or float
+        The sum of the bidders' values for their bundles.
+    {exact}
+
+    Notes
+    -----
+    {tolerance}
+
+    Examples
+    --------
+    The only item goes to the bidder who offers 5 for it.
+
+    >>> import setfourier as sf
+    >>> sf.allocate([[0, 3], [0, 5]])
+    Allocation(bundles=(frozenset(), frozenset({0})), value=5, exact=True)
     """
 
     bundles: Any
@@ -41,6 +111,7 @@ class Allocation:
     exact: bool
 
 
+@_described
 def best_partition(
     f: FunctionLike,
     *,
@@ -51,18 +122,49 @@ def best_partition(
 ) -> Partition:
     """Return the split of the elements into non-empty parts whose values add up to the most.
 
-    Args:
-        f: A real set function. In a table, `-inf` forbids a part, or `inf` with `minimize`.
-        parts: The exact number of parts; by default any.
-        minimize: Find the least sum instead.
-        method: "table" takes about 3^n / 6 steps, for up to 24 elements; it shows progress and
-            stops on Ctrl-C. "milp" solves an integer programme for a sparse spectrum, `Coverage`
-            or `GraphCut`. "auto" takes that where it applies, beyond 20 elements.
-        time_limit: Seconds for "milp", or None for no limit. If they run out, the best split so
-            far is returned, with `exact` false.
+    Every element goes into exactly one part, and `f` gives the value of each part. In a table, a
+    value of `-inf` forbids a part, or `inf` with `minimize`. The empty set adds nothing.
 
-    >>> best_partition([0, 3, 1, 5, 4, 6, 2, 8])
-    Partition(parts=(frozenset({0, 1}), frozenset({2})), value=9, exact=True)
+    Parameters
+    ----------
+    {f}
+    parts : int, optional
+        The exact number of parts, from 1 to n. By default any number will do.
+    minimize : bool, default False
+        Find the least sum instead.
+    {search}
+
+    Returns
+    -------
+    Partition
+        The `parts` as frozensets of labels, their total `value`, and `exact`, which says whether
+        they are proven best.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    allocate : The same with a different function for each part.
+
+    Notes
+    -----
+    "table" takes about 3^n / 6 steps. Without `parts`, "milp" has a variable for each pair of
+    elements that share a term, and refuses over 200,000 triangles of pairs or as many Möbius
+    coefficients. "auto" then goes back to "table" if it can.
+
+    {tolerance}
+
+    Examples
+    --------
+    Ann and Bo are worth 5 as a team and 4 apart, and Cy works best alone.
+
+    >>> import setfourier as sf
+    >>> teams = sf.Table([0, 3, 1, 5, 4, 6, 2, 8], ["ann", "bo", "cy"])
+    >>> best = sf.best_partition(teams)
+    >>> [sorted(part) for part in best.parts], best.value
+    ([['ann', 'bo'], ['cy']], 9)
     """
     function, sign = as_function("f", f), -1 if minimize else 1
     count = (
@@ -81,6 +183,7 @@ def best_partition(
     return Partition(found, value, is_proven and not isinstance(function, Estimate))
 
 
+@_described
 def allocate(
     bidders: Iterable[FunctionLike] | Mapping[Any, FunctionLike],
     *,
@@ -89,15 +192,45 @@ def allocate(
 ) -> Allocation:
     """Return disjoint bundles for which the bidders' values add up to the most.
 
-    Items may stay unsold, and a bidder who gets none counts with the value of the empty set.
+    The elements are items for sale, and a bidder is a set function that gives the value of each
+    bundle of them. Items may stay unsold, and a bidder who gets none counts with the value of the
+    empty set. In a table, a value of `-inf` forbids a bundle.
 
-    Args:
-        bidders: Real set functions on the same elements, or a mapping `{name: function}`. In a
-            table, `-inf` forbids a bundle.
-        method, time_limit: As in `best_partition`. "table" takes 3^n steps for each bidder but two.
+    Parameters
+    ----------
+    bidders : iterable or mapping
+        One or more set functions on the same elements, or a mapping `{name: function}`. Each is a
+        `SetFunction`, 2^n values in bitmask order, or a mapping `{subset: value}`.
+    {search}
 
-    >>> allocate([[0, 3, 1, 5], [0, 1, 4, 6]])
-    Allocation(bundles=(frozenset({0}), frozenset({1})), value=7, exact=True)
+    Returns
+    -------
+    Allocation
+        The `bundles` as frozensets of labels, their total `value`, and `exact`, which says whether
+        they are proven best. The bundles are in a tuple, or in a dict if the bidders had names.
+
+    Raises
+    ------
+    {errors}
+
+    See Also
+    --------
+    best_partition : The same with one function for all parts, and nothing left over.
+
+    Notes
+    -----
+    "table" takes 3^n steps for each bidder but two. "milp" has a variable for each bidder and item.
+
+    {tolerance}
+
+    Examples
+    --------
+    North offers 3 for item 0 and South 4 for item 1, which beats either bid for both.
+
+    >>> import setfourier as sf
+    >>> sale = sf.allocate({"north": [0, 3, 1, 5], "south": [0, 1, 4, 6]})
+    >>> sale.bundles, sale.value
+    ({'north': frozenset({0}), 'south': frozenset({1})}, 7)
     """
     if not isinstance(bidders, Iterable) or isinstance(bidders, SetFunction | str):
         raise TypeError(f"bidders must be a list of set functions, got {type(bidders).__name__}")
