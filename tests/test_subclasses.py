@@ -42,3 +42,24 @@ def test_band_limiting():
 
 def test_properties_beyond_twenty_elements():
     assert not sf.is_submodular(MinusCut(path(21)))
+
+
+@pytest.mark.parametrize(
+    ("parent", "arguments"),
+    [
+        (sf.Table, ([0, 1, 2, 5],)),
+        (sf.Spectrum, ([[1, 0], [0, 1], [1, 1]], [-1, -2, 2], 3)),
+        (sf.Coverage, ({0: {"a", "c"}, 1: {"b", "c"}}, {"a": 3, "b": 4, "c": -2})),
+    ],
+)
+def test_tables_spectra_and_filters(parent, arguments):
+    class Doubled(parent):
+        def evaluate(self, sets):
+            return 2 * super().evaluate(sets)
+
+    f = Doubled(*arguments)
+    assert f.table().values.tolist() == [0, 2, 4, 10]
+    assert sf.shapley(f).tolist() == [4, 6]
+    assert sf.transform(f, 3).coefficients.tolist() == [0, -2, -4, 4]
+    assert sf.transform(f, 4).coefficients.tolist() == [10, -6, -8, 4]
+    assert sf.Filter({(): 3}, 3, 2)(f).table().values.tolist() == [0, 6, 12, 30]

@@ -290,7 +290,7 @@ class Table(SetFunction):
         return self._table
 
     def table(self) -> "Table":
-        return self
+        return super().table() if has_own_values(self) else self
 
     def to_frame(self) -> Any:
         """Return the table as a pandas data frame.
@@ -368,6 +368,16 @@ def as_function(name: str, f: Any) -> SetFunction:
             "for several set functions, make one call for each row or column"
         )
     return named_table(name, values)
+
+
+def has_own_values(f: SetFunction) -> bool:
+    """Whether `f` overrides `evaluate`, so that what it inherits may not give its values."""
+    return type(f).evaluate is not SetFunction.evaluate
+
+
+def known_terms(f: SetFunction) -> Terms | None:
+    """Return terms that surely give the values of `f`, if they can be listed without a table."""
+    return None if has_own_values(f) else f._terms()
 
 
 def precision_of(f: SetFunction, values: Array) -> float:

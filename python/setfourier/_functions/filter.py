@@ -13,7 +13,7 @@ from .base import FunctionLike, SetFunction, Table, as_function, derived_table, 
 from .bits import Sets
 from .ground import Elements, Ground, Labels, abridged
 from .matrices import sets_over
-from .spectrum import Spectrum, contents_of, from_contents
+from .spectrum import Spectrum, contents_of, from_contents, spectrum_of
 from .subsets import Subsets
 from .terms import Terms
 
@@ -152,9 +152,11 @@ class Filter:
         function = as_function("f", f)
         ground = function._ground.shared_with(self._ground, "f and the filter")
         if isinstance(function, Table):
-            return derived_table(self._of_table(function.values), ground, function._precision)
+            return derived_table(
+                self._of_table(function.table().values), ground, function._precision
+            )
         if isinstance(function, Spectrum):
-            return self._of_spectrum(function.convert(self._model), ground)
+            return self._of_spectrum(spectrum_of(function, self._model), ground)
         if self._model not in _READS:
             raise ValueError(
                 f"a model {self._model.value} filter needs a table or a spectrum, got "

@@ -14,7 +14,7 @@ from .._support.exact import magnitudes
 from .._support.inputs import Array
 from .._support.limits import require_memory
 from . import conversion, display
-from .base import SetFunction, Table, named_table, table_for
+from .base import SetFunction, Table, has_own_values, known_terms, named_table, table_for
 from .bits import Sets
 from .ground import Elements, Ground, Labels, Subset
 from .matrices import as_sets, ground_for
@@ -328,6 +328,8 @@ class Spectrum(SetFunction):
         return sparse_spectrum(conversion.converted(terms, target), self._ground, self._precision)
 
     def table(self) -> Table:
+        if has_own_values(self):
+            return super().table()
         self._require_table(self._store.values.itemsize)
         return self._table_of(self._store.table())
 
@@ -463,9 +465,9 @@ def in_size_order(spectrum: Spectrum) -> Spectrum:
 
 def spectrum_of(f: SetFunction, model: Model) -> Spectrum:
     """Return the whole spectrum: sparse where `f` knows its terms, else from its table."""
-    if isinstance(f, Spectrum):
+    if isinstance(f, Spectrum) and not has_own_values(f):
         return f.convert(model)
-    terms = f._terms()
+    terms = known_terms(f)
     if terms is not None and (terms.model == model or f.n > conversion.MOST_TABULATED):
         return sparse_spectrum(terms, f._ground, f._precision).convert(model)
     instead = "if the function has few terms, sparse_transform finds them"

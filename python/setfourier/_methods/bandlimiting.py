@@ -13,6 +13,7 @@ from .._functions.base import (
     SetFunction,
     Table,
     as_function,
+    known_terms,
     precision_of,
     require_room_for_answers,
 )
@@ -32,7 +33,6 @@ from .._support import checks, exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
 from .._support.progress import Progress
-from .known_terms import known_terms
 
 _MOST_PADDED = 2**15
 

@@ -10,7 +10,7 @@ from ..._arrays.transforms import dsft
 from ..._support import checks, exact, frames, inputs, lists, tolerance
 from ..._support.inputs import Array
 from .. import terms
-from ..base import FunctionLike, SetFunction, Table, as_function
+from ..base import FunctionLike, SetFunction, Table, as_function, has_own_values
 from ..bits import Sets
 from ..ground import Ground
 from ..spectrum import frequencies_of, orders_of, spectrum_of
@@ -172,6 +172,8 @@ class Coverage(SetFunction):
         return exact.total(covered, self._offset)
 
     def table(self) -> Table:
+        if has_own_values(self):
+            return super().table()
         # An inverse transform would subtract from the total weight, and lose small items beside
         # large ones. Instead each element adds its items that the lower elements leave uncovered.
         self._require_table(16)

@@ -6,14 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..._functions.base import SetFunction
+from ..._functions.base import SetFunction, known_terms
 from ..._functions.conversion import on_own_elements
 from ..._functions.subsets import Subsets
 from ..._functions.terms import Terms
 from ..._support import inputs, tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
-from ..known_terms import known_terms
 from .weights import share
 
 DICT_ENTRY_BYTES = 200

@@ -9,12 +9,18 @@ from typing import TypeGuard
 import numpy as np
 
 from ..._functions import bits
-from ..._functions.base import PASS_ITS_TERMS, FunctionLike, SetFunction, as_function, table_for
+from ..._functions.base import (
+    PASS_ITS_TERMS,
+    FunctionLike,
+    SetFunction,
+    as_function,
+    has_own_values,
+    table_for,
+)
 from ..._functions.families.games import WeightedVoting
 from ..._support import exact, inputs
 from ..._support.docstrings import with_text
 from ..._support.inputs import Array
-from ..known_terms import has_own_values
 from . import from_terms, owen, voting
 
 # 2^18 values are 2 MiB: one read from memory serves both products.

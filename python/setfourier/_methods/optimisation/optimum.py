@@ -4,7 +4,7 @@ import dataclasses
 import warnings
 from typing import Any, Literal
 
-from ..._functions.base import FunctionLike, SetFunction, Table, as_function
+from ..._functions.base import FunctionLike, SetFunction, Table, as_function, has_own_values
 from ..._functions.bits import Sets
 from ..._functions.families.games import GraphCut
 from ..._functions.oracle import Oracle
@@ -13,7 +13,6 @@ from ..._functions.terms import Terms
 from ..._support import checks, inputs
 from ..._support.docstrings import with_text
 from ..estimation.result import Estimate
-from ..known_terms import has_own_values
 from . import greedy_terms, proof
 from .climbing import climb
 from .deadline import Deadline

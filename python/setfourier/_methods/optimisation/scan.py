@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._functions import bits
-from ..._functions.base import SetFunction, Table, table_for
+from ..._functions.base import SetFunction, Table, known_terms, table_for
 from ..._functions.bits import Sets
 from ..._functions.spectrum import Spectrum
 from ..._support import exact, tolerance
@@ -44,7 +44,7 @@ def scan(scorer: Scorer, least: int, most: int) -> tuple[Sets, bool]:
 
 def _disagreement(f: SetFunction, dtype: np.dtype[np.generic]) -> float:
     """How far the table may be from `f(subset)`: a transform loses small terms beside huge ones."""
-    terms = f._terms() if dtype.kind == "f" else None
+    terms = known_terms(f) if dtype.kind == "f" else None
     if terms is None:
         return 0.0
     magnitudes, precision = exact.magnitudes(terms.amplitudes), tolerance.epsilon(dtype)

@@ -14,6 +14,7 @@ from ..._functions.base import (
     FunctionLike,
     SetFunction,
     as_function,
+    known_terms,
     precision_of,
     table_for,
 )
@@ -26,7 +27,6 @@ from ..._support import checks, exact, inputs, tolerance
 from ..._support.docstrings import with_text
 from ..._support.inputs import Array
 from ..error import norm
-from ..known_terms import known_terms
 from . import derivatives
 
 # One comparison takes in up to four values.

@@ -3,14 +3,13 @@
 from typing import Literal
 
 from ..._arrays.model import Model
-from ..._functions.base import SetFunction
+from ..._functions.base import SetFunction, has_own_values
 from ..._functions.conversion import converted
 from ..._functions.families.games import GraphCut
 from ..._functions.spectrum import Spectrum, terms_of
 from ..._functions.terms import Terms
 from ..._support import checks, inputs, tolerance
 from ..._support.limits import TooLargeError
-from ..known_terms import has_own_values
 from . import tables
 
 Method = Literal["auto", "table", "milp"]
