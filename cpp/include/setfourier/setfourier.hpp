@@ -1,4 +1,7 @@
-// Fourier analysis of set functions. Bit i of an index says whether element i is in the set.
+// Fourier analysis of set functions. This header includes all the others.
+//
+// Start with options.hpp, which says what all the functions share: how a set function is stored,
+// the element types and the errors. The examples assume `namespace sf = setfourier;`.
 #pragma once
 
 #include "detail/support/hide_macros.inl"

@@ -1,4 +1,4 @@
-// Shifting a signal by a set of elements.
+// Shifting a signal by a set of elements. options.hpp has the rules for ranges and types.
 #pragma once
 
 #include "detail/support/hide_macros.inl"
@@ -91,7 +91,23 @@ inline std::uint64_t mask_of(const std::vector<int>& elements, unsigned n) {
 
 }  // namespace detail
 
-/// Shifts x by the set of the element numbers in `by`: the convolution with the impulse there.
+/// Shifts a signal by a set Q, in the way that `Model` gives for each model.
+///
+/// This is the convolution with a filter that is 1 at Q and 0 elsewhere. Models 3 to 5 only copy
+/// values, so they do not round.
+///
+/// @param x The signal.
+/// @param y Receives the shifted signal, and has the size of x.
+/// @param by The elements of Q, each from 0 to n - 1. It is a list, and not a bitmask.
+/// @param model The signal model.
+/// @param options The threads, modulus, batch and stride.
+/// @throws std::invalid_argument If the sizes or options are wrong, or if an element is repeated or
+///     out of range.
+/// @throws std::overflow_error If an exact integer result does not fit.
+/// @code
+/// std::vector<double> x{1, 2, 4, 8}, y(4);
+/// sf::shift(x, y, {0}, sf::Model::delay);  // y is {1, 1, 4, 4}
+/// @endcode
 template <detail::Output Out, detail::InputFor<Out> In>
 void shift(In&& x, Out&& y, const std::vector<int>& by, Model model, const Options& options = {}) {
   using T = std::ranges::range_value_t<Out>;
@@ -101,6 +117,7 @@ void shift(In&& x, Out&& y, const std::vector<int>& by, Model model, const Optio
                    detail::mask_of(by, shape.n), options);
 }
 
+/// The same in place: the result replaces `x`.
 void shift(detail::Output auto&& x, const std::vector<int>& by, Model model,
            const Options& options = {}) {
   setfourier::shift(x, x, by, model, options);

@@ -38,7 +38,15 @@ inline void fill_size_order(std::int64_t* masks, unsigned n) {
 
 }  // namespace detail
 
-/// The bitmasks of all subsets of n elements, by size and then lexicographically.
+/// Lists all subsets by size, and lexicographically within a size, as many papers do.
+///
+/// @param n The number of elements, from 0 to 59.
+/// @return The 2^n bitmasks, which are the sets' indices in a signal.
+/// @throws std::invalid_argument If n is out of range.
+/// @throws std::bad_alloc If the list does not fit in memory.
+/// @code
+/// const auto masks = sf::size_order(3);  // masks is {0, 1, 2, 4, 3, 5, 6, 7}
+/// @endcode
 inline std::vector<std::int64_t> size_order(int n) {
   if (n < 0 || n > detail::most_table_elements) {
     throw std::invalid_argument("n must be 0 to 59, got " + std::to_string(n));

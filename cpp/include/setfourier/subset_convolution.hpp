@@ -1,4 +1,7 @@
-// The subset convolution: y[A] is the sum of f[Q] g[A \ Q] over the subsets Q of A.
+// The subset convolution: a sum over the ways to split each set in two.
+//
+// The output holds options.batch signals. Each operand holds as many, or one for them all. The
+// output may be an operand of its own size. options.hpp has the rules for ranges and types.
 #pragma once
 
 #include "detail/support/hide_macros.inl"
@@ -13,8 +16,25 @@
 
 namespace setfourier {
 
-/// Operands and output are as in convolve. The result says whether the output can be vouched for.
-// `Method` is deduced so that a fourth argument of {} still means the default options.
+/// Computes the subset convolution by a given method: y[A] is the sum of f[Q] g[A \ Q] over the
+/// subsets Q of A.
+///
+/// The fast method adds and subtracts far larger numbers than it returns. So floating point is
+/// computed in double at least, and each entry is checked.
+///
+/// @tparam Method SubsetMethod. It is deduced so that a fourth argument of {} means the options.
+/// @param f,g The signals to combine.
+/// @param y Receives the product. Its size sets n.
+/// @param method Whether to use the fast method, the direct sum, or whichever suits.
+/// @param options The threads, modulus and batch.
+/// @return Whether y can be vouched for: always so for integers, your own ring and the direct sum.
+/// @throws std::invalid_argument If the sizes or options are wrong.
+/// @throws std::overflow_error If an exact integer result does not fit.
+/// @code
+/// std::vector<double> f{1, 2}, g{3, 4}, y(2);
+/// const auto outcome = sf::subset_convolve(f, g, y, sf::SubsetMethod::direct);  // y is {3, 10}
+/// const bool is_good = outcome == sf::SubsetOutcome::vouched;                   // is_good is true
+/// @endcode
 template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> Right,
           std::same_as<SubsetMethod> Method>
 [[nodiscard]] SubsetOutcome subset_convolve(Left&& f, Right&& g, Out&& y, Method method,
@@ -23,7 +43,22 @@ template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> 
   return detail::subset_product(pair.left, pair.right, pair.target, pair.shape, method, options);
 }
 
-/// The assured method: this call has no outcome in which to tell of a doubt, so it leaves none.
+/// Computes the subset convolution: y[A] is the sum of f[Q] g[A \ Q] over the subsets Q of A.
+///
+/// This call has no outcome in which to tell of a doubt, so it uses SubsetMethod::assured. In
+/// floating point, each entry is within 1e-7 of the sum of the magnitudes of its own terms, before
+/// it is rounded to the element type. It takes O(n^2 2^n) steps as a rule, but badly scaled input
+/// takes 3^n, which can be minutes or more beyond n = 22.
+///
+/// @param f,g The signals to combine.
+/// @param y Receives the product. Its size sets n.
+/// @param options The threads, modulus and batch.
+/// @throws std::invalid_argument If the sizes or options are wrong.
+/// @throws std::overflow_error If an exact integer result does not fit.
+/// @code
+/// std::vector<double> f{1, 2}, g{3, 4}, y(2);
+/// sf::subset_convolve(f, g, y);  // y is {3, 10}
+/// @endcode
 template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> Right>
 void subset_convolve(Left&& f, Right&& g, Out&& y, const Options& options = {}) {
   static_cast<void>(setfourier::subset_convolve(f, g, y, SubsetMethod::assured, options));

@@ -1,4 +1,8 @@
 // The Walsh-Hadamard transform, in the scalings and orderings that other software uses.
+//
+// It takes O(n 2^n) steps. In floating point, an entry's error is at most about n ε times the sum
+// of the magnitudes that enter it, where ε is the type's machine epsilon. An ordering other than
+// the natural one takes a second array. options.hpp has the rules for ranges and types.
 #pragma once
 
 #include "detail/support/hide_macros.inl"
@@ -16,14 +20,44 @@
 
 namespace setfourier {
 
-/// Which direction divides by the length; `ortho` divides both by its root.
-enum class Norm { backward, ortho, forward };
+/// How the Walsh-Hadamard transform and its inverse share the division by 2^n.
+/// @code
+/// std::vector<double> x{1, 2, 4, 8};
+/// sf::wht(x, {sf::Norm::ortho});  // x is {7.5, -2.5, -4.5, 1.5}
+/// @endcode
+enum class Norm {
+  /// iwht divides by 2^n, and wht does not divide.
+  backward,
+  /// Both divide by the root of 2^n, which keeps the sum of squares. It needs float, double or
+  /// their std::complex.
+  ortho,
+  /// wht divides by 2^n, and iwht does not divide.
+  forward,
+};
 
-/// Hadamard's order, Walsh's (by number of sign changes), or Paley's (bit-reversed).
-enum class Ordering { natural, sequency, dyadic };
+/// The order of the Walsh-Hadamard coefficients.
+/// @code
+/// std::vector<double> x{1, 2, 4, 8};
+/// sf::wht(x, {.ordering = sf::Ordering::sequency});  // x is {15, -9, 3, -5}
+/// @endcode
+enum class Ordering {
+  /// Hadamard's order, which is bitmask order.
+  natural,
+  /// Walsh's order: row k of the matrix changes sign k times.
+  sequency,
+  /// Paley's order: the natural one with the bits of each index reversed.
+  dyadic,
+};
 
+/// A scaling and an ordering. The default gives the transform of model 5.
+/// @code
+/// std::vector<double> x{1, 2, 4, 8};
+/// sf::wht(x, {sf::Norm::forward, sf::Ordering::dyadic});  // x is {3.75, -2.25, -1.25, 0.75}
+/// @endcode
 struct Convention {
+  /// Which direction divides by 2^n.
   Norm norm = Norm::backward;
+  /// The order of the coefficients.
   Ordering ordering = Ordering::natural;
 };
 
@@ -98,22 +132,52 @@ void walsh_range(In& x, Out& y, Convention convention, Norm dividing, const Opti
 
 }  // namespace detail
 
-/// With the default convention, the transform of model 5.
+/// Computes the Walsh-Hadamard transform.
+///
+/// By default y[B] is the sum of (-1)^|A ∩ B| x[A] over all sets A, as in model 5.
+///
+/// @param x The signal.
+/// @param y Receives the coefficients, and has the size of x.
+/// @param convention The scaling and the order of the coefficients.
+/// @param options The threads, modulus, batch and stride.
+/// @throws std::invalid_argument If the sizes or options are wrong, or if integers cannot be
+///     divided: exact ones must give a whole result, a modulus must be odd, and Norm::ortho is
+///     refused.
+/// @throws std::overflow_error If an exact integer result does not fit.
+/// @code
+/// std::vector<double> x{1, 2, 4, 8}, y(4);
+/// sf::wht(x, y);  // y is {15, -5, -9, 3}
+/// @endcode
 template <detail::Output Out, detail::InputFor<Out> In>
 void wht(In&& x, Out&& y, Convention convention = {}, const Options& options = {}) {
   detail::walsh_range(x, y, convention, Norm::forward, options);
 }
 
+/// The same in place: the result replaces `x`.
 void wht(detail::Output auto&& x, Convention convention = {}, const Options& options = {}) {
   setfourier::wht(x, x, convention, options);
 }
 
-/// The inverse of wht under the same convention.
+/// Computes the signal that has given Walsh-Hadamard coefficients: the inverse of wht.
+///
+/// @param x The coefficients.
+/// @param y Receives the signal, and has the size of x.
+/// @param convention The scaling and the order that wht was given.
+/// @param options The threads, modulus, batch and stride.
+/// @throws std::invalid_argument If the sizes or options are wrong, or if integers cannot be
+///     divided: exact ones must give a whole result, a modulus must be odd, and Norm::ortho is
+///     refused.
+/// @throws std::overflow_error If an exact integer result does not fit.
+/// @code
+/// std::vector<double> x{15, -5, -9, 3}, y(4);
+/// sf::iwht(x, y);  // y is {1, 2, 4, 8}
+/// @endcode
 template <detail::Output Out, detail::InputFor<Out> In>
 void iwht(In&& x, Out&& y, Convention convention = {}, const Options& options = {}) {
   detail::walsh_range(x, y, convention, Norm::backward, options);
 }
 
+/// The same in place: the result replaces `x`.
 void iwht(detail::Output auto&& x, Convention convention = {}, const Options& options = {}) {
   setfourier::iwht(x, x, convention, options);
 }
