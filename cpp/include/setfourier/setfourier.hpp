@@ -7,6 +7,7 @@
 #include "detail/support/hide_macros.inl"
 // The other includes come after that one.
 
+#include "convention.hpp"
 #include "convolution.hpp"
 #include "info.hpp"
 #include "model.hpp"
