@@ -16,6 +16,9 @@
 
 namespace setfourier::detail {
 
+inline constexpr const char* too_large_for_32_bits =
+    "the exact result does not fit in 32-bit integers; use 64-bit ones";
+
 /// The largest primes below 2^31: enough for a sum of 2^120 products of 64-bit integers.
 inline constexpr std::array<std::int64_t, 8> check_primes{
     2147483647, 2147483629, 2147483587, 2147483579, 2147483563, 2147483549, 2147483543, 2147483497};
@@ -129,7 +132,7 @@ void compute_narrowed(std::uint32_t* target, std::size_t count, int threads,
   const Buffer<std::uint64_t> words(count);
   compute(words.data());
   if (magnitude_bits<std::uint64_t>(words.data(), count, threads) > sign_bit<std::uint32_t>) {
-    throw std::overflow_error("the exact result does not fit in 32-bit integers; use 64-bit ones");
+    throw std::overflow_error(too_large_for_32_bits);
   }
   convert_all({words.data(), Stored::int64}, target, count, threads);
 }

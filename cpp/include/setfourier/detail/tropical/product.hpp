@@ -13,6 +13,7 @@
 #include <type_traits>
 
 #include "../products/direct_product.hpp"
+#include "../support/exact.hpp"
 #include "extremes.hpp"
 
 namespace setfourier::detail {
@@ -44,7 +45,7 @@ void require_fit(const Work* values, std::size_t count) {
   const auto most = static_cast<Work>(std::numeric_limits<T>::max());
   if (std::any_of(values, values + count, [&](Work x) { return x < least || x > most; })) {
     throw std::overflow_error(
-        sizeof(T) == 4 ? "the exact result does not fit in 32-bit integers; use 64-bit ones"
+        sizeof(T) == 4 ? too_large_for_32_bits
                        : "the exact result does not fit in 64-bit integers; convert the input to "
                          "floating point, where an infinity marks a forbidden set");
   }
@@ -86,6 +87,7 @@ void tropical_product(Operand<T> f, Operand<T> g, T* target, Shape shape, bool g
     const unsigned bits =
         std::max(magnitude_bits<std::uint64_t>(scalars(f.data), f.rows << shape.n, threads),
                  magnitude_bits<std::uint64_t>(scalars(g.data), g.rows << shape.n, threads));
+    // A sum takes one bit more than its terms. A double holds 53 bits, and an int64 safely 62.
     if (bits > 61)
       return tropical_product_in<WideInteger>(f, g, target, shape, greatest, threads, watcher);
     if (bits > 52)
