@@ -117,13 +117,15 @@ class DirectProduct {
     do {
       add_(ring_, f + subset * block, g + (set - subset) * block, sums, cells_, subset == 0);
       after_each_split();
-      subset = (subset - set) & set;
+      subset = (subset - set) & set;  // The next subset upwards, or 0 after the last.
     } while (subset != 0);
     unite_(ring_, sums, target + set * block, cells_);
   }
 
   Ring ring_;
-  unsigned n_, top_;
+  unsigned n_;
+  /// The number of elements above a block, and of cells in one.
+  unsigned top_;
   std::size_t cells_;
   void (*add_)(const Ring&, const T*, const T*, T*, std::size_t, bool) = nullptr;
   void (*unite_)(const Ring&, const T*, T*, std::size_t) = nullptr;

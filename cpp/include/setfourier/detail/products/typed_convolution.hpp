@@ -71,6 +71,7 @@ void convolve(Operand<T> filter, Operand<T> signal, T* target, Shape shape, cons
   if constexpr (std::is_integral_v<T>) {
     if (options.modulus != 0) return compute(Residues<Scalar>(options.modulus), scalars(target));
     const bool walsh = recipe.inverse.kernel.dense();
+    // Modulo 2^64, dividing by 2^n is a shift, which leaves the top n bits unknown.
     const unsigned lost_bits = walsh ? shape.n : 0;
     const double bits = product_bits(h, s, shape.n, !walsh, lost_bits, options.threads);
     if constexpr (sizeof(T) == 8) {

@@ -37,6 +37,7 @@ void series_exactly(const SeriesCall<Word>& call, Word* target, const Means& mea
     });
   } else {
     const double bits = series_bits(call);
+    // Only for the watcher: the wrapping ring gives 63 bits, and each prime 31 more.
     const double rings = std::max(1 + std::ceil((bits - 63) / 31), 1.0);
     double done = 0;
     compute_exactly(target, call.result_size(), bits, 0, means.threads,

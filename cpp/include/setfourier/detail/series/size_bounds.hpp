@@ -74,40 +74,66 @@ inline double log_of_factorial(double first, double step, double count) {
   return sum;
 }
 
+inline double largest_of(const Logarithms& logs) { return *std::ranges::max_element(logs); }
+
+/// f^k. The jth derivative of x^k is k (k - 1) ... (k - j + 1) x^(k - j), and |x| is 1 if k < 0.
+inline Logarithms power_bound(const Logarithms& f, double k) {
+  const double constant = std::max(f[0], 0.0);
+  return composed(f, [&](double j) {
+    return k < 0 ? log_of_factorial(-k, 1, j) : log_of_factorial(k, -1, j) + (k - j) * constant;
+  });
+}
+
+/// y / g is the product of y and g^-1.
+inline double quotient_bits(const Logarithms& y, const Logarithms& g) {
+  const Logarithms inverse = power_bound(g, -1);
+  double bits = log_of_zero;
+  for (std::size_t size = 0; size < y.size(); ++size)
+    bits = std::max(bits, product_at(y.data(), inverse.data(), size));
+  return bits;
+}
+
+/// The largest coefficient, times the number of terms, times the highest power.
+inline double polynomial_bits(const SeriesCall<std::uint64_t>& call, const Logarithms& f) {
+  std::size_t degree = 0;
+  for (std::size_t at = 0; at < call.other_size(); ++at) {
+    if (call.other.data[at] != 0) degree = std::max(degree, at % call.other_length());
+  }
+  const auto highest = static_cast<double>(degree);
+  const double coefficient = largest_by_size({call.other.data, call.other_size()}, 0)[0];
+  return coefficient + std::log2(highest + 1) + largest_of(power_bound(f, highest));
+}
+
 /// log2 of a bound on the magnitude of every result of the call.
 inline double series_bits(const SeriesCall<std::uint64_t>& call) {
   const unsigned n = call.shape.n;
   const Logarithms f = largest_by_size(call.f, n);
-  const double base = std::max(f[0], 0.0);
-  const auto power = [&](double k) {
-    return composed(f, [&](double j) {
-      return k < 0 ? log_of_factorial(-k, 1, j) : log_of_factorial(k, -1, j) + (k - j) * base;
-    });
-  };
-  const auto largest = [](const Logarithms& logs) { return *std::ranges::max_element(logs); };
   const auto number = static_cast<double>(call.number);
   double bits = log_of_zero;
-  if (call.kind == Series::exp) bits = largest(composed(f, [](double) { return 0.0; }));
-  if (call.kind == Series::log)
-    bits = largest(composed(f, [](double j) { return log_of_factorial(1, 1, j - 1); }));
-  if (call.kind == Series::power) bits = largest(power(number));
-  if (call.kind == Series::divide) {
-    const Logarithms y = largest_by_size(call.other, n);
-    const Logarithms inverse = power(-1);
-    for (std::size_t size = 0; size <= n; ++size)
-      bits = std::max(bits, product_at(y.data(), inverse.data(), size));
-  }
-  // The bound on a power grows with the exponent, so the highest one covers the others.
-  if (call.kind == Series::project)
-    bits = largest(largest_by_size(call.other, n)) + n + largest(power(number - 1));
-  if (call.kind == Series::compose) {
-    std::size_t degree = 0;
-    for (std::size_t at = 0; at < call.other_size(); ++at) {
-      if (call.other.data[at] != 0) degree = std::max(degree, at % call.other_length());
-    }
-    const auto highest = static_cast<double>(degree);
-    bits = largest_by_size({call.other.data, call.other_size()}, 0)[0] + std::log2(highest + 1) +
-           largest(power(highest));
+  switch (call.kind) {
+    case Series::exp:
+      // Every derivative at 0 is 1.
+      bits = largest_of(composed(f, [](double) { return 0.0; }));
+      break;
+    case Series::log:
+      // The jth derivative at 1 has the magnitude (j - 1)!.
+      bits = largest_of(composed(f, [](double j) { return log_of_factorial(1, 1, j - 1); }));
+      break;
+    case Series::divide:
+      bits = quotient_bits(largest_by_size(call.other, n), f);
+      break;
+    case Series::power:
+      bits = largest_of(power_bound(f, number));
+      break;
+    case Series::compose:
+      bits = polynomial_bits(call, f);
+      break;
+    case Series::project:
+      // A sum of 2^n terms. The bound on a power grows with the exponent, so the highest one covers
+      // the others.
+      bits =
+          largest_of(largest_by_size(call.other, n)) + n + largest_of(power_bound(f, number - 1));
+      break;
   }
   constexpr double rounding_allowance = 0.01;
   return bits + rounding_allowance;
