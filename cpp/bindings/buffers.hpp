@@ -22,8 +22,9 @@ namespace bindings {
 namespace py = pybind11;
 namespace core = setfourier::detail;
 
+/// A C-ordered array of T.
 template <class T>
-using Plain = py::array_t<T, py::array::c_style>;
+using Contiguous = py::array_t<T, py::array::c_style>;
 
 void bind_transforms(py::module_& module);
 void bind_products(py::module_& module);

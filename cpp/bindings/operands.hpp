@@ -12,7 +12,7 @@
 
 namespace bindings {
 
-using RowNumbers = std::optional<py::array_t<std::int64_t, py::array::c_style>>;
+using RowNumbers = std::optional<Contiguous<std::int64_t>>;
 
 /// An operand, which may still have to be widened.
 template <class T>

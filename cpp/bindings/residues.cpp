@@ -10,7 +10,7 @@
 namespace bindings {
 namespace {
 
-using Integers = py::array_t<std::int64_t, py::array::c_style>;
+using Integers = Contiguous<std::int64_t>;
 
 /// Takes one array for each of the first few check primes.
 Integers combine_residues(const std::vector<Integers>& residues) {

@@ -18,7 +18,9 @@ std::uint64_t pack_bytes(const std::uint8_t* bytes) {
     constexpr std::uint64_t gather_high_bits = 0x0002040810204081U;
     std::uint64_t word = 0;
     std::memcpy(&word, bytes, sizeof word);
-    return (((((word & low_bits) + low_bits) | word) & ~low_bits) * gather_high_bits) >> 56U;
+    // The sum carries into a byte's high bit if any of its low bits is set.
+    const std::uint64_t nonzero = (((word & low_bits) + low_bits) | word) & ~low_bits;
+    return (nonzero * gather_high_bits) >> 56U;
   } else {
 #ifdef __SSE2__
     __m128i vector;
@@ -45,17 +47,18 @@ void pack_rows(const std::uint8_t* row, std::size_t n, std::uint64_t* word, py::
 }
 
 /// For rows of 8 to 64 Booleans, which NumPy packs several times as slowly.
-Plain<std::uint64_t> pack_short_rows(const Plain<std::uint8_t>& sets) {
+Contiguous<std::uint64_t> pack_short_rows(const Contiguous<std::uint8_t>& sets) {
   const auto n = static_cast<std::size_t>(sets.shape(1));
   require(n >= 8 && n <= 64);
-  Plain<std::uint64_t> words({sets.shape(0), py::ssize_t{1}});
+  Contiguous<std::uint64_t> words({sets.shape(0), py::ssize_t{1}});
   const auto pack = n < 16 ? pack_rows<8> : pack_rows<16>;
   pack(sets.data(), n, words.mutable_data(), sets.shape(0));
   return words;
 }
 
 /// Adds 1 to the first entry of each value's row of `totals`, and the value to the second.
-void tally(const Plain<std::int64_t>& cells, const Plain<double>& values, Plain<double> totals) {
+void tally(const Contiguous<std::int64_t>& cells, const Contiguous<double>& values,
+           Contiguous<double> totals) {
   require(cells.size() == values.size());
   const std::int64_t* const cell = cells.data();
   const double* const value = values.data();

@@ -9,7 +9,7 @@
 namespace bindings {
 namespace {
 
-using Starts = Plain<std::int64_t>;
+using Starts = Contiguous<std::int64_t>;
 
 /// Calls body(data), with a pointer of the members' own width.
 template <class Body>
@@ -22,13 +22,13 @@ void visit_members(const py::array& members, const Body& body) {
 }
 
 template <class T, class Elements>
-Plain<T> sum_terms(const Elements& elements, int test, const Plain<T>& when_true,
-                   const Plain<T>& when_false, const Plain<bool>& sets) {
+Contiguous<T> sum_terms(const Elements& elements, int test, const Contiguous<T>& when_true,
+                        const Contiguous<T>& when_false, const Contiguous<bool>& sets) {
   require(when_true.size() == when_false.size());
   const core::Terms<T> terms{
       static_cast<std::size_t>(when_true.size()), static_cast<std::size_t>(sets.shape(1)),
       static_cast<core::TermTest>(test), when_true.data(), when_false.data()};
-  Plain<T> values(sets.shape(0));
+  Contiguous<T> values(sets.shape(0));
   const auto count = static_cast<std::size_t>(sets.shape(0));
   const auto* rows = reinterpret_cast<const std::uint8_t*>(sets.data());
   T* target = values.mutable_data();
@@ -40,8 +40,9 @@ Plain<T> sum_terms(const Elements& elements, int test, const Plain<T>& when_true
 }
 
 template <class T>
-Plain<T> sum_packed(const Plain<std::uint64_t>& words, int test, const Plain<T>& when_true,
-                    const Plain<T>& when_false, const Plain<bool>& sets) {
+Contiguous<T> sum_packed(const Contiguous<std::uint64_t>& words, int test,
+                         const Contiguous<T>& when_true, const Contiguous<T>& when_false,
+                         const Contiguous<bool>& sets) {
   require(sets.ndim() == 2 && words.ndim() == 2 && words.shape(1) == (sets.shape(1) + 63) / 64 &&
           when_true.size() == words.shape(0));
   const core::PackedElements elements{words.data(), static_cast<std::size_t>(words.shape(1))};
@@ -49,11 +50,11 @@ Plain<T> sum_packed(const Plain<std::uint64_t>& words, int test, const Plain<T>&
 }
 
 template <class T>
-Plain<T> sum_listed(const py::array& members, const Starts& starts, bool complemented, int test,
-                    const Plain<T>& when_true, const Plain<T>& when_false,
-                    const Plain<bool>& sets) {
+Contiguous<T> sum_listed(const py::array& members, const Starts& starts, bool complemented,
+                         int test, const Contiguous<T>& when_true, const Contiguous<T>& when_false,
+                         const Contiguous<bool>& sets) {
   require(sets.ndim() == 2 && starts.size() == when_true.size() + 1);
-  Plain<T> values;
+  Contiguous<T> values;
   visit_members(members, [&]<class Member>(const Member* data) {
     const core::ListedElements<Member> elements{
         data, starts.data(), static_cast<std::size_t>(sets.shape(1)), complemented};
@@ -62,8 +63,8 @@ Plain<T> sum_listed(const py::array& members, const Starts& starts, bool complem
   return values;
 }
 
-Plain<std::int64_t> count_members(const Plain<std::uint64_t>& words) {
-  Plain<std::int64_t> counts(words.shape(0));
+Contiguous<std::int64_t> count_members(const Contiguous<std::uint64_t>& words) {
+  Contiguous<std::int64_t> counts(words.shape(0));
   const py::ssize_t width = words.shape(1);
   const std::uint64_t* word = words.data();
   for (std::int64_t& count :
@@ -77,7 +78,7 @@ Plain<std::int64_t> count_members(const Plain<std::uint64_t>& words) {
 }
 
 /// Fills `members`, which has room for every bit that is set.
-void list_members(const Plain<std::uint64_t>& words, const py::array& members) {
+void list_members(const Contiguous<std::uint64_t>& words, const py::array& members) {
   const core::PackedElements rows{words.data(), static_cast<std::size_t>(words.shape(1))};
   const auto count = static_cast<std::size_t>(words.shape(0));
   visit_members(members, [&]<class Member>(Member* next) {
@@ -90,10 +91,10 @@ void list_members(const Plain<std::uint64_t>& words, const py::array& members) {
   });
 }
 
-Plain<std::uint64_t> pack_members(const py::array& members, const Starts& starts,
-                                  py::ssize_t width) {
+Contiguous<std::uint64_t> pack_members(const py::array& members, const Starts& starts,
+                                       py::ssize_t width) {
   const py::ssize_t count = starts.size() - 1;
-  Plain<std::uint64_t> words({count, width});
+  Contiguous<std::uint64_t> words({count, width});
   std::uint64_t* row = words.mutable_data();
   std::fill_n(row, words.size(), 0);
   const std::int64_t* const start = starts.data();
