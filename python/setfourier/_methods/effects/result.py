@@ -20,22 +20,67 @@ _OVERFLOW = "the effects overflow; scale the values down"
 
 
 class Effects:
-    """The effects that `effects` found. The arrays are read-only, and aligned with `terms`.
+    """The effects that `effects` found, with their errors and p-values.
 
-    `E["a"]` and `E["a", "b"]` are effects, with the labels in any order. Labels, errors and
-    p-values are worked out when they are first asked for.
+    A term is a group of elements, and its order is their number. `E["a"]` is the effect of one
+    element, and `E["a", "b"]` that of a term, with the labels in any order. `E[()]` is the
+    intercept. A term that was not fitted gives a `KeyError` that says why. `("a", "b") in E` tells
+    whether a term has an effect, and `len(E)` is the number of those that do.
 
-    Attributes:
-        kind: "factorial", "averaged" or "reference".
-        order: The most elements that a fitted term may have.
-        confidence: The level of `intervals`.
-        intercept: The fit at the empty set for reference effects, and else its mean over all sets.
-        degrees_of_freedom: The number of observations less that of fitted terms.
-        r_squared: The share of variance that the fit explains. NaN if the values are constant, or
-            if no degrees of freedom are left, as any values would then be fitted exactly.
-        residual_deviation: That of an observation of weight 1. NaN with no degrees of freedom.
-        variance_shares: `{order: share}`, of the variance that each order adds to those below.
-        held_out_r_squared: `{order: R²}`, with each observation predicted from all the others.
+    The arrays `values`, `errors`, `intervals`, `t_values`, `p_values` and `adjusted_p_values` are
+    read-only, and aligned with `terms`. Loop over `zip(E.terms, E.values)`, as `E` itself is not
+    iterable. `print(E)` shows a table, and so does a notebook.
+
+    Attributes
+    ----------
+    kind : str
+        The kind of effect: "factorial", "averaged" or "reference".
+    order : int
+        The most elements that a fitted term may have.
+    confidence : float
+        The level of `intervals`.
+    intercept : float
+        The fitted value at the empty set for reference effects, and else the fit's mean over all
+        sets.
+    degrees_of_freedom : int
+        The number of observations less the number of fitted terms, of which the intercept is one.
+    r_squared : float
+        The share of the variance that the fit explains. It is NaN if the values are constant, or if
+        no degrees of freedom are left, as any values would then be fitted exactly.
+    residual_deviation : float
+        The standard deviation of an observation of weight 1 about the fit. It is NaN if no degrees
+        of freedom are left.
+    variance_shares : dict
+        For each order from 1, what it adds to the R² of the orders below.
+    held_out_r_squared : dict
+        For each order from 1, the R² when each observation is predicted by the fit to all the
+        others. It is NaN for an order that leaves no degrees of freedom.
+
+    See Also
+    --------
+    effects : Makes this result.
+    plot.effects, plot.half_normal : Pictures of it.
+
+    Notes
+    -----
+    Labels, errors and p-values are worked out when they are first asked for. Both dictionaries can
+    have an order above `order`, which was tried and not chosen. For a large complete table with
+    unequal replicates or weights, some of their entries are NaN, as they would cost too much.
+
+    Examples
+    --------
+    Three runs without heat have the mean 10, and three with heat the mean 20. Each group has the
+    variance 1, so the error of the difference is the root of 1/3 + 1/3.
+
+    >>> import setfourier as sf
+    >>> runs = sf.Samples([[0], [0], [0], [1], [1], [1]], [9, 10, 11, 19, 20, 21], ["heat"])
+    >>> E = sf.effects(runs)
+    >>> E.terms, E["heat"], E.intercept
+    ([('heat',)], 10.0, 15.0)
+    >>> E.errors.round(3).tolist(), E.error_source, E.degrees_of_freedom
+    ([0.816], 'replicates', 4)
+    >>> bool(E.p_values[0] < 0.001)
+    True
     """
 
     def __init__(
@@ -86,41 +131,55 @@ class Effects:
 
     @functools.cached_property
     def terms(self) -> list[Labels]:
-        """Tuples of labels, by order and then as the elements stand. The empty set is left out."""
+        """The fitted terms, as a list of tuples of labels.
+
+        They go by order, and then as the elements stand. The empty set is apart, as `intercept`.
+        """
         return self._ground.subsets(self._fit.terms(slice(1, None)))
 
     @functools.cached_property
     def values(self) -> Array:
-        """The effects."""
+        """The effect of each term, which is positive for what raises the value."""
         return self._rescaled(self._fit.effects())
 
     @functools.cached_property
     def errors(self) -> Array:
-        """The standard errors. See `error_source`."""
+        """The standard error of each effect, found in the way that `error_source` names."""
         return self._rescaled(self._fit.errors(self._noise.deviation))
 
     @property
     def error_source(self) -> str:
-        """Where the errors come from: "replicates", "residuals" or "lenth".
+        """The word for where the errors come from.
 
-        It is "exact" if the fit leaves only rounding, so that they are 0, and "none" if they are
-        NaN. Neither has p-values.
+        - "replicates": the scatter among repeats. There is a term for each distinct subset, and
+          some subsets are repeated.
+        - "residuals": all residuals, as in ordinary least squares. There are fewer terms than
+          distinct subsets.
+        - "lenth": Lenth's pseudo standard error on m/3 degrees of freedom, which assumes that most
+          effects are only noise. No degrees of freedom are left, and the design is orthogonal with
+          m ≥ 3 effects.
+        - "exact": the residuals are only rounding. The errors are 0, and the p-values NaN.
+        - "none": no degrees of freedom are left otherwise, or most effects are exactly 0. The
+          errors and the p-values are NaN.
         """
         return self._noise.source
 
     @functools.cached_property
     def t_values(self) -> Array:
-        """Each effect divided by its standard error."""
+        """Each effect divided by its standard error, or NaN where that is 0 or NaN."""
         return read_only(self._t(slice(None)))
 
     @functools.cached_property
     def p_values(self) -> Array:
-        """The two-sided p-values of the t tests against no effect."""
+        """The two-sided p-value of each term, from a t test against no effect."""
         return read_only(self._p(slice(None)))
 
     @functools.cached_property
     def adjusted_p_values(self) -> Array:
-        """The p-values, adjusted for the number of terms by Holm's method."""
+        """The p-values, adjusted for the number of terms by Holm's method.
+
+        Use these when you scan all the terms for findings.
+        """
         return read_only(holm(self.p_values))
 
     @functools.cached_property
@@ -146,10 +205,12 @@ class Effects:
 
     @functools.cached_property
     def aliases(self) -> dict[Labels, list[Labels]]:
-        """For each term that has any, the terms outside the fit whose effects it includes.
+        """A dictionary from a fitted term to the unfitted terms whose effects it includes.
 
-        Partial aliases are listed only one order above the fit, and from a share of 0.3 (0.15 for
-        averaged and reference effects). Other unfitted terms can leak into an effect too.
+        A term that includes none is not a key. An unfitted term that is a combination of the fitted
+        ones is listed with any share. A partial alias, of which some shows in the residuals, is
+        listed only one order above the fit, and from a share of 0.3 (0.15 for averaged and
+        reference effects). So an effect is not clear of a term just because the list omits it.
         """
         if (found := self._fit.aliases) is None:
             return {}
@@ -158,7 +219,11 @@ class Effects:
 
     @functools.cached_property
     def spectrum(self) -> Spectrum:
-        """The fitted function, with the paper's signs: model 3 for reference effects, else 5."""
+        """The fitted function, as a `Spectrum` that predicts any subset.
+
+        It is in model 3 for reference effects, and else in model 5. Its amplitudes follow that
+        model's convention, so those of odd order have the opposite sign to the effects.
+        """
         return self._fit.spectrum(self._constant, self._scale)
 
     def __len__(self) -> int:
@@ -183,10 +248,19 @@ class Effects:
         raise TypeError("Effects is not iterable; use zip(E.terms, E.values), or .to_frame()")
 
     def to_frame(self) -> Any:
-        """Return a pandas data frame with a row for each term.
+        """Return the table of effects as a pandas data frame.
 
-        Its columns are term (a tuple of labels), order, effect, error, low, high, t, p, adjusted_p
-        and aliases (a list of terms).
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each term. The columns are `term` (a tuple of labels), `order`, `effect`,
+            `error`, `low` and `high` (the ends of the interval), `t`, `p`, `adjusted_p` and
+            `aliases` (a list of terms).
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
         """
         pandas = display.import_pandas()
         columns = {

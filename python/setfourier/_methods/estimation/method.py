@@ -25,24 +25,80 @@ def estimate(
 ) -> Estimate:
     """Return the best guess at a set function from few of its values, with error bars.
 
-    The result is a set function too: `shapley`, `banzhaf`, `interactions`, `maximize` and the
-    plots take it, and ask nothing further. With all 2^n values and no noise, it is exact.
+    It is for functions that are costly to ask, such as a model's predictions, a simulation or a
+    measurement. It chooses some sets, asks for their values, and learns from the answers to predict
+    all the others. Each set that it asks for is a query. The result is a set function too:
+    `shapley`, `banzhaf`, `interactions`, `maximize` and the plots take it, and ask nothing further.
 
-    Args:
-        f: A real set function on at most 2,000 elements, or `Samples` of one.
-        budget: How many sets to ask for: at least n + 2 and 16, or all. Samples take none. For an
-            `Oracle` with a budget of its own, that is the default.
-        noisy: The answers have random errors, which the estimate should smooth and not repeat.
-        seed: Anything that `numpy.random.default_rng` takes.
+    Parameters
+    ----------
+    f : SetFunction, Samples, array_like or mapping
+        A real set function on n ≤ 2,000 elements, which is usually an `Oracle` or a `MaskedModel`.
+        Or `Samples` of one, which need as many distinct sets as the least budget. Samples should
+        have small and large sets, and above all the empty and the whole one.
+    budget : int, optional
+        How many sets to ask for. It must be at least n + 2 and 16, or else 2^n, and useful
+        estimates start near 8n. It is never exceeded, and no set is asked for twice. The empty and
+        the whole set are always among them. A function needs a budget, unless it is an `Oracle`
+        with one of its own, which is then the default. Samples take none.
+    noisy : bool, default False
+        Whether the answers have random errors. If so, the estimate smooths the answers and averages
+        repeated samples, and its errors include the noise. If not, it gives back every answer as it
+        came, and repeated samples must agree.
+    {seed}
 
-    Up to a budget of 8,192, the sets are asked for in two or three batches. If Ctrl-C or an error
-    stops the work, the exception has the answers so far as `.samples`. An `Oracle` keeps them too,
-    so the same call with the same seed carries on.
+    Returns
+    -------
+    Estimate
+        The learnt function, with the standard errors of its Shapley values. With all 2^n values and
+        no noise, it is exact.
 
-    >>> from setfourier import shapley
-    >>> f = Oracle(lambda s: len(s) + 6 * ({0, 1} <= s), 30)
-    >>> shapley(estimate(f, 400, seed=0))[:4].round(3).tolist()
+    Raises
+    ------
+    TypeError
+        If a function has no budget, samples have one, `noisy` is not a Boolean, or a value is
+        complex.
+    ValueError
+        If the budget or the samples are too few, a value is NaN or not below 1e290 in magnitude, or
+        repeated samples disagree without `noisy`.
+    {too_large}
+        Also if there are more than 2,000 elements.
+    {over_budget}
+
+    See Also
+    --------
+    sparse_transform : The exact spectrum of a function that has few terms.
+    effects : Coefficients of given terms from samples, with p-values.
+    MaskedModel : Makes a set function of one prediction of a model.
+
+    Notes
+    -----
+    Up to a budget of 8,192, the sets are asked for in two or three batches, and the rest in one
+    more. An `Oracle` with an `executor` works on a whole batch side by side. The fit is a Gaussian
+    process with sparse rules. Its time grows with the cube of the number of answers up to 8,192,
+    and is some seconds for 4,096.
+
+    If Ctrl-C or an error stops the work, the exception has the answers so far as `.samples`. Only
+    an oracle with `cache=False` loses the batch under way. Any other `Oracle` keeps its answers
+    too, so the same call with the same seed carries on. A seed repeats the result with the same
+    BLAS and number of threads; with others, rounding can change which sets are chosen.
+
+    The errors cannot see a rare exception that no query met. With `noisy` and no repeated sets, all
+    that the estimate cannot predict might be noise, so for nearly exact answers they can be twenty
+    times too wide.
+
+    Examples
+    --------
+    Each of 30 elements adds 1, and elements 0 and 1 add a further 6 together. Shapley values share
+    that bonus equally. Here they come from 200 of the 2^30 sets.
+
+    >>> import setfourier as sf
+    >>> f = sf.Oracle(lambda s: len(s) + 6 * ({0, 1} <= s), 30)
+    >>> guess = sf.estimate(f, 200, seed=0)
+    >>> sf.shapley(guess)[:4].round(1).tolist()
     [4.0, 4.0, 1.0, 1.0]
+    >>> f.queries
+    200
     """
     if not isinstance(noisy, bool | np.bool_):
         raise TypeError(f"noisy must be True or False, got {noisy!r}; the noise is measured")

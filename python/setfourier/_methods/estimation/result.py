@@ -27,10 +27,41 @@ _BYTES_PER_TERM = 1000
 
 
 class Estimate(SetFunction):
-    """A set function that was learnt from some answers of another. `estimate` makes it.
+    """A set function that `estimate` has learnt from some answers of another.
 
-    Nothing but `refine` asks that other function again. Unless the answers were noisy, the
-    estimate agrees with all of them.
+    `E(subset)` and `E.evaluate(sets)` give predictions. Unless the answers were noisy, a set that
+    was answered gets that answer. Nothing but `refine` asks the other function again.
+
+    Whatever takes a set function takes an estimate:
+
+    - `shapley(E)` and `banzhaf(E)` give its own values, in closed form. The Shapley values add up
+      to its value at the whole set less that at the empty one.
+    - `interactions(E, index, order)` gives every index up to order 2. Higher orders take a table up
+      to n = 20. Beyond that, pass `E.spectrum(k)`.
+    - `maximize(E)` and `minimize(E)` give its best set, by a scan up to n = 16 and then by local
+      search. That is never marked as exact.
+
+    See Also
+    --------
+    estimate : Makes this result.
+
+    Notes
+    -----
+    A pickle has the whole estimate. It leaves out a function that cannot be pickled, and can then
+    not be refined.
+
+    Examples
+    --------
+    The function adds up its elements, which are 1 to 10. It is asked for 100 of its 1,024 values.
+
+    >>> import setfourier as sf
+    >>> E = sf.estimate(sf.Oracle(sum, range(1, 11)), 100, seed=0)
+    >>> round(float(E({2, 3, 7})), 1)
+    12.0
+    >>> E.r_squared > 0.99, bool(E.shapley_errors.max() < 0.1)
+    (True, True)
+    >>> E.queries, E.refine(20).queries
+    (100, 120)
     """
 
     def __init__(
@@ -48,7 +79,11 @@ class Estimate(SetFunction):
 
     @property
     def shapley_errors(self) -> Array:
-        """The standard error of each Shapley value. Twice that either way is a 95% interval."""
+        """The standard error of each Shapley value, in the order of the elements.
+
+        A 95% interval reaches 1.96 of them either way. They cannot see a rare exception that no
+        query met, so if all answers are alike, they are zero.
+        """
         return inputs.read_only(self._fit.shapley_errors)
 
     @property
@@ -61,18 +96,45 @@ class Estimate(SetFunction):
 
     @property
     def queries(self) -> int:
-        """How many answers it rests on."""
+        """The number of answers that the estimate rests on."""
         return len(self._samples)
 
     def samples(self) -> Samples:
-        """Return those answers. They can be saved, and `estimate` takes them again."""
+        """Return the answers that the estimate rests on.
+
+        Save these, as `estimate` takes them again. Pass them to `effects` too, which would take the
+        estimate's predictions for data.
+
+        Returns
+        -------
+        Samples
+            A copy of the sets and their answers.
+        """
         return copy.deepcopy(self._samples)
 
     def spectrum(self, k: int) -> Spectrum:
-        """Return the k largest terms in model 5, greatest first.
+        """Return the k largest terms of the estimate in model 5, the Walsh-Hadamard transform.
 
-        Beyond 16 elements they come from a search through the orders. That can miss a term whose
-        elements matter little in all smaller groups.
+        Parameters
+        ----------
+        k : int
+            The most terms to return.
+
+        Returns
+        -------
+        Spectrum
+            The terms, with the greatest magnitude first.
+
+        Raises
+        ------
+        ValueError
+            If `k` is negative.
+        {too_large}
+
+        Notes
+        -----
+        Beyond 16 elements the terms come from a search, which goes from small groups of elements to
+        larger ones. It can miss a term whose elements matter little in all smaller groups.
         """
         k = checks.integer("k", k, 0)
         if self.n <= _QUICKLY_TABULATED or (self.n < 64 and k * self.n >= 1 << self.n):
@@ -82,7 +144,26 @@ class Estimate(SetFunction):
         return sparse_spectrum(terms, self._ground, self._precision).top(k)
 
     def refine(self, more: int) -> "Estimate":
-        """Return a new estimate, from all these answers and from `more` further queries."""
+        """Return a new estimate, from all these answers and from further queries.
+
+        Parameters
+        ----------
+        more : int
+            How many more sets to ask for. If fewer are left, it asks for those.
+
+        Returns
+        -------
+        Estimate
+            The new estimate, or this one if there is nothing to ask. This one never changes.
+
+        Raises
+        ------
+        ValueError
+            If `more` is negative, or there is no function to ask, because the estimate was made
+            from samples or was pickled without it.
+        {too_large}
+        {over_budget}
+        """
         more = checks.integer("more", more, 0)
         if self._source is None:
             raise ValueError(

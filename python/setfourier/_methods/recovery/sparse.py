@@ -27,11 +27,34 @@ _ROUNDED = (
 
 
 class RecoveryError(RuntimeError):
-    """`sparse_transform` found no spectrum that passes its check.
+    """The error for when `sparse_transform` finds no spectrum that passes its check.
 
-    Attributes:
-        spectrum: The terms found so far.
-        error: Their relative error on the random sets asked; infinite if there were none.
+    The function has too many terms, or noise above the tolerance, or its budget ran out during the
+    search. The message says which. It is a `RuntimeError`.
+
+    Attributes
+    ----------
+    spectrum : Spectrum
+        The terms found so far, and at most the `max_terms` largest. They have passed no check.
+    error : float
+        Their relative error on the random sets that were asked, or infinity if there were none.
+
+    See Also
+    --------
+    estimate : A best guess at a function that is not sparse.
+
+    Examples
+    --------
+    The size of a set has a term for each of the 20 elements, which is more than 5.
+
+    >>> import setfourier as sf
+    >>> try:
+    ...     sf.sparse_transform(sf.Oracle(len, 20), 3, max_terms=5, seed=0)
+    ... except sf.RecoveryError as failure:
+    ...     print(str(failure).split(";")[0])
+    ...     print(len(failure.spectrum))
+    f is not sparse: it has more than max_terms=5 terms
+    5
     """
 
     def __init__(self, message: str, spectrum: Spectrum, error: float = math.inf) -> None:
@@ -53,35 +76,83 @@ def sparse_transform(
 ) -> Spectrum:
     """Return the spectrum of a function with few terms, from few queries, at any n.
 
-    The result matches `f` on fresh uniform sets, so many that a difference on 1/256 of all sets is
-    missed with probability under 1/1000. It also matches on the empty set, the full set and 256
-    random sets of all densities. A difference on fewer sets can pass unseen.
+    A spectrum writes a set function as a sum of terms. Each has a set of elements, its frequency,
+    and a coefficient, its amplitude. A function is sparse if few of its 2^n amplitudes differ from
+    zero. This finds those terms without being told where they are, by asking for the values at
+    chosen sets, which are the queries. It then checks the result on fresh random sets.
 
-    If an oracle's budget runs out during these checks, the result comes with a warning that says
-    what the checks so far guarantee.
+    Parameters
+    ----------
+    {f}
+        It is usually an `Oracle`.
+    {model}
+        A function can be sparse in one model and not in another.
+    tol : float, optional
+        Differences up to this share of the largest value seen count as zero. It lies strictly
+        between 0 and 1, and must be well above the function's own noise. By default integers are
+        exact, and floats may differ by 1e-9 of the spread of the values, plus their rounding in the
+        type in which `f` answers.
+    max_terms : int, optional
+        Give up beyond this many terms. The default is 10,000.
+    checks : int, optional
+        How many uniformly drawn sets verify the result. The default is 1,943, and a few hundred
+        more after a check that failed. If that is 2^n or more, every set is checked once.
+    {seed}
 
-    Args:
-        f: Usually an `Oracle`.
-        model: The model in which `f` is sparse.
-        tol: Differences up to this fraction of the largest value seen count as zero. It must be
-            well above the function's own noise. By default integers are exact, and floats are
-            judged at the precision in which `f` answers.
-        max_terms: Give up beyond this many terms; by default 10,000.
-        checks: How many uniform sets verify the result. The default is 1,943, and a few hundred
-            more after a check that failed. If that is 2^n or more, every set is checked once.
-        seed: Anything that `numpy.random.default_rng` takes.
+    Returns
+    -------
+    Spectrum
+        The terms, by the size of their frequencies. In models 1 to 4, integer answers give integer
+        amplitudes.
 
-    Returns:
-        The terms, by size. In models 1 to 4, integer answers give integer amplitudes.
+    Raises
+    ------
+    RecoveryError
+        If `f` is not that sparse, or an oracle's budget runs out during the search. The error has
+        the terms so far as `.spectrum`, and their relative error as `.error`.
+    OverflowError
+        If an integer amplitude does not fit 64 bits.
+    TypeError
+        If `f` is not a set function, or an option has the wrong type.
+    ValueError
+        If a value of `f` is not finite, or an option is out of range.
+    MemoryError
+        If there are too many terms to average out the rounding of the answers in memory.
 
-    Raises:
-        RecoveryError: `f` is not that sparse, or its budget ran out during the search.
-        OverflowError: An integer amplitude does not fit 64 bits.
+    Warns
+    -----
+    UserWarning
+        If an oracle's budget runs out during the check. The warning says what the check so far
+        guarantees, and how much budget is lacking. Also if the model 5 amplitudes of an integer
+        function had to be rounded.
 
-    >>> from setfourier import Oracle
-    >>> f = Oracle(lambda s: 2 + 5 * ({3, 70} <= s), 100)
-    >>> dict(sparse_transform(f, 3, seed=0).items())
+    See Also
+    --------
+    estimate : A best guess at a function that is only roughly sparse.
+    bandlimit : All the terms up to an order, from one query each.
+    relative_error : An independent measure of the result's error.
+
+    Notes
+    -----
+    By default, a difference from `f` on 1/256 of all sets is missed with probability under 1/1000.
+    With `checks=m`, a check misses a difference on a share s of all sets with probability
+    (1 - s)^m. The result also matches on the empty set, the full set and 256 random sets of all
+    densities. A difference on fewer sets, or a term below the tolerance, can pass unseen.
+
+    The check takes about 2,200 queries. In models 1 to 4, the search takes about log₂ n queries for
+    each element of a small term. In model 5, terms of high order take more than n queries each.
+
+    Examples
+    --------
+    A function of 100 elements is 2, plus 5 if both 3 and 70 are present. Model 3 has a term for
+    each of those parts.
+
+    >>> import setfourier as sf
+    >>> f = sf.Oracle(lambda s: 2 + 5 * ({3, 70} <= s), 100)
+    >>> dict(sf.sparse_transform(f, 3, seed=0).items())
     {(): 2, (3, 70): 5}
+    >>> f.queries < 3000
+    True
     """
     function, model = as_function("f", f), arguments.model_number(model)
     if tol is not None and not 0 < arguments.real("tol", tol) < 1:
