@@ -70,6 +70,11 @@ class Answers:
         """Whether all answers so far are integers."""
         return self.dtype.kind == "O"
 
+    @property
+    def can_average(self) -> bool:
+        """Whether rounding sets the threshold, so that a fit to many answers can see below it."""
+        return self.resolution != self.threshold
+
     def at(self, sets: Sequence[int]) -> Array:
         """Return the answers, asking only for those that are not known."""
         new = [each for each in dict.fromkeys(sets) if each not in self.known]

@@ -1,163 +1,26 @@
 """The search for model 5 terms of any order: hash them into bins, and peel off those alone there.
 
-On the sets `offset` △ (any choice among b random sets), the function is one of b elements. Its
-transform sums the terms in 2^b bins, each signed by its overlap with the offset. Where a bin holds
-one term, flipping an element of the offset flips the bin's sign exactly if the term has it.
+Each round counts the terms that are still missing, and makes a new hash of `bins.py` to suit that
+count. A term that is taken out of all the hashes can leave another one alone in its bin.
 """
 
-import functools
 import math
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from ..._arrays.walsh import wht
-from ..._functions import bits, terms
-from ..._support.inputs import Array
 from . import masks
 from .answers import Answers, GiveUp
-from .integers import linearly
-
-# Amplitudes of an integer function are held exactly, as whole multiples of 1 / UNIT.
-UNIT = 2**32
+from .bins import Census, Hash
+from .parities import Parities
 
 # The most bins in one hash for each term still missing; fitted to k = 20 to 200 at n = 100.
 _BINS_PER_TERM = 0.7
 # Random offsets, at which a bin of several terms is unlikely to pose as one.
 _CONFIRMING_OFFSETS = 2
 # The search ends after this many bins for each term, far more than rules have been seen to need.
-_MOST_BINS_PER_TERM = 32
+_MOST_BINS_PER_TERM, _SPARE_BINS = 32, 64
 # With more terms than this, a hash costs enough to ask first whether they are only noise.
 _MANY_TERMS = 64
-_FIRST_CENSUS_GENERATORS = 4
-
-
-class Parities:
-    """Terms of model 5: the `amplitudes` by frequency, each in multiples of 1 / `unit`."""
-
-    def __init__(self, answers: Answers, amplitudes: Mapping[int, Any] = {}) -> None:
-        self._n, self._dtype = answers.n, answers.dtype
-        self.unit = UNIT if answers.is_exact else 1
-        self.amplitudes = dict(amplitudes)
-
-    def predict(self, sets: Sequence[int]) -> Array:
-        words = bits.from_integers(self.amplitudes, self._n)
-        amplitudes = np.array(list(self.amplitudes.values()), self._dtype)
-        parts = []
-        for batch in masks.batches(sets, self._n):
-            add_up = functools.partial(_signed_sums, words, masks.to_matrix(batch, self._n))
-            parts.append(linearly(add_up, amplitudes))
-        sums = np.concatenate(parts)
-        if self.unit == 1:
-            return sums
-        # A sum that is not whole must not pass for the answer next to it.
-        wholes, rests = sums // UNIT, sums % UNIT
-        for place in np.flatnonzero(rests):
-            wholes[place] += Fraction(rests[place], UNIT)
-        return np.asarray(wholes)
-
-
-def _signed_sums(words: bits.Words, sets: bits.Sets, amplitudes: Array) -> Array:
-    return terms.sum_terms(words, terms.ODD_OVERLAP, -amplitudes, amplitudes, sets)
-
-
-class Hash:
-    """What is still unexplained, in `bins`: a row for each bin and a column for each offset."""
-
-    def __init__(
-        self,
-        answers: Answers,
-        known: Parities,
-        generators: list[int],
-        offsets: list[int],
-        values: Array,
-    ) -> None:
-        self._answers, self._unit = answers, known.unit
-        self._generators, self._offsets = generators, offsets
-        sums = linearly(functools.partial(wht, axis=0), values.T)
-        self.bins = sums / len(sums) if known.unit == 1 else sums * (UNIT // len(sums))
-        for frequency, amplitude in known.amplitudes.items():
-            self.subtract(frequency, amplitude)
-
-    def subtract(self, frequency: int, amplitude: Any) -> int:
-        """Take a term out of its bin, and return the bin's number."""
-        number = self._bin_of(frequency)
-        self.bins[number] -= amplitude * self._signs(frequency)
-        return number
-
-    def is_significant(self, amplitudes: Any) -> Any:
-        return np.abs(amplitudes) > self._answers.threshold * self._unit
-
-    def lone_term(self, number: int) -> tuple[int, Any] | None:
-        """Return the bin's term, if it has just one. Offset 1 + i is offset 0 with i flipped."""
-        row = self.bins[number]
-        if not self.is_significant(row[0]):
-            return None
-        flipped = row[1 : self._answers.n + 1]
-        (frequency,) = masks.from_matrix(
-            (np.abs(flipped + row[0]) < np.abs(flipped - row[0]))[None]
-        )
-        if self._bin_of(frequency) != number:
-            return None
-        readings = row * self._signs(frequency)
-        amplitude = readings.mean() if self._unit == 1 else readings.sum() // len(readings)
-        return None if self.is_significant(readings - amplitude).any() else (frequency, amplitude)
-
-    def _bin_of(self, frequency: int) -> int:
-        odd = ((frequency & generator).bit_count() & 1 for generator in self._generators)
-        return sum(is_odd << bit for bit, is_odd in enumerate(odd))
-
-    def _signs(self, frequency: int) -> Array:
-        signs = [-1 if (frequency & offset).bit_count() & 1 else 1 for offset in self._offsets]
-        return np.array(signs, self.bins.dtype)
-
-
-class Census:
-    """A cheap count of the unknown terms: a hash with one offset, doubled while it is crowded.
-
-    The offset should be a witness. A function that is zero nearly everywhere shows nothing else.
-    """
-
-    def __init__(
-        self, answers: Answers, known: Parities, offset: int, rng: np.random.Generator
-    ) -> None:
-        self._answers, self._known, self._offset, self._rng = answers, known, offset, rng
-        self._generators: list[int] = []
-        self._values = answers.at([offset])
-        self._grow(_FIRST_CENSUS_GENERATORS)
-
-    def count_up_to(self, limit: float) -> float:
-        """Return about how many terms there are, or infinity once more than `limit` show."""
-        while True:
-            size, used = len(self.hash.bins), self._used()
-            if used > limit:
-                return math.inf
-            if used <= size / 2:
-                # k terms leave a bin empty with probability (1 - 1/size)^k.
-                return math.log(1 - used / size) / math.log(1 - 1 / size)
-            if len(self._generators) >= self._answers.n:
-                return used
-            self._grow(1)
-
-    def fades(self) -> bool:
-        """Whether what was counted is partly noise, which more bins average away. Terms stay."""
-        before = self._used()
-        self._grow(2)
-        return self._used() < 0.9 * before
-
-    def _used(self) -> int:
-        return int(self.hash.is_significant(self.hash.bins).sum())
-
-    def _grow(self, doublings: int) -> None:
-        for generator in masks.uniform(self._rng, doublings, self._answers.n):
-            sets = [self._offset ^ generator ^ each for each in masks.span(self._generators)]
-            self._values = np.concatenate([self._values, self._answers.once_at(sets)])
-            self._generators = [*self._generators, generator]
-        self.hash = Hash(
-            self._answers, self._known, self._generators, [self._offset], self._values[None]
-        )
 
 
 class HashSearch:
@@ -170,6 +33,8 @@ class HashSearch:
 
     def explain(self, census: Census | None) -> None:
         """Change the terms until they explain every answer. A census of all terms is used first."""
+        n = self._answers.n
+        # `idle` counts the latest hashes in a row that brought the count of missing terms no lower.
         idle, bins_spent, most_missing = 0, 0, 1.0
         while (witness := self._answers.worst_witness(self.found.predict)) is not None:
             if census is None or idle or not self._missing(census):
@@ -177,13 +42,15 @@ class HashSearch:
             if idle and self._missing(census) > _MANY_TERMS and census.fades():
                 raise GiveUp.too_faint(self._answers)
             missing = self._missing(census)
-            size, n = _generator_count(missing, idle), self._answers.n
-            if max(missing, 1 << size) * queries_per_term(n) >= 1 << n:
+            generator_count = _generator_count(missing, idle)
+            bins = 1 << generator_count
+            if max(missing, bins) * queries_per_term(n) >= 1 << n:
                 return self._tabulate()
-            bins_spent, most_missing = bins_spent + (1 << size), max(most_missing, missing)
-            if bins_spent > _MOST_BINS_PER_TERM * most_missing + _MANY_TERMS:
+            bins_spent += bins
+            most_missing = max(most_missing, missing)
+            if bins_spent > _MOST_BINS_PER_TERM * most_missing + _SPARE_BINS:
                 raise GiveUp.too_faint(self._answers)
-            self._peel(self._hash(size, witness), census)
+            self._peel(self._hash(generator_count, witness), census)
             idle = 0 if self._missing(census) < missing else idle + 1
 
     def _missing(self, census: Census) -> float:
@@ -195,9 +62,10 @@ class HashSearch:
             raise GiveUp.beyond(self._most_terms)
         return missing
 
-    def _hash(self, size: int, base: int) -> Hash:
+    def _hash(self, generator_count: int, base: int) -> Hash:
+        """Ask for a new hash, at `base`, at that with each element flipped, and at random sets."""
         n = self._answers.n
-        generators = masks.uniform(self._rng, size, n)
+        generators = masks.uniform(self._rng, generator_count, n)
         flips = [base ^ 1 << element for element in range(n)]
         offsets = [base, *flips, *masks.uniform(self._rng, _CONFIRMING_OFFSETS, n)]
         span = masks.span(generators)

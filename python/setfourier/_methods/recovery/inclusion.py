@@ -1,7 +1,12 @@
 """The search for models 1 to 4, where an answer is the total weight of the cores inside a set.
 
-A witness holds a core that is missing or has the wrong weight, and a sweep inside it finds at least
-one. Small witnesses go first, as they are cheap and leave little room for weights to cancel.
+A *core* is the set of elements that a term needs, and a *witness* is a set whose answer the terms
+do not explain. A witness holds a core that is missing or has the wrong weight. The search repeats
+three steps until no witness is left:
+
+1. Take the smallest witnesses. They are cheap, and leave little room for weights to cancel.
+2. If one looks like a core itself, test that by the sets just below it. Else sweep inside it.
+3. If witnesses remain that lead to no new core, put them down to noise and refit all weights.
 """
 
 import heapq
@@ -27,6 +32,30 @@ _QUERIES_PER_STEP = 20
 # After this many steps in a row that find nothing, the witnesses are put down to noise.
 _MOST_IDLE_STEPS = 4
 _MOST_REFITS = 12
+# Where weights cancel, some cores are false and end with no weight. So the search goes on to this
+# multiple of the most terms, and a few more.
+_CORES_PER_TERM, _SPARE_CORES = 2, 256
+# The work grows by this factor between tries at a proof of too many terms, so they stay cheap.
+_DOUBT_SPACING = 1.5
+
+
+class _SmallestFirst:
+    """A queue of sets, by their size."""
+
+    def __init__(self, sets: Iterable[int]) -> None:
+        self._heap = sorted((each.bit_count(), each) for each in sets)
+
+    def __len__(self) -> int:
+        return len(self._heap)
+
+    def put(self, sets: Iterable[int]) -> None:
+        for each in sets:
+            heapq.heappush(self._heap, (each.bit_count(), each))
+
+    def take(self, most: int) -> list[int]:
+        """Remove the smallest sets, and return them without repeats."""
+        taken = [heapq.heappop(self._heap)[1] for _ in range(min(most, len(self)))]
+        return list(dict.fromkeys(taken))
 
 
 class InclusionSearch:
@@ -45,8 +74,7 @@ class InclusionSearch:
         self._families = suspects.Families()
         self._fitter = Fitter(answers, rng)
         self._steps = self._refits = 0
-        # The number of cores after the last refit.
-        self._fitted = 0
+        self._cores_at_last_refit = 0
         # Doubts begin once the search has cost about as much as a proof of too many terms would.
         self._next_doubt = float(most_terms)
 
@@ -82,25 +110,28 @@ class InclusionSearch:
 
     def _follow(self, witnesses: list[int]) -> bool:
         """Work through the witnesses, the smallest first. Return whether that explains them."""
-        queue = sorted((each.bit_count(), each) for each in witnesses)
-        idle = 0
-        while queue and idle < _MOST_IDLE_STEPS:
-            count = min(len(queue), _WITNESSES_AT_ONCE)
-            waiting = self._witnesses({heapq.heappop(queue)[1]: None for _ in range(count)})
+        queue = _SmallestFirst(witnesses)
+        idle_steps = 0
+        while queue and idle_steps < _MOST_IDLE_STEPS:
+            waiting = self._witnesses(queue.take(_WITNESSES_AT_ONCE))
             if not waiting:
                 continue
             cores_before = len(self._cores)
-            smallest = [each for each in waiting if each.bit_count() == waiting[0].bit_count()]
-            if likely := [each for each in smallest if self._is_likely_core(each)]:
-                smaller = self._try_as_cores(likely)
-            else:
-                smaller = self._sweep(waiting[0])
-            idle = 0 if smaller or len(self._cores) > cores_before else idle + 1
-            guesses = self._families.guesses(self._cores.sets[cores_before:], self._cores)
-            for each in waiting + smaller + self._witnesses(guesses):
-                heapq.heappush(queue, (each.bit_count(), each))
+            smaller = self._step(waiting)
+            new_cores = self._cores.sets[cores_before:]
+            idle_steps = 0 if smaller or new_cores else idle_steps + 1
+            guesses = self._families.guesses(new_cores, self._cores)
+            queue.put(waiting + smaller + self._witnesses(guesses))
             self._doubt()
-        return idle == 0
+        return idle_steps == 0
+
+    def _step(self, witnesses: list[int]) -> list[int]:
+        """Seek cores in the first of these witnesses, by size. Return smaller ones that turn up."""
+        least_size = witnesses[0].bit_count()
+        smallest = [each for each in witnesses if each.bit_count() == least_size]
+        if likely := [each for each in smallest if self._is_likely_core(each)]:
+            return self._try_as_cores(likely)
+        return self._sweep(witnesses[0])
 
     def _is_likely_core(self, witness: int) -> bool:
         """Rules and trees have many cores that are one element more than another."""
@@ -126,12 +157,14 @@ class InclusionSearch:
         return sweep.witnesses
 
     def _add(self, weights: dict[int, Any]) -> None:
+        """Add weights to cores, and mend the weights of the known cores that hold them."""
         self._steps += 1
         # A core that was found before a core inside it has had the weight of both.
         affected = self._cores.holding_any(list(weights))
         self._cores.add(weights)
-        for _, group in itertools.groupby(sorted(affected, key=int.bit_count), int.bit_count):
-            corrections = self._corrections(self._witnesses(group))
+        # The smaller go first, because the larger ones' answers include their weights.
+        for _, of_one_size in itertools.groupby(sorted(affected, key=int.bit_count), int.bit_count):
+            corrections = self._corrections(self._witnesses(of_one_size))
             self._cores.add(corrections)
             self._cores.zero_small(corrections, self._answers.threshold)
 
@@ -140,10 +173,10 @@ class InclusionSearch:
         return dict(zip(cores, self._answers.residuals(self.predict, cores).tolist(), strict=True))
 
     def _require_few(self, more: int) -> None:
+        """Give up if the cores are too many, with `more` that a sweep is about to find."""
         count = len(self._cores) + more
         self._on_growth(count)
-        # Where weights cancel, some of these are false, and would end with no weight.
-        if count > 2 * self._most_terms + 256:
+        if count > _CORES_PER_TERM * self._most_terms + _SPARE_CORES:
             raise GiveUp.beyond(self._most_terms)
 
     def _doubt(self) -> None:
@@ -151,18 +184,19 @@ class InclusionSearch:
         self._require_few(0)
         work = self._answers.count + _QUERIES_PER_STEP * self._steps
         if work >= self._next_doubt:
-            self._next_doubt = 1.5 * work
+            self._next_doubt = _DOUBT_SPACING * work
             if subcube.has_more_terms(self._answers, self._cores.sets, self._most_terms, self._rng):
                 raise GiveUp.beyond(self._most_terms)
 
     def _is_blurred(self) -> bool:
         """Whether rounding in the answers shows in the terms, though within the tolerance."""
-        if self._answers.resolution == self._answers.threshold or len(self._cores) == self._fitted:
+        if not self._answers.can_average or len(self._cores) == self._cores_at_last_refit:
             return False
         residuals = self._answers.residuals(self.predict, list(self._answers.known))
         return bool(np.abs(residuals).max() > self._answers.resolution)
 
     def _refit(self) -> None:
+        """Fit all weights by least squares, unless the sets that this asks for show a new core."""
         self._fitter.ask(len(self.terms()))
         # A missing term would spoil the fit. Unlike noise, it shows when the worst set is swept.
         cores_before = len(self._cores)
@@ -174,7 +208,7 @@ class InclusionSearch:
         if self._refits > _MOST_REFITS:
             raise GiveUp.too_faint(self._answers)
         self._cores = self._fitter.fitted(self.terms())
-        self._fitted = len(self._cores)
+        self._cores_at_last_refit = len(self._cores)
 
     def _sweep_worst(self) -> bool:
         """Sweep the witness with the largest residual. Return whether that finds a new core."""

@@ -106,7 +106,7 @@ class Sweep:
         Where rounding sets the threshold, real terms can lie under it. They are left to `refit.py`,
         but together they would mislead the later steps.
         """
-        if self._answers.resolution == self._answers.threshold:
+        if not self._answers.can_average:
             return {}
         pairs = itertools.pairwise(sorted(spans, key=lambda span: span.low))
         return {

@@ -4,9 +4,8 @@ Hashing takes over n queries for each term. A term of order d is at most 2^d ter
 take about log n queries each. So low orders, rules and trees are far cheaper to find there.
 """
 
-import collections
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,10 +13,11 @@ import numpy as np
 
 from ..._functions.oracle import BudgetExceeded
 from ..._support.inputs import Array
-from . import masks
 from .answers import Answers, GiveUp
-from .hashing import Census, HashSearch, Parities, queries_per_term
+from .bins import Census
+from .hashing import HashSearch, queries_per_term
 from .inclusion import InclusionSearch
+from .parities import Parities, from_cores
 
 # This many terms of model 3 cost too little to ask whether hashing would be cheaper.
 _FEW_TERMS = 32
@@ -29,7 +29,7 @@ _MOST_PIECES = 2**22
 
 
 class WalshSearch:
-    """Holds the terms found so far."""
+    """Holds the terms found so far. The *detour* is the search in model 3, while it lasts."""
 
     def __init__(self, answers: Answers, most_terms: int, rng: np.random.Generator) -> None:
         self._answers, self._most_terms, self._rng = answers, most_terms, rng
@@ -77,7 +77,7 @@ class WalshSearch:
     def _take_over(self, detour: InclusionSearch) -> None:
         terms = detour.terms()
         if sum(1 << core.bit_count() for core in terms) <= _MOST_PIECES:
-            self._found = _converted(self._answers, terms)
+            self._found = from_cores(self._answers, terms)
 
     def _require_cheaper_than_hashing(self, count: int) -> None:
         if count <= _FEW_TERMS:
@@ -98,21 +98,3 @@ class WalshSearch:
         sets = list(self._answers.known)
         values = self._answers.at(sets).astype(complex)
         return sets[int(np.argmax(np.abs(values - values.mean())))]
-
-
-def _converted(answers: Answers, terms: Mapping[int, Any]) -> Parities:
-    """[T ⊆ A] is the sum, over all B ⊆ T, of (-1)^|B| / 2^|T| times the pattern of B."""
-    found = Parities(answers)
-    totals: dict[int, Any] = collections.defaultdict(int)
-    gross: dict[int, Any] = collections.defaultdict(int)
-    for core, weight in terms.items():
-        subsets = masks.span([1 << element for element in masks.members(core)])
-        piece = weight / len(subsets) if found.unit == 1 else weight * (found.unit // len(subsets))
-        for frequency in subsets:
-            totals[frequency] += piece
-            gross[frequency] += abs(piece)
-    for frequency, total in totals.items():
-        # A small amplitude is real, unless it is what rounding leaves of pieces that cancel.
-        if abs(total) > min(answers.threshold * found.unit, gross[frequency] / 4):
-            found.amplitudes[frequency] = -total if frequency.bit_count() & 1 else total
-    return found

@@ -1,0 +1,68 @@
+"""Terms of model 5. Each adds its amplitude, negated where the set's overlap with it is odd."""
+
+import collections
+import functools
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..._functions import bits, terms
+from ..._support.inputs import Array
+from . import masks
+from .answers import Answers
+from .integers import linearly
+
+# Amplitudes of an integer function are held exactly, as whole multiples of 1 / UNIT.
+UNIT = 2**32
+
+
+class Parities:
+    """Terms of model 5: the `amplitudes` by frequency, each in multiples of 1 / `unit`."""
+
+    def __init__(self, answers: Answers, amplitudes: Mapping[int, Any] = {}) -> None:
+        self._n, self._dtype = answers.n, answers.dtype
+        self.unit = UNIT if answers.is_exact else 1
+        self.amplitudes = dict(amplitudes)
+
+    def predict(self, sets: Sequence[int]) -> Array:
+        words = bits.from_integers(self.amplitudes, self._n)
+        amplitudes = np.array(list(self.amplitudes.values()), self._dtype)
+        parts = []
+        for batch in masks.batches(sets, self._n):
+            add_up = functools.partial(_signed_sums, words, masks.to_matrix(batch, self._n))
+            parts.append(linearly(add_up, amplitudes))
+        sums = np.concatenate(parts)
+        if self.unit == 1:
+            return sums
+        # A sum that is not whole must not pass for the answer next to it.
+        wholes, rests = sums // UNIT, sums % UNIT
+        for place in np.flatnonzero(rests):
+            wholes[place] += Fraction(rests[place], UNIT)
+        return np.asarray(wholes)
+
+
+def _signed_sums(words: bits.Words, sets: bits.Sets, amplitudes: Array) -> Array:
+    return terms.sum_terms(words, terms.ODD_OVERLAP, -amplitudes, amplitudes, sets)
+
+
+def from_cores(answers: Answers, weights: Mapping[int, Any]) -> Parities:
+    """Return the function that has these weights on cores, in model 5.
+
+    [T ⊆ A] is the sum, over all B ⊆ T, of (-1)^|B| / 2^|T| times the pattern of B.
+    """
+    found = Parities(answers)
+    totals: dict[int, Any] = collections.defaultdict(int)
+    gross: dict[int, Any] = collections.defaultdict(int)
+    for core, weight in weights.items():
+        subsets = masks.span([1 << element for element in masks.members(core)])
+        piece = weight / len(subsets) if found.unit == 1 else weight * (found.unit // len(subsets))
+        for frequency in subsets:
+            totals[frequency] += piece
+            gross[frequency] += abs(piece)
+    for frequency, total in totals.items():
+        # A small amplitude is real, unless it is what rounding leaves of pieces that cancel.
+        if abs(total) > min(answers.threshold * found.unit, gross[frequency] / 4):
+            found.amplitudes[frequency] = -total if frequency.bit_count() & 1 else total
+    return found
