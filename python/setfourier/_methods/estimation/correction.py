@@ -46,7 +46,9 @@ def from_further(sets: Sets, errors: Array, shares: Array, variances: Array) -> 
     """
     if (found := _regress(sets, errors, shares)) is None:
         return None
+    # Squared shifts, less their noise, measure how much of the stated variances is real error.
     share = max((found.shifts**2 - found.noise).sum() / variances.sum(), _LEAST_SHARE)
+    # Two independent estimates are weighed by the inverses of their variances.
     trust = share * variances / (share * variances + found.noise + 1e-300)
     combined = (1 - trust) ** 2 * variances * max(share, 1) + trust**2 * found.noise * _MARGIN
     return Correction(found.part(trust), combined)
@@ -62,6 +64,7 @@ def from_held_out(sets: Sets, errors: Array, shares: Array, variances: Array) ->
         return None
     squares = found.shifts**2
     clarity = squares.sum() / (found.noise.sum() + 1e-300)
+    # Shrink as James and Stein do: by the share of the squared shifts that is noise.
     trust = 1 - 1 / clarity if clarity > _CLEAR_TREND else 0.0
     left = (1 - trust) * (squares + squares.mean()) / 2 + trust * found.noise * _MARGIN
     return Correction(found.part(trust), np.maximum(variances, left))
@@ -73,16 +76,17 @@ def _regress(sets: Sets, errors: Array, shares: Array) -> _Regression | None:
     if not len(sets):
         return None
     counts = np.bincount(sizes, minlength=n + 1)
+    # The Shapley kernel gives a size the weight 1 / (size (n - size)), which its sets share.
     weights = shares[sizes] / np.maximum(sizes * (n - sizes), 1) / counts[sizes]
+    # What all sets of a size have in common says nothing about any one element.
     errors = errors - (np.bincount(sizes, errors, n + 1) / np.maximum(counts, 1))[sizes]
-    # Complements share a strip, since their errors are not independent.
     _, pairs = design.pairs_of(sets)
-    order, step = np.argsort(pairs, kind="stable"), _STRIP_ENTRIES // n
-    strips = np.split(order, np.searchsorted(pairs[order], np.arange(step, pairs.max(), step)))
+    strips = _strips(pairs, _STRIP_ENTRIES // n)
 
     def centred(rows: Array) -> Array:
         return np.asarray(sets[rows] - sizes[rows, None] / n)
 
+    # The normal equations.
     gram, pushes = np.zeros((n, n)), np.zeros(n)
     for rows in strips:
         weighted = centred(rows) * np.sqrt(weights[rows, None])
@@ -90,14 +94,27 @@ def _regress(sets: Sets, errors: Array, shares: Array) -> _Regression | None:
         pushes += (errors[rows] * np.sqrt(weights[rows])) @ weighted
     if pairs.max() < 2 * n or not gram.trace():
         return None
+    # Centred rows add up to zero, so the matrix is singular without a slight ridge.
     inverse = np.linalg.inv(gram + 1e-6 * gram.trace() / n * np.eye(n))
-    gains, noise = inverse @ pushes, np.zeros(n)
+    gains = inverse @ pushes
+
+    # Their noise, by the sandwich estimate: the squares of what each pair's residuals move them by.
+    noise = np.zeros(n)
     for rows in strips:
         matrix = centred(rows)
         # The sets that are left differ from their size's mean too, the more so the fewer they are.
         spread = weights[rows] / np.sqrt(np.maximum(shares[sizes[rows]], 1e-9))
         matrix *= (spread * (errors[rows] - matrix @ gains))[:, None]
-        by_pair = np.add.reduceat(matrix, np.flatnonzero(np.diff(pairs[rows], prepend=-1)))
-        noise += np.square(by_pair @ inverse).sum(axis=0)
-    effect = shares[1:-1].mean()
-    return _Regression(gains, effect * gains, noise * effect**2 * (1 + 2 * n / pairs.max()))
+        pair_starts = np.flatnonzero(np.diff(pairs[rows], prepend=-1))
+        noise += np.square(np.add.reduceat(matrix, pair_starts) @ inverse).sum(axis=0)
+    # Residuals are smaller than errors, as n weights were fitted to them.
+    widening = 1 + 2 * n / pairs.max()
+    open_share = shares[1:-1].mean()
+    return _Regression(gains, open_share * gains, noise * open_share**2 * widening)
+
+
+def _strips(pairs: Array, pairs_in_strip: int) -> list[Array]:
+    """Return the rows in strips. Complements stay together, as their errors are not independent."""
+    order = np.argsort(pairs, kind="stable")
+    first_pairs = np.arange(pairs_in_strip, pairs.max(), pairs_in_strip)
+    return np.split(order, np.searchsorted(pairs[order], first_pairs))

@@ -45,8 +45,10 @@ def spread(count: int, known: Sets, rng: np.random.Generator) -> Sets:
     if (n := known.shape[1]) == 0:
         return np.zeros((1 - len(known), 0), bool)
     taken = _smaller_halves(known[pairs_of(known)[0]])
+    # How many pairs are still free, by the size of their smaller set.
     room = sets_by_size(n)[: n // 2 + 1]
-    room[-1] //= 2 - n % 2
+    if n % 2 == 0:
+        room[-1] //= 2  # Both sets of such a pair have the middle size.
     sizes = taken.sum(axis=1)
     room -= np.bincount(sizes, minlength=len(room))
     wanted = _pairs_by_size(n, (count + 1) // 2, room, rng)

@@ -57,35 +57,40 @@ def uncertainty(
     sets, n = posterior.answers.signs > 0, posterior.prior.n
     # An answer without noise leaves no doubt about its own set.
     noisy = noise.is_present
-    settled, shares = sets[:0] if noisy else sets, noise.open_shares(sets)
+    settled = sets[:0] if noisy else sets
     uniform = bits.random_sets(rng, _UNIFORM_SETS, n)
     uniform = uniform[~design.is_among(uniform, settled)]
     if not len(uniform):
         uniform = design.spread(_UNIFORM_SETS, settled, rng)
     forecast = Forecast(posterior, np.where(uniform, 1.0, -1.0), noisy)
-    alone, in_pairs = held_out
-    sizes, rules = sets.sum(axis=1), len(posterior.prior.rules)
-
-    influences = forecast.influences() * np.sqrt(shares[sizes, None])
-    partners = posterior.covariance.complements
     variances = np.maximum(
-        _jackknife(influences, alone, np.full(len(sets), -1)),
-        _jackknife(influences, in_pairs, partners),
-    )
-    variances *= 1 + _FREEDOM_EACH * (n + rules) / len(sets)
-    if rules and not posterior.prior.curves.link.height:
-        variances *= _FACTOR_FOR_RULES_ALONE
-
-    variances = np.maximum(
-        variances, _of_exceptions(posterior.answers, posterior.prior.curves.link)
+        _of_misses(posterior, held_out, forecast, noise.open_shares(sets)),
+        _of_exceptions(posterior.answers, posterior.prior.curves.link),
     )
 
+    misses, sizes = held_out.in_pairs, sets.sum(axis=1)
     weights = as_if_uniform(sizes, n)
-    surprise = weights @ in_pairs.errors**2 / (weights @ in_pairs.variances)
-    measured = as_if_uniform(sizes[:drawn], n) @ in_pairs.errors[:drawn] ** 2
+    # By this factor the squared misses exceed what the prior expected of them.
+    surprise = weights @ misses.errors**2 / (weights @ misses.variances)
+    measured = as_if_uniform(sizes[:drawn], n) @ misses.errors[:drawn] ** 2
     squares = np.array([surprise * forecast.variances.mean(), measured])
-    squares *= 1 + _FREEDOM_EACH * (n + 3 * rules) / len(sets)
+    squares *= 1 + _FREEDOM_EACH * (n + 3 * len(posterior.prior.rules)) / len(sets)
     return Uncertainty(variances, *squares)
+
+
+def _of_misses(posterior: Exact, held_out: HeldOut, forecast: Forecast, shares: Array) -> Array:
+    """Return the variances by the larger jackknife: of single answers, or of pairs."""
+    prior, sizes = posterior.prior, (posterior.answers.signs > 0).sum(axis=1)
+    influences = forecast.influences() * np.sqrt(shares[sizes, None])
+    no_partners = np.full(len(sizes), -1)
+    variances: Array = np.maximum(
+        _jackknife(influences, held_out.alone, no_partners),
+        _jackknife(influences, held_out.in_pairs, posterior.covariance.complements),
+    )
+    variances *= 1 + _FREEDOM_EACH * (prior.n + len(prior.rules)) / len(sizes)
+    if len(prior.rules) and not prior.curves.link.height:
+        variances *= _FACTOR_FOR_RULES_ALONE
+    return variances
 
 
 def as_if_uniform(sizes: Array, n: int) -> Array:
@@ -166,6 +171,7 @@ def _jackknife(influences: Array, held_out: Misses, partners: Array) -> Array:
 
     shifts = influences * held_out.errors[:, None]
     shifts += shifts[partners] * (partners >= 0)[:, None]
+    # Each pair counts once, at its later row.
     shifts = shifts[partners < np.arange(len(partners))] ** 2 + 1e-100
     own, expected = shifts.sum(axis=0), held_out.variances @ influences**2 + 1e-100
     freedom = np.maximum(own**2 / np.square(shifts).sum(axis=0), 1.5)

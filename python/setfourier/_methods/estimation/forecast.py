@@ -14,8 +14,7 @@ _STRIP_SETS = 1024
 class Forecast:
     """The posterior at some further sets, in the precision of its own root.
 
-    `variances` are those of their answers, and `bearings` their covariances with each Shapley
-    value.
+    `variances` are those of their answers.
     """
 
     def __init__(self, posterior: Exact, signs: Array, noisy: bool) -> None:
@@ -31,6 +30,7 @@ class Forecast:
         if not noisy:
             gains += _own_weights(both) * self._covariance.remainder[:, None]
         features = posterior.features.astype(dtype, copy=False)
+        self._further_gains = gains[known:].copy()
         self._white_gains = posterior.root.whiten(gains[:known])
         pushes = prior.feature_gains(chances) - features.T @ self._white_gains
         self._open_gains = posterior.weight_root @ pushes
@@ -45,14 +45,18 @@ class Forecast:
             left = prior.features(signs[strip]) - self._explained[strip] @ features
             self._open[strip] = left @ posterior.weight_root.T
 
-        self.bearings = gains[known:] - self._explained @ self._white_gains
-        self.bearings += self._open @ self._open_gains.astype(dtype)
         remainders = self._covariance.remainder[known:]
         unexplained = self._covariance.variances[known:] - _squares(self._explained)
         self.variances = (np.maximum(unexplained, remainders) + _squares(self._open)).astype(dtype)
         # No further answer can lower a variance below this, as far as rounding lets one tell.
         rounding = np.finfo(dtype).eps ** 0.5 * self.variances
         self.least_variances = np.maximum(remainders, rounding).astype(dtype)
+
+    def bearings(self) -> Array:
+        """Return the posterior covariance of each set's answer with each Shapley value."""
+        bearings: Array = self._further_gains - self._explained @ self._white_gains
+        bearings += self._open @ self._open_gains.astype(self._open.dtype)
+        return bearings
 
     def between(self, rows: Array, columns: Array) -> Array:
         """Return the posterior covariance of the answers at these sets."""
