@@ -55,7 +55,7 @@ def find_aliases(
 
     `root @ root.T` is the inverse of those terms' weighted products.
     """
-    from scipy import linalg, sparse
+    from scipy import sparse
 
     count = len(root)
     fitted, design = selection.terms[:count], selection.design
@@ -65,43 +65,84 @@ def find_aliases(
         searched = design.n
     if not len(others):
         return Aliases(others, sparse.csr_matrix((count, 0)), searched, np.zeros(0, bool), False)
-    factor, ones = selection.factor[:count, :count], np.ones(len(design.cells))
-    # Which shares are zero depends on the coding, so the suspects are taken in that of the kind.
-    to_signed = kinds.is_signed(kind)
-    coded: Design = design
-    if to_signed != design.is_signed:
-        coded = (SignedDesign if to_signed else SparseDesign)(design.cells, design.n)
-    multiples = kinds.multiples(kind, int(max(others.sizes().max(), fitted.sizes().max())))
-    blocks, partial, has_leaks = [], [], False
-    for start in range(0, len(others), _BATCH):
-        batch = others[start : start + _BATCH]
-        products = _products(design, fitted, coded, batch, ones)
-        explained = linalg.solve_triangular(factor, products, lower=True)
-        squares = coded.squares(batch)
-        overlaps = (explained**2).sum(axis=0)
-        is_alias = is_rounding(squares - overlaps, squares)
-        is_clear = is_rounding(overlaps, squares) & data.is_balanced
-        has_leaks |= not (is_alias | is_clear).all()
-        shares = linalg.solve_triangular(factor, explained * is_alias, lower=True, trans="T")
-        following = np.flatnonzero(~is_alias & ~is_clear & (batch.sizes() == order + 1))
+    matrix = _AliasMatrix(selection, data, root, order, kind)
+    blocks = [matrix.block(others[at : at + _BATCH]) for at in range(0, len(others), _BATCH)]
+    shares = sparse.hstack([block.shares for block in blocks], format="csr").sorted_indices()
+    is_partial = np.concatenate([block.is_partial for block in blocks])
+    return Aliases(others, shares, searched, is_partial, any(block.has_leaks for block in blocks))
+
+
+class _Block(NamedTuple):
+    """The fields of `Aliases`, for some of its terms."""
+
+    shares: Any
+    is_partial: Array
+    has_leaks: bool
+
+
+class _AliasMatrix:
+    """Works out the shares of unfitted terms in the fitted ones, for a batch at a time."""
+
+    def __init__(
+        self, selection: Selection, data: Observations, root: Array, order: int, kind: str
+    ) -> None:
+        count, design = len(root), selection.design
+        self._data, self._root, self._order, self._kind = data, root, order, kind
+        self._fitted, self._factor = selection.terms[:count], selection.factor[:count, :count]
+        # Which shares are zero depends on the coding, so the suspects are taken in the kind's.
+        self._design: Design = design
+        self._coded: Design = design
+        if (to_signed := kinds.is_signed(kind)) != design.is_signed:
+            self._coded = (SignedDesign if to_signed else SparseDesign)(design.cells, design.n)
+
+    def block(self, batch: Subsets) -> _Block:
+        from scipy import linalg, sparse
+
+        # How much of each column's squared length lies in the span of the fitted columns.
+        products = self._products(batch, np.ones(len(self._design.cells)))
+        explained = linalg.solve_triangular(self._factor, products, lower=True)
+        squares, overlaps = self._coded.squares(batch), (explained**2).sum(axis=0)
+        is_spanned = is_rounding(squares - overlaps, squares)
+        is_clear = is_rounding(overlaps, squares) & self._data.is_balanced
+        leaks = ~is_spanned & ~is_clear
+
+        shares = linalg.solve_triangular(
+            self._factor, explained * is_spanned, lower=True, trans="T"
+        )
+        following = np.flatnonzero(leaks & (batch.sizes() == self._order + 1))
         if len(following):
-            # Unlike the shares of a term that is spanned, these depend on the weights.
-            if data.is_balanced:
-                weighted = products[:, following] * data.cell_weights[0]
-            else:
-                weighted = _products(design, fitted, coded, batch[following], data.cell_weights)
-            shares[:, following] = root @ (root.T @ weighted)
-        if coded is not design and shares.any():
-            shares = kinds.recoded(shares, fitted, to_signed=to_signed)
+            shares[:, following] = self._partial_shares(batch[following], products[:, following])
+        shares = self._between_effects(shares, batch)
+        if len(following):
+            partial = shares[:, following]
+            shares[:, following] *= _is_listed(partial, self._fitted, batch[following], self._kind)
+        return _Block(sparse.csr_matrix(shares), ~is_spanned, bool(leaks.any()))
+
+    def _products(self, batch: Subsets, weights: Array) -> Array:
+        """Return the products of the fitted columns with those of the batch, each in its coding."""
+        products = self._coded.products(self._fitted, batch, weights)
+        if self._coded is self._design:
+            return products
+        return kinds.recoded_columns(products, self._fitted, to_signed=self._design.is_signed)
+
+    def _partial_shares(self, batch: Subsets, unweighted_products: Array) -> Array:
+        """Unlike the shares of a term that is spanned, these depend on the weights."""
+        if self._data.is_balanced:
+            products = unweighted_products * self._data.cell_weights[0]
+        else:
+            products = self._products(batch, self._data.cell_weights)
+        return np.asarray(self._root @ (self._root.T @ products))
+
+    def _between_effects(self, shares: Array, batch: Subsets) -> Array:
+        """Turn shares between coefficients into those between effects, without mere rounding."""
+        if self._coded is not self._design and shares.any():
+            shares = kinds.recoded(shares, self._fitted, to_signed=self._coded.is_signed)
         noise = tolerance.half_the_digits(tolerance.DOUBLE, np.abs(shares).max(axis=0))
         shares[np.abs(shares) <= noise] = 0
-        shares *= multiples[fitted.sizes(), None] / multiples[batch.sizes()]
-        if len(following):
-            shares[:, following] *= _is_listed(shares[:, following], fitted, batch[following], kind)
-        blocks.append(sparse.csr_matrix(shares))
-        partial.append(~is_alias)
-    listed = sparse.hstack(blocks, format="csr").sorted_indices()
-    return Aliases(others, listed, searched, np.concatenate(partial), has_leaks)
+        rows, columns = self._fitted.sizes(), batch.sizes()
+        multiples = kinds.multiples(self._kind, int(max(rows.max(), columns.max())))
+        shares *= multiples[rows, None] / multiples[columns]
+        return shares
 
 
 def _is_listed(shares: Array, fitted: Subsets, partial: Subsets, kind: str) -> Array:
@@ -112,14 +153,6 @@ def _is_listed(shares: Array, fitted: Subsets, partial: Subsets, kind: str) -> A
         rows, columns = is_listed.nonzero()
         is_listed[rows, columns] = (fitted.words()[rows] & ~partial.words()[columns]).any(axis=1)
     return np.asarray(is_listed)
-
-
-def _products(design: Design, fitted: Subsets, coded: Design, batch: Subsets, ones: Array) -> Array:
-    """Return the products of the fitted columns with those of the batch, each in its coding."""
-    products = coded.products(fitted, batch, ones)
-    if coded is design:
-        return products
-    return kinds.recoded_columns(products, fitted, to_signed=design.is_signed)
 
 
 def _suspects(selection: Selection, fitted: Subsets, order: int) -> tuple[Subsets, int]:

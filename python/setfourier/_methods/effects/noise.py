@@ -41,6 +41,8 @@ def _pseudo_standard_error(contrasts: Array) -> float:
     The other kinds of effect are sums of these, and get their errors from the same deviation.
     """
     sizes = np.abs(contrasts, out=contrasts)
+    # 1.5 times the median magnitude of normal noise is about its deviation. Contrasts beyond 2.5
+    # times that are taken for real effects, and left out of a second median.
     first = 1.5 * _median_of_least(sizes, len(sizes))
     small = np.count_nonzero(sizes < 2.5 * first)
     # The lower half is in front by now, and holds the second median.

@@ -93,7 +93,12 @@ class Effects:
         self._has_only_singles = self._lacks_empty_set and bits.sizes(data.words()).max() == 1
         self._constant, self._scale = data.constant, data.scale
         self.intercept = data.constant + data.scale * fit.intercept()
+        self._take_scores(fit, data)
+        if data.scale > 1 and not np.isfinite(np.append(self.values, self.intercept)).all():
+            raise OverflowError(_OVERFLOW)
 
+    def _take_scores(self, fit: Fit, data: Observations) -> None:
+        """Set the figures for the fit as a whole, and for each order."""
         terms, residual, _ = fit.scores[fit.order]
         freedom = self.degrees_of_freedom = data.rows - terms
         self._is_constant = fit.scores[0].residual <= data.rounding_squares
@@ -107,8 +112,6 @@ class Effects:
             gain = fit.scores[order - 1].residual - score.residual
             self.variance_shares[order] = max(gain / total, 0.0)
             self.held_out_r_squared[order] = 1 - score.held_out / total
-        if data.scale > 1 and not np.isfinite(np.append(self.values, self.intercept)).all():
-            raise OverflowError(_OVERFLOW)
 
     def _rescaled(self, array: Array) -> Array:
         """Takes an array of its own, with the intercept's entry first."""
