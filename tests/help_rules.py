@@ -36,7 +36,7 @@ def entries_of(section):
 
 def methods_of(owner):
     members = {name: getattr(owner, name) for name in vars(owner) if not name.startswith("_")}
-    return {name: each for name, each in members.items() if inspect.isroutine(each)}
+    return {name: each for name, each in members.items() if callable(each)}
 
 
 def is_made_by_users(owner):

@@ -1,6 +1,7 @@
 """`help()` answers for every public name, in the manner of scipy.fft."""
 
 import doctest
+import functools
 import importlib
 import inspect
 import pkgutil
@@ -48,7 +49,8 @@ def test_help_of_a_method(name):
 
 @pytest.mark.parametrize("name", CLASSES)
 def test_every_property_is_described(name):
-    properties = inspect.getmembers(CLASSES[name], lambda each: isinstance(each, property))
+    kinds = property | functools.cached_property
+    properties = inspect.getmembers(CLASSES[name], lambda each: isinstance(each, kinds))
     assert [key for key, each in properties if key[0] != "_" and not inspect.getdoc(each)] == []
 
 
