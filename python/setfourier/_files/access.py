@@ -19,6 +19,16 @@ MOST_COLUMNS = 2**14
 # What zipfile and NumPy raise for damaged contents.
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, NotImplementedError, RuntimeError)
 
+# For the docstrings of the public writers.
+ON_REPLACING = """
+An existing file is replaced only once the new contents are whole, and keeps its owner, group,
+mode and extended attributes. The step is atomic, unless the file has hard links, an owner that
+you cannot give or a read-only folder: then the contents are copied over the old ones. A device,
+a pipe or a descriptor such as `/dev/stdout` is written to from where it stands."""
+WRITING_ERROR = """
+OSError
+    If the file cannot be written. A read-only file gives `PermissionError`, and is untouched."""
+
 
 def read_bytes(path: PathLike) -> bytes:
     with Path(path).open("rb") as file:

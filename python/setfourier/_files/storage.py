@@ -16,6 +16,7 @@ from .._functions.samples import Samples
 from .._functions.spectrum import Contents, Spectrum, contents_of, from_contents
 from .._functions.subsets import Subsets
 from .._support import checks, inputs, tolerance
+from .._support.docstrings import with_text
 from .._support.inputs import Array
 from .._support.limits import TooLargeError, machine_memory
 from . import access, packed_sets
@@ -68,10 +69,53 @@ def _contents(obj: Any) -> tuple[dict[str, Any], Array, Sets | Subsets | None]:
     )
 
 
+@with_text(on_replacing=access.ON_REPLACING, writing_error=access.WRITING_ERROR)
 def save(path: PathLike, obj: Stored | Array) -> None:
-    """Write a table, spectrum or samples, with labels and dtype, to exactly this path.
+    """Write a table, a spectrum or samples to a file that `load` restores exactly.
 
-    The file is replaced atomically: after a crash, it is the old one or the new one.
+    The file keeps the labels, the dtype and a spectrum's model, and every later release will read
+    it. It is a zip archive with no pickle, so `numpy.load` opens its arrays too.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to write. No ending is added to its name; `.npz` is usual.
+    obj : Table, Spectrum, Samples, ndarray or list
+        What to save. An array or a list of 2^n values in bitmask order stands for a `Table`. For
+        another set function, save its `table()`, or the `samples()` of an oracle or an estimate.
+        Labels may be strings, integers, floats, Booleans, bytes, None, and tuples or frozensets
+        of those.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    TypeError
+        If `obj` or one of its labels is of another type.
+    ValueError
+        If an array or a list does not have the shape of a table.
+    {writing_error}
+
+    See Also
+    --------
+    load : Read the file again.
+    write_table : Write CSV, for other programs.
+
+    Notes
+    -----
+    Samples and sparse spectra take time for n bits in each of their sets, even where those are
+    nearly all zeros and are compressed. The `account` of samples from `read_table` is not saved.
+
+    {on_replacing}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> sf.save("game.npz", sf.Table([0, 1, 2, 5], ["a", "b"]))
+    >>> sf.load("game.npz")
+    Table([0, 1, 2, 5], elements: 'a', 'b')
     """
     stored = Table(obj) if isinstance(obj, np.ndarray | list) else obj
     fields, values, sets = _contents(stored)
@@ -110,7 +154,45 @@ class _NewerFormat(ValueError):
 
 
 def load(path: PathLike) -> Any:
-    """Return the `Table`, `Spectrum` or `Samples` that `save` wrote. No code in the file is run."""
+    """Return the table, spectrum or samples that `save` wrote.
+
+    Files from every earlier release can be read. The format has no pickle, so no code in a file
+    is run.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read. It cannot be a pipe.
+
+    Returns
+    -------
+    Table, Spectrum or Samples
+        What was saved, with the same labels, values and dtype.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, was not written by `save`, or is in a newer version of the format.
+    OSError
+        If the file cannot be opened.
+    {too_large}
+
+    See Also
+    --------
+    save : Write such a file.
+    read_table : Read CSV, xlsx and the files of other programs.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> game = sf.Table([0, 1, 2, 5], ["a", "b"])
+    >>> sf.save("spectrum.npz", sf.transform(game, sf.Model.DELAY))
+    >>> spectrum = sf.load("spectrum.npz")
+    >>> spectrum.model.name
+    'DELAY'
+    >>> spectrum({"a", "b"})  # the function's value at this set
+    5
+    """
     with Path(path).open("rb") as file:
         ours = _starts_as_saved(file.read(64))
         try:

@@ -12,6 +12,7 @@ from .._functions.bits import Sets
 from .._functions.ground import Labels
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, frequencies_of
+from .._support.docstrings import with_text
 from .._support.inputs import Array
 from . import access, spelling
 from .access import PathLike
@@ -50,11 +51,61 @@ def _lines(sets: Sets, values: Array) -> Iterator[bytes]:
         yield row + (repr(value).encode() if value == value else b"") + b"\n"
 
 
+@with_text(on_replacing=access.ON_REPLACING, writing_error=access.WRITING_ERROR)
 def write_table(path: PathLike, obj: Samples | FunctionLike) -> None:
-    """Write a table or samples as CSV that `read_table` reads back the same, replacing atomically.
+    """Write a set function, samples or a spectrum as CSV.
 
-    For a spectrum the rows are its frequencies, and the last column its coefficients. A label that
-    a spreadsheet would compute, such as "=1+1", gets a leading apostrophe, which reading removes.
+    The file has a row for each subset, a column of 0 and 1 for each element, and a last column
+    named `value`. `read_table` reads it back the same, with int64 or float64 values.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to write. No ending is added to its name.
+    obj : SetFunction, Samples, Spectrum, array_like or mapping
+        What to write. A set function, which may be 2^n values in bitmask order or a mapping
+        `{subset: value}`, gives all its values. `Samples` give their observations. A `Spectrum`
+        gives its terms, with a last column named `coefficient`, and its model is not recorded.
+        The labels of the elements must be integers or strings.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    TypeError
+        If `obj` is none of these, or its values are complex.
+    ValueError
+        If an array or a mapping is not a whole table, there are no elements or more than 16,383,
+        or a label would not read back the same.
+    {writing_error}
+    {too_large}
+    {over_budget}
+
+    See Also
+    --------
+    read_table : Read the file again.
+    save : Keep the dtype, any labels and a spectrum's model too.
+
+    Notes
+    -----
+    A label that a spreadsheet would compute, such as `=1+1`, gets a leading apostrophe, which
+    reading removes. NaN is written as a blank cell, so reading leaves its row out.
+
+    {on_replacing}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> from pathlib import Path
+    >>> sf.write_table("profit.csv", sf.Table([0, 10, 20, 50], ["Ann", "Bob"]))
+    >>> print(Path("profit.csv").read_text(), end="")
+    Ann,Bob,value
+    0,0,0
+    1,0,10
+    0,1,20
+    1,1,50
     """
     source = obj if isinstance(obj, Samples | Spectrum) else as_function("obj", obj).table()
     is_spectrum = isinstance(source, Spectrum)

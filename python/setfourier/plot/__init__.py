@@ -1,4 +1,9 @@
-"""Pictures of set functions and their spectra. Needs Matplotlib.
+"""Pictures of set functions and their spectra. They need Matplotlib (the `plot` extra).
+
+- For a set function, use `values`, `shapley` or `interactions`.
+- For a spectrum, use `spectrum`, `top_terms` or `energy`.
+- For the effects in an experiment, use `effects` or `half_normal`.
+- To choose a model, use `approximation_error`.
 
 Each function draws on `ax`, or on a new figure, and returns the axes.
 """

@@ -11,7 +11,7 @@ from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, in_size_order, is_full, orders_of
 from .._support import inputs
 from .._support.inputs import Array
-from ._canvas import FAINT, POSITIVE, as_spectrum, axes, label_ticks, note_signs
+from ._canvas import FAINT, POSITIVE, as_spectrum, axes, label_ticks, note_signs, with_plot_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,8 +49,50 @@ def _in_size_order(table: Array, n: int) -> tuple[Array, Array]:
     return table[order], bits.table_sizes(n)[order]
 
 
+@with_plot_text
 def values(f: FunctionLike | Samples, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw all the values of a set function, or the observed ones of samples."""
+    """Draw the values of a set function, with the subsets in order of size.
+
+    Each subset is a point. Each size gets a band of the same width, so that the few small sets
+    are as easy to see as the many of middle size.
+
+    Parameters
+    ----------
+    f : SetFunction, Samples, array_like or mapping
+        A set function, of which all 2^n values are drawn, or `Samples`, of which the observed
+        ones are. A 1-D array in bitmask order, a pandas Series and a mapping `{subset: value}`
+        all stand for a `Table`.
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `f` is none of these, or its values are complex.
+    ValueError
+        If an array or a mapping is not a whole table.
+    {too_large}
+    {over_budget}
+    {no_matplotlib}
+
+    See Also
+    --------
+    spectrum : The same picture for the terms of a spectrum.
+
+    Notes
+    -----
+    Where a band has too many points to tell apart, it shows their range at each place instead.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> profit = sf.Table([0, 10, 20, 50, 5, 15, 25, 55], ["Ann", "Bob", "Cy"])
+    >>> ax = sf.plot.values(profit)
+    >>> ax.figure.savefig("values.png")
+    """
     if isinstance(f, Samples):
         order = bits.by_size(bits.pack(f.sets))
         heights, sizes = f.values[order], f.sets.sum(axis=1)[order]
@@ -62,11 +104,48 @@ def values(f: FunctionLike | Samples, *, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
+@with_plot_text
 def spectrum(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the amplitudes of a spectrum; of a sparse one, only the stored terms.
+    """Draw the amplitudes of a spectrum, with the frequencies in order of size.
 
-    A term at the empty set that dwarfs the others, as the mean does, is written out off the scale.
-    Signs are the paper's, so raising the value is negative in models 3 and 5; see `plot.effects`.
+    {terms}
+
+    Each term is a point, and each order gets a band of the same width. Of a sparse spectrum, only
+    the stored terms are drawn. If the term at the empty set would dwarf the others, as a mean
+    does, it is left off the scale and written out instead.
+
+    Parameters
+    ----------
+    {spectrum}
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `spectrum` is not a `Spectrum`, or its amplitudes are complex.
+    {no_matplotlib}
+
+    See Also
+    --------
+    top_terms : The largest terms, with the names of their elements.
+    energy : One bar for each order.
+
+    Notes
+    -----
+    {signs}
+
+    Where a band has too many points to tell apart, it shows their range at each place instead.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> profit = sf.Table([0, 10, 20, 50, 5, 15, 25, 55], ["Ann", "Bob", "Cy"])
+    >>> ax = sf.plot.spectrum(sf.transform(profit, sf.Model.DELAY))
+    >>> ax.figure.savefig("spectrum.png")
     """
     terms = as_spectrum(spectrum)
     if is_full(terms):
@@ -92,8 +171,43 @@ def _scale_to_the_others(ax: "Axes", constant: float, others: Array) -> None:
     ax.text(0.01, height, f"{arrow} {constant:.4g} at {{}}", va=side, transform=ax.transAxes)
 
 
+@with_plot_text
 def energy(spectrum: Spectrum, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the sum of squared amplitudes at each order, on a logarithmic scale."""
+    """Draw the energy of a spectrum at each order, as bars on a logarithmic scale.
+
+    {terms}
+
+    The energy at an order is the sum of the squared amplitudes there. The bars go from order 0 to
+    the highest that has a term. If they fall quickly, the low orders hold most of the spectrum.
+
+    Parameters
+    ----------
+    {spectrum}
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `spectrum` is not a `Spectrum`.
+    {no_matplotlib}
+
+    See Also
+    --------
+    setfourier.Spectrum.energy : The numbers that are drawn.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> f = [3, 1, 1, -1]  # in model 5, three terms of amplitude 1: at {}, {0} and {1}
+    >>> ax = sf.plot.energy(sf.transform(f, 5))
+    >>> [float(bar.get_height()) for bar in ax.patches]
+    [1.0, 2.0]
+    >>> ax.figure.savefig("energy.png")
+    """
     terms = as_spectrum(spectrum)
     energies = terms.energy()[: terms.order + 1]
     ax = axes(ax)

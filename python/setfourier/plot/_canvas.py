@@ -4,12 +4,39 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._functions.spectrum import Spectrum
+from .._support.docstrings import with_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 POSITIVE, NEGATIVE, FAINT = "#2166ac", "#b2182b", "#e3e3e3"
 MISSING = "plotting needs Matplotlib: pip install matplotlib"
+
+with_plot_text = with_text(
+    spectrum="""
+spectrum : Spectrum
+    The spectrum, such as `transform(f, model)` returns.""",
+    effects="""
+effects : Effects
+    The result of `setfourier.effects`.""",
+    ax="""
+ax : matplotlib.axes.Axes, optional
+    The axes to draw on. The default is a new figure.""",
+    axes="""
+matplotlib.axes.Axes
+    The axes that hold the picture. `ax.figure.savefig(path)` saves it, and
+    `matplotlib.pyplot.show()` shows it.""",
+    no_matplotlib="""
+ImportError
+    If Matplotlib (the `plot` extra) is not installed.""",
+    terms="""
+A spectrum writes a set function as a sum of terms. Each term belongs to a subset, called its
+frequency, whose size is the term's order. The term is a fixed pattern of 0 and ±1 times a
+number, called its amplitude.""",
+    signs="""
+Amplitudes have the signs of the transform, so in models 3 and 5 an element that raises the
+value has a negative one. `plot.effects` has the signs of a regression.""",
+)
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.0)) -> "Axes":

@@ -13,7 +13,7 @@ from .._methods.effects.result import Effects
 from .._methods.estimation.result import Estimate
 from .._support import checks, inputs
 from .._support.inputs import Array
-from ._canvas import NEGATIVE, POSITIVE, axes, label_ticks
+from ._canvas import NEGATIVE, POSITIVE, axes, label_ticks, with_plot_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,11 +51,52 @@ def _colours(values: Array) -> list[str]:
     return [POSITIVE if value > 0 else NEGATIVE for value in values]
 
 
+@with_plot_text
 def effects(effects: Effects, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     """Draw effects with their confidence intervals, largest first.
 
-    Of more than k terms, those with the largest |t| are shown. A term whose interval holds 0 is
-    grey.
+    An effect is the change in the value that is due to a term: one element, or the interaction of
+    several. Positive effects are blue and negative ones red, but an effect is grey if its interval
+    holds 0. Where the data cannot tell a term from others, its name says so. Where the noise is
+    unknown, there are no intervals.
+
+    Parameters
+    ----------
+    {effects}
+    k : int, default 20
+        The most terms to draw. Of more, those are chosen that have the largest `|t|`, which is
+        the effect's magnitude divided by its standard error.
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `effects` is not an `Effects`, or `k` is not an integer.
+    ValueError
+        If `k` is less than 1.
+    {no_matplotlib}
+
+    See Also
+    --------
+    setfourier.effects : Estimate the effects, and set the level of the intervals.
+    half_normal : Which effects stand out from the noise.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> runs = sf.Samples(
+    ...     [[0, 0], [1, 0], [0, 1], [1, 1]] * 2,  # each setting is run twice
+    ...     [60, 70, 61, 71, 61, 71, 61, 71],
+    ...     ["heat", "stir"],
+    ... )
+    >>> ax = sf.plot.effects(sf.effects(runs))
+    >>> [label.get_text() for label in ax.get_yticklabels()][:2]
+    ['heat', 'stir']
+    >>> ax.figure.savefig("effects.png")
     """
     found = _as_effects(effects)
     places = report.strongest(found, checks.integer("k", k, 1))
@@ -84,11 +125,54 @@ def _names(effects: Effects, places: Array) -> list[str]:
     return [f"{name} {alias}".strip() for name, alias in zip(names, aliases, strict=True)]
 
 
+@with_plot_text
 def half_normal(effects: Effects, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the sizes of the effects against half-normal quantiles (Daniel, 1959).
+    """Draw the magnitudes of effects against those that noise alone would give.
 
-    Effects that are only noise follow the line, and real ones lie above it. Up to ten whose
-    intervals exclude 0 are named. Where the errors differ, each effect is divided by its own.
+    This is the half-normal plot of Daniel (1959). An effect is the change in the value that is due
+    to one element, or to the interaction of several. The magnitudes are sorted, and drawn against
+    the quantiles of `|Z|` for a standard normal Z. Effects that are only noise follow the line,
+    and real ones lie above it.
+
+    An effect is grey if its confidence interval holds 0. Up to ten of the others are named.
+
+    Parameters
+    ----------
+    {effects}
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `effects` is not an `Effects`.
+    {no_matplotlib}
+
+    See Also
+    --------
+    effects : The effects with their intervals.
+
+    Notes
+    -----
+    Where the standard errors differ, each effect is divided by its own. Where the noise is
+    unknown, there is no line. Of more than 2,048 effects, the 1,024 largest and an even selection
+    of the others are drawn.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> runs = sf.Samples(
+    ...     [[0, 0], [1, 0], [0, 1], [1, 1]] * 2,  # each setting is run twice
+    ...     [60, 70, 61, 71, 61, 71, 61, 71],
+    ...     ["heat", "stir"],
+    ... )
+    >>> ax = sf.plot.half_normal(sf.effects(runs))
+    >>> [text.get_text() for text in ax.texts]  # the effects that stand out
+    ['heat']
+    >>> ax.figure.savefig("half_normal.png")
     """
     from scipy import special
 
@@ -142,10 +226,48 @@ def _name_points(ax: "Axes", names: list[str], across: Array, heights: Array) ->
         text.set(fontsize="small", parse_math=False, usetex=False)
 
 
+@with_plot_text
 def shapley(f: FunctionLike, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the k largest Shapley values as bars, largest first.
+    """Draw the Shapley values of the elements as bars, largest first.
 
-    Those of an `Estimate` get their 95% intervals.
+    An element's Shapley value is what it adds to the value when it joins, averaged over all the
+    orders in which the elements can join. Positive values are blue, and negative ones red. Those
+    of an `Estimate` get their 95% intervals.
+
+    Parameters
+    ----------
+    {f}
+    k : int, default 20
+        The most elements to draw. They are those whose values have the greatest magnitude.
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `f` is not a set function, its values are complex, or `k` is not an integer.
+    ValueError
+        If `k` is less than 1, or a value is not finite.
+    {too_large}
+    {over_budget}
+    {no_matplotlib}
+
+    See Also
+    --------
+    setfourier.shapley : The numbers that are drawn.
+    interactions : What pairs of elements add.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> profit = sf.Table([0, 10, 20, 50], ["Ann", "Bob"])  # they share the extra 20
+    >>> ax = sf.plot.shapley(profit)
+    >>> [float(bar.get_width()) for bar in ax.patches]  # Bob, Ann
+    [30.0, 20.0]
+    >>> ax.figure.savefig("shapley.png")
     """
     function, count = as_function("f", f), checks.integer("k", k, 1)
     values = inputs.finite("the Shapley values", shapley_values(function), real=True).astype(float)

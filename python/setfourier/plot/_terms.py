@@ -8,7 +8,16 @@ from .._functions.base import FunctionLike, as_function
 from .._functions.spectrum import Spectrum
 from .._methods.attribution.indices import interactions as interaction_indices
 from .._support import checks, inputs
-from ._canvas import FAINT, NEGATIVE, POSITIVE, as_spectrum, axes, label_ticks, note_signs
+from ._canvas import (
+    FAINT,
+    NEGATIVE,
+    POSITIVE,
+    as_spectrum,
+    axes,
+    label_ticks,
+    note_signs,
+    with_plot_text,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,12 +25,52 @@ if TYPE_CHECKING:
 _MOST_ROWS = 40
 
 
+@with_plot_text
 def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the k largest terms as bars, above a grid that marks each term's elements.
+    """Draw the largest terms of a spectrum as bars, above a grid that marks their elements.
 
-    The term at the empty set is left out, as it usually dwarfs the others. The grid shows at most
-    the 40 elements that occur most.
-    Signs are the paper's, so raising the value is negative in models 3 and 5; see `plot.effects`.
+    {terms}
+
+    Each bar is an amplitude, and the black dots below it are the elements of its frequency. The
+    term at the empty set is left out, as it usually dwarfs the others, and so are terms of
+    amplitude 0. The grid shows at most the 40 elements that occur most.
+
+    Parameters
+    ----------
+    {spectrum}
+    k : int, default 20
+        The most terms to draw. They are those of greatest magnitude, greatest first.
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `spectrum` is not a `Spectrum`, its amplitudes are complex, or `k` is not an integer.
+    ValueError
+        If `k` is less than 1, or an amplitude is not finite.
+    {no_matplotlib}
+
+    See Also
+    --------
+    setfourier.Spectrum.top : The largest terms as a spectrum.
+    spectrum : All the terms, without names.
+
+    Notes
+    -----
+    {signs}
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> profit = sf.Table([0, 10, 20, 70], ["Ann", "Bob"])  # together they make 40 more
+    >>> ax = sf.plot.top_terms(sf.transform(profit, sf.Model.DELAY))
+    >>> [float(bar.get_height()) for bar in ax.patches]  # both, Bob, Ann
+    [40.0, -20.0, -10.0]
+    >>> ax.figure.savefig("terms.png")
     """
     terms = as_spectrum(spectrum).top(checks.integer("k", k, 1) + 1)
     kept = np.flatnonzero(terms.support.any(axis=1) & (terms.amplitudes != 0))[:k]
@@ -58,10 +107,48 @@ def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "
     return ax
 
 
+@with_plot_text
 def interactions(f: FunctionLike, index: str = "k-SII", *, ax: "Axes | None" = None) -> "Axes":
-    """Draw an interaction index of all pairs as a heat map.
+    """Draw the interaction of each pair of elements as a heat map.
 
-    Of more than 40 elements, those with the strongest interactions are shown.
+    An interaction index says how much more two elements add together than apart. A pair is blue
+    if that is positive, and red if it is negative. Of more than 40 elements, the 40 whose
+    interactions have the greatest total magnitude are shown.
+
+    Parameters
+    ----------
+    {f}
+    index : {"k-SII", "SII", "BII", "STII", "FSII", "FBII", "Moebius"}, default "k-SII"
+        The index, as shapiq defines it, up to order 2. For pairs, "k-SII" and "SII" are both the
+        Shapley interaction index. "BII" is Banzhaf's, "STII" is the Shapley-Taylor index, "FSII"
+        and "FBII" are the faithful ones, and "Moebius" is the interaction at the empty set.
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Raises
+    ------
+    TypeError
+        If `f` is not a set function, or its values are complex.
+    ValueError
+        If `index` is none of these, or a value is not finite.
+    {too_large}
+    {over_budget}
+    {no_matplotlib}
+
+    See Also
+    --------
+    setfourier.interactions : The numbers that are drawn, and those of larger sets.
+    shapley : Each element's own share.
+
+    Examples
+    --------
+    >>> import setfourier as sf
+    >>> profit = sf.Table([0, 10, 20, 50, 5, 15, 25, 55], ["Ann", "Bob", "Cy"])
+    >>> ax = sf.plot.interactions(profit)  # only Ann and Bob gain by working together
+    >>> ax.figure.savefig("pairs.png")
     """
     function = as_function("f", f)
     pairs = {key: v for key, v in interaction_indices(function, index, 2).items() if len(key) == 2}
