@@ -3,6 +3,8 @@ import re
 import pytest
 
 import setfourier as sf
+from setfourier._cli import help_text
+from setfourier._cli.main import main
 from support import run, run_command
 
 
@@ -93,3 +95,19 @@ def test_a_closed_pipe_is_no_error(tmp_path):
         "sh", "-c", "setfourier spectrum t.csv --model 1 --top 99999 | head -1", cwd=tmp_path
     )
     assert (done.stdout, done.stderr) == ("14 elements, 16,384 observations.\n", "")
+
+
+@pytest.mark.parametrize("command", ["", *help_text.PAGES])
+def test_help_has_examples_that_work(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    rows = re.findall(r"^  (\S+,\S+)$", help_text.FIRST_STEPS, re.M)
+    (tmp_path / "runs.csv").write_text("\n".join(rows))
+    with pytest.raises(SystemExit, match="0"):
+        main([*command.split(), "--help"])
+    text = capsys.readouterr().out
+    assert max(map(len, text.splitlines())) <= 80
+    examples = re.findall(r"^  setfourier (.*)", text, re.M)
+    assert examples
+    # The demo has its own test.
+    assert all(main(example.split()) == 0 for example in examples if example != "demo")

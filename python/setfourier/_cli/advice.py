@@ -29,8 +29,10 @@ def _as_flags(match: re.Match[str]) -> str:
         if isinstance(value, dict)
         else [str(value)]
     )
-    if _pairs([",".join(words)], match[1], strict=False) == _pairs(words, match[1], strict=False):
-        words = [",".join(words)]
+    # One flag is neater than several, if its commas would be read as meant.
+    joined = [",".join(words)]
+    if _pairs(joined, match[1], strict=False) == _pairs(words, match[1], strict=False):
+        words = joined
     # argparse would take a word that starts with a dash for another flag.
     return " ".join(
         f"{flag}{'=' if word.startswith('-') else ' '}{shlex.quote(word)}" for word in words

@@ -1,4 +1,4 @@
-"""The commands that analyse a file."""
+"""The commands `spectrum` and `shapley`, which need a whole table or a fit."""
 
 import argparse
 import re
@@ -19,13 +19,16 @@ from .._methods.bandlimiting import bandlimit, transform
 from .._methods.fitting import fit
 from .._support import tolerance
 from .._support.limits import TooLargeError
-from ..plot import top_terms
+from ..plot._terms import size_for_grid, top_terms
 from . import source
 from .output import print_rows, refuse_to_overwrite, save_picture
 
 _SHOWN_TERMS = 20
 _MOST_NAMED_GAPS = 5
 _MOST_DRAWN_TERMS = 60
+# Beyond this, 2^n times an amplitude may overflow.
+_MOST_ELEMENTS_FOR_COEFFICIENTS = 999
+_MISLEADING_ENDINGS = (".xlsx", ".tsv", ".txt", ".json", ".npy")
 _SIGNS = "Signs are the paper's; `setfourier effects` makes what raises the value positive."
 
 
@@ -75,7 +78,7 @@ def _function(
     """Return the file's function, whole or fitted, and a line on the fit if there was one."""
     if isinstance(data, SetFunction):
         return data, ""
-    missing = 0 if options.count and options.missing is None else options.missing
+    missing = source.value_of_gaps(options)
     distinct = len(bits.distinct(bits.pack(data.sets))[0])
     has_gaps = distinct < 2**data.n and missing is None
     has_repeats = distinct < len(data) and options.repeats is None
@@ -100,19 +103,13 @@ def _function(
 
 def _draw(spectrum: Spectrum, count: int, path: str) -> None:
     count = max(min(count, _MOST_DRAWN_TERMS), 1)
-    rows = min(int(spectrum.top(count + 1).support.any(axis=0).sum()), 40)
-    save_picture(path, (7.5, 3 + 0.2 * rows), lambda ax: top_terms(spectrum, count, ax=ax))
+    elements = int(spectrum.top(count + 1).support.any(axis=0).sum())
+    save_picture(path, size_for_grid(elements), lambda ax: top_terms(spectrum, count, ax=ax))
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
     refuse_to_overwrite(options.file, options.output, options.plot)
-    if options.output and Path(options.output).suffix.lower() in (
-        ".xlsx",
-        ".tsv",
-        ".txt",
-        ".json",
-        ".npy",
-    ):
+    if options.output and Path(options.output).suffix.lower() in _MISLEADING_ENDINGS:
         raise ValueError("--output writes .csv, or the package's own format (such as .npz)")
 
 
@@ -139,16 +136,22 @@ def spectrum_command(options: argparse.Namespace) -> None:
     source.summarise(
         options, data, f"{summary}{model}: the {len(shown):,} largest of {total:,} terms.\n{_SIGNS}"
     )
+    _print_terms(shown, as_csv=options.csv)
+
+
+def _print_terms(shown: Spectrum, *, as_csv: bool) -> None:
+    """Only in model 5 do the amplitudes differ from the coefficients."""
     names = (
         "{" + ", ".join(map(str, labels)) + "}"
         for labels in shown._ground.subsets(frequencies_of(shown))
     )
     columns = {"subset": names, "order": orders_of(shown).tolist()}
-    if shown.n < 1000 or options.model != Model.SYMMETRIC_DIFFERENCE:
+    is_scaled = shown.model == Model.SYMMETRIC_DIFFERENCE
+    if not is_scaled or shown.n <= _MOST_ELEMENTS_FOR_COEFFICIENTS:
         columns["coefficient"] = shown.coefficients.tolist()
-    if options.model == Model.SYMMETRIC_DIFFERENCE:
+    if is_scaled:
         columns["amplitude"] = shown.amplitudes.tolist()
-    print_rows(list(columns), zip(*columns.values(), strict=True), as_csv=options.csv)
+    print_rows(list(columns), zip(*columns.values(), strict=True), as_csv=as_csv)
 
 
 def shapley_command(options: argparse.Namespace) -> None:

@@ -21,7 +21,7 @@ from .._methods.effects.result import Effects
 from .._support import exact
 from .._support.inputs import Array
 from .._support.limits import TooLargeError, require_memory
-from ..plot._effects import size_for_rows
+from ..plot._effects import HALF_NORMAL_SIZE, size_for_rows
 from . import source
 from .output import refuse_to_overwrite, save_picture, write_csv
 
@@ -38,17 +38,7 @@ def effects_command(options: argparse.Namespace) -> None:
     prepared, lines = _prepared(options, data)
     found = _effects(options, prepared, lines)
     chosen = np.arange(len(found)) if options.top is None else report.strongest(found, options.top)
-    if options.output:
-        with access.replacing(options.output) as file:
-            text = io.StringIO()
-            write_csv(_columns(found, chosen), text)
-            file.write(text.getvalue().encode())
-    if options.plot:
-        count = _DRAWN_TERMS if options.top is None else min(options.top, _MOST_DRAWN_TERMS) or 1
-        size = size_for_rows(min(count, len(found)))
-        save_picture(options.plot, size, lambda ax: plot.effects(found, count, ax=ax))
-    if options.half_normal:
-        save_picture(options.half_normal, (6.5, 4.5), lambda ax: plot.half_normal(found, ax=ax))
+    _write_files(options, found, chosen)
 
     if options.top is None and not options.csv:
         chosen = report.shown_terms(found, _SHOWN_TERMS)
@@ -64,6 +54,22 @@ def effects_command(options: argparse.Namespace) -> None:
         print(display.as_text([*report.term_table(found, chosen), *after]))
 
 
+def _write_files(options: argparse.Namespace, found: Effects, chosen: Array) -> None:
+    if options.output:
+        with access.replacing(options.output) as file:
+            text = io.StringIO()
+            write_csv(_columns(found, chosen), text)
+            file.write(text.getvalue().encode())
+    if options.plot:
+        count = _DRAWN_TERMS if options.top is None else min(options.top, _MOST_DRAWN_TERMS) or 1
+        size = size_for_rows(min(count, len(found)))
+        save_picture(options.plot, size, lambda ax: plot.effects(found, count, ax=ax))
+    if options.half_normal:
+        save_picture(
+            options.half_normal, HALF_NORMAL_SIZE, lambda ax: plot.half_normal(found, ax=ax)
+        )
+
+
 def _prepared(
     options: argparse.Namespace, data: Samples | SetFunction
 ) -> tuple[Samples | SetFunction, list[str]]:
@@ -77,7 +83,7 @@ def _prepared(
         merge = exact.means_by_group if options.repeats == "mean" else exact.sums_by_group
         sets, values = sets[firsts], merge(values, groups, len(firsts))
         lines.append(f"Repeats are merged into their {options.repeats}, so they show no noise.")
-    missing = 0 if options.count and options.missing is None else options.missing
+    missing = source.value_of_gaps(options)
     if missing is not None and not math.isfinite(missing):
         raise ValueError(f"--missing must be finite, got {missing}")
     if missing is not None and len(gaps := _gaps(data)):

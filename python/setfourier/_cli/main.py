@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._arrays.installation import get_cmake_dir, get_include, info
+from .._functions.display import printable
 from .advice import for_the_shell
 from .analysis import shapley_command, spectrum_command
 from .arguments import parser
 from .demo import demo
 from .effects import effects_command
-from .output import printable
 
 
 def _info(_: argparse.Namespace) -> None:

@@ -10,8 +10,7 @@ from typing import Any, TextIO
 
 from .._files import access
 from .._files.spelling import cell_of
-from .._functions.display import printable as printable
-from .._functions.display import width
+from .._functions.display import printable, width
 from ..plot._canvas import MISSING
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from .._files import storage
 from .._files.reader.table import read_table
 from .._functions.base import SetFunction
+from .._functions.display import printable
 from .._functions.samples import Samples
 from . import advice
 from .arguments import READER_OPTIONS
-from .output import printable
 
 
 def read(options: argparse.Namespace) -> Samples | SetFunction:
@@ -30,6 +30,12 @@ def read(options: argparse.Namespace) -> Samples | SetFunction:
         subset = data._ground.spelled(data.sets[np.argmax(np.isinf(data.values))])
         raise ValueError(f"{options.file}: the value of {subset} is infinite; leave it blank")
     return data
+
+
+def value_of_gaps(options: argparse.Namespace) -> float | None:
+    """Return the value of a subset that has no row, if there is one. Its count of rows is 0."""
+    missing: float | None = options.missing
+    return 0 if options.count and missing is None else missing
 
 
 def summarise(options: argparse.Namespace, data: Samples | SetFunction, text: str) -> None:

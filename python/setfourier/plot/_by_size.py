@@ -22,6 +22,7 @@ _MOST_POINTS = 2048
 
 def _draw(ax: "Axes", heights: Array, sizes: Array, unit: str) -> "Axes":
     """`sizes` ascend. Each size gets an equal width, or the few small sets would be invisible."""
+    # Only the type is checked, as a value that is not finite just leaves a gap.
     inputs.finite("the values", heights[:0], real=True)
     present, starts, counts = np.unique(sizes, return_index=True, return_counts=True)
     columns = max(_MOST_POINTS // max(len(present), 1), 1)

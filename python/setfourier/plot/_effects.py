@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _LONGEST_LABEL = 40
 _MOST_POINTS, _MOST_NAMED = 2048, 10
 _GREY = "#8c8c8c"
+HALF_NORMAL_SIZE = 6.5, 4.5
 
 
 def size_for_rows(count: int) -> tuple[float, float]:
@@ -111,10 +112,8 @@ def effects(effects: Effects, k: int = 20, *, ax: "Axes | None" = None) -> "Axes
         ax.hlines(rows, low, high, colors=colours, linewidth=1.6)
     ax.scatter(values, rows, s=24, c=colours, zorder=3)
     _name_rows(ax, _names(found, places), len(found), "terms")
-    level = f"{100 * found.confidence:.6g}% interval"
-    ax.set_xlabel(
-        f"{found.kind} effect, {f'with its {level}' if has_intervals else 'noise unknown'}"
-    )
+    interval = f"with its {100 * found.confidence:.6g}% interval"
+    ax.set_xlabel(f"{found.kind} effect, {interval if has_intervals else 'noise unknown'}")
     return ax
 
 
@@ -177,28 +176,20 @@ def half_normal(effects: Effects, *, ax: "Axes | None" = None) -> "Axes":
     from scipy import special
 
     found = _as_effects(effects)
-    sizes, slope, label = np.abs(found.values), np.nan, f"|{found.kind} effect|"
-    is_tested = len(found) > 0 and found.errors[0] > 0
-    if is_tested and np.allclose(found.errors, found.errors[0], atol=0):
-        slope = found.errors[0]
-    elif is_tested:
-        sizes, slope, label = np.abs(found.t_values), 1.0, f"{label} / standard error"
-    ranks = np.arange(len(sizes))
-    if len(ranks) > _MOST_POINTS:
-        # All of the largest, and a selection of the others, which merge into a line anyway.
-        others = np.linspace(0, len(ranks) - 1, _MOST_POINTS // 2).astype(int)
-        ranks = np.union1d(others, ranks[-_MOST_POINTS // 2 :])
+    sizes, slope, label = _on_one_scale(found)
+    ranks = _ranks_to_draw(len(sizes))
     places = np.argsort(sizes, kind="stable")[ranks]
+    # Rank r of m lies at the share p = (r + 1/2) / m, and |Z| has the quantile of Z at (1 + p) / 2.
     quantiles = special.ndtri(0.5 + 0.5 * (ranks + 0.5) / max(len(sizes), 1))
     is_noise = found._p(places) >= 1 - found.confidence
     signs = np.array(_colours(found.values[places]), str)
 
-    ax = axes(ax, (6.5, 4.5))
+    ax = axes(ax, HALF_NORMAL_SIZE)
     ax.scatter(quantiles, sizes[places], s=22, c=np.where(is_noise, _GREY, signs).tolist())
     right = 1.25 * quantiles.max(initial=1)
     ax.set_xlim(0, right)
     ax.set_ylim(0, 1.08 * sizes.max(initial=0) or 1)
-    if is_tested:
+    if slope is not None:
         ax.plot([0, right], [0, slope * right], color=_GREY, linewidth=0.8, label="noise alone")
     for colour, meaning in ((POSITIVE, "positive"), (NEGATIVE, "negative")):
         ax.plot([], [], "o", color=colour, markersize=4.5, label=meaning)
@@ -211,6 +202,25 @@ def half_normal(effects: Effects, *, ax: "Axes | None" = None) -> "Axes":
     ax.set_xlabel("half-normal quantile")
     ax.set_ylabel(label)
     return ax
+
+
+def _on_one_scale(found: Effects) -> tuple[Array, float | None, str]:
+    """Return magnitudes that share one standard error, that error if it is known, and a label."""
+    label = f"|{found.kind} effect|"
+    if not (len(found) > 0 and found.errors[0] > 0):
+        return np.abs(found.values), None, label
+    if np.allclose(found.errors, found.errors[0], atol=0):
+        return np.abs(found.values), found.errors[0], label
+    return np.abs(found.t_values), 1.0, f"{label} / standard error"
+
+
+def _ranks_to_draw(count: int) -> Array:
+    """All of the largest, and a selection of the others, which merge into a line anyway."""
+    ranks = np.arange(count)
+    if count <= _MOST_POINTS:
+        return ranks
+    others = np.linspace(0, count - 1, _MOST_POINTS // 2).astype(int)
+    return np.union1d(others, ranks[-_MOST_POINTS // 2 :])
 
 
 def _name_points(ax: "Axes", names: list[str], across: Array, heights: Array) -> None:

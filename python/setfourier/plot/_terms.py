@@ -1,6 +1,6 @@
 """Pictures that name the elements."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from .._functions.base import FunctionLike, as_function
 from .._functions.spectrum import Spectrum
 from .._methods.attribution.indices import interactions as interaction_indices
 from .._support import checks, inputs
+from .._support.inputs import Array
 from ._canvas import (
     FAINT,
     NEGATIVE,
@@ -23,6 +24,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ROWS = 40
+# The bars are as tall as this many rows of the grid.
+_ROWS_FOR_BARS = 14
+
+
+def size_for_grid(elements: int) -> tuple[float, float]:
+    return 7.5, 3 + 0.2 * min(elements, _MOST_ROWS)
 
 
 @with_plot_text
@@ -78,14 +85,15 @@ def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "
     heights = inputs.finite("the amplitudes", terms.amplitudes[kept], real=True).astype(float)
     uses = support.sum(axis=0)
     shown = np.sort(np.argsort(-uses, kind="stable")[: min(np.count_nonzero(uses), _MOST_ROWS)])
-    ax = axes(ax, (7.5, 3 + 0.2 * len(shown)))
+    ax = axes(ax, size_for_grid(len(shown)))
     places = np.arange(len(heights))
     ax.bar(places, heights, color=[POSITIVE if height > 0 else NEGATIVE for height in heights])
     ax.axhline(0, color="black", linewidth=0.6)
     ax.set_xticks([])
 
     # The grid takes the lower part of the axes' own box, so it fits any layout.
-    share = max(len(shown), 1) / (max(len(shown), 1) + 14)
+    rows = max(len(shown), 1)
+    share = rows / (rows + _ROWS_FOR_BARS)
     low, high = ax.get_ylim()
     ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= high])
     ax.set_ylim(high - (high - low) / (1 - share), high)
@@ -93,18 +101,23 @@ def top_terms(spectrum: Spectrum, k: int = 20, *, ax: "Axes | None" = None) -> "
     ax.spines["left"].set_bounds(low, high)
     ax.set_ylabel(f"amplitude in model {terms.model.value}", y=(1 + share) / 2)
     grid = ax.inset_axes((0, 0, 1, share), sharex=ax)
-    term, row = np.nonzero(support[:, shown])
-    grid.scatter(*np.meshgrid(places, np.arange(len(shown))), s=36, color=FAINT)
-    for place in np.unique(term):
-        grid.plot(term[term == place], row[term == place], "o-", color="black", markersize=5.5)
-    label_ticks(grid.yaxis, range(len(shown)), [terms.elements[i] for i in shown], fontsize="small")
-    grid.set_ylim(max(len(shown), 1) - 0.5, -0.5)
-    grid.tick_params(length=0)
-    grid.set_frame_on(False)
+    _mark_elements(grid, support[:, shown], [terms.elements[i] for i in shown])
     if hidden := np.count_nonzero(uses) - len(shown):
         grid.set_xlabel(f"{hidden} more elements not shown")
     note_signs(ax)
     return ax
+
+
+def _mark_elements(grid: "Axes", support: Array, labels: list[Any]) -> None:
+    """`support` has a row for each term, and a column for each label."""
+    term, row = np.nonzero(support)
+    grid.scatter(*np.meshgrid(np.arange(len(support)), np.arange(len(labels))), s=36, color=FAINT)
+    for place in np.unique(term):
+        grid.plot(term[term == place], row[term == place], "o-", color="black", markersize=5.5)
+    label_ticks(grid.yaxis, range(len(labels)), labels, fontsize="small")
+    grid.set_ylim(max(len(labels), 1) - 0.5, -0.5)
+    grid.tick_params(length=0)
+    grid.set_frame_on(False)
 
 
 @with_plot_text
