@@ -4,6 +4,7 @@ A sparse spectrum on very many elements would not fit in memory in that form.
 """
 
 import zipfile
+from typing import IO, Any
 
 import numpy as np
 
@@ -38,15 +39,17 @@ def write(archive: zipfile.ZipFile, sets: Sets | Subsets) -> None:
             progress.advance(len(strip))
 
 
+def _read_header(member: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """Return an npy file's shape, whether it is stored column by column, and its dtype."""
+    if np.lib.format.read_magic(member) == (1, 0):
+        return np.lib.format.read_array_header_1_0(member)
+    return np.lib.format.read_array_header_2_0(member)
+
+
 def read(archive: zipfile.ZipFile, n: int) -> Subsets:
     width, everything = (n + 7) // 8, bits.pack(np.ones((1, n), dtype=bool))
     with archive.open(_NAME) as member:
-        is_first_version = np.lib.format.read_magic(member) == (1, 0)
-        layout = np.lib.format
-        read_header = (
-            layout.read_array_header_1_0 if is_first_version else layout.read_array_header_2_0
-        )
-        shape, by_columns, dtype = read_header(member)
+        shape, by_columns, dtype = _read_header(member)
         size = archive.getinfo(_NAME).file_size - member.tell()
         if dtype != np.uint8 or shape[1:] != (width,) or shape[0] * width != size:
             raise ValueError(f"its sets do not fit its {n} elements")

@@ -243,6 +243,7 @@ def _restored(archive: zipfile.ZipFile, header: Any) -> Stored:
         values = inputs.vector("values", values, len(frequencies), "frequency")
     else:
         frequencies, values = None, Table(values, ground.labels).values
-    holds = checks.choice("values", header["values"], ("coefficients", "amplitudes"))
+    checks.choice("values", header["values"], ("coefficients", "amplitudes"))
     model = Model(checks.model_number(header["model"]))
-    return from_contents(Contents(model, frequencies, values, holds == 1), ground)
+    are_amplitudes = header["values"] == "amplitudes"
+    return from_contents(Contents(model, frequencies, values, are_amplitudes), ground)

@@ -136,10 +136,8 @@ def samples_of(game: Game, request: Request) -> Samples:
             account.warnings.append(
                 f"the empty set is not stored, so it gets normalization_value, {offset:g}"
             )
-            sets, values = (
-                np.vstack([np.zeros_like(game.sets[:1]), sets]),
-                np.append(offset, values),
-            )
+            sets = np.vstack([np.zeros_like(game.sets[:1]), sets])
+            values = np.append(offset, values)
     samples = Samples(sets, values, labels if request.elements is None else request.elements)
     account.elements, samples._account = dict.fromkeys(samples.elements), account
     return samples

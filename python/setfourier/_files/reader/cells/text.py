@@ -51,8 +51,8 @@ def _fault(data: bytes, encoding: str) -> str | None:
     return "the file is not text, or not in a known encoding" if "\0" in text else None
 
 
-def _encoding(data: bytes, given: str | None) -> tuple[str, bool]:
-    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+def _possible_encodings(data: bytes, given: str | None) -> list[str]:
+    """Return the encodings to try, in order. A byte-order mark overrules the given one."""
     if given is not None:
         try:
             "".encode(given)
@@ -60,23 +60,26 @@ def _encoding(data: bytes, given: str | None) -> tuple[str, bool]:
             raise ValueError(
                 f"encoding= must name an encoding, such as cp1251; got {given!r}"
             ) from None
-        candidates = marked[:1] or [given]
-    elif marked:
-        candidates = marked[:1]
-    elif b"\0" in data[:1000]:
-        candidates = [
-            "utf-16-le" if data[1:1000:2].count(0) > data[:1000:2].count(0) else "utf-16-be"
-        ]
-        if data[:1000].count(0) < len(data[:1000]) / 4:
+    if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
+        return marked[:1]
+    if given is not None:
+        return [given]
+    if b"\0" in (start := data[:1000]):
+        # In UTF-16, one byte of each ASCII character is zero, and which one tells the byte order.
+        if start.count(0) < len(start) / 4:
             raise ValueError(
                 "the file is not text; the formats are CSV, TSV, text, xlsx, npz and npy"
             )
-    else:
-        # Text in a code page is almost never valid UTF-8 too, so a mixture is a damaged file.
-        is_utf8 = data.isascii() or not data.decode("utf-8", "ignore").isascii()
-        candidates = ["utf-8"] if is_utf8 else ["utf-8", "cp1252"]
+        return ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    # Text in a code page is almost never valid UTF-8 too, so a mixture is a damaged file.
+    is_utf8 = data.isascii() or not data.decode("utf-8", "ignore").isascii()
+    return ["utf-8"] if is_utf8 else ["utf-8", "cp1252"]
+
+
+def _encoding(data: bytes, given: str | None) -> tuple[str, bool]:
+    """Return the encoding, and whether it is only a guess."""
     faults: list[str] = []
-    for encoding in candidates:
+    for encoding in _possible_encodings(data, given):
         if (fault := _fault(data, encoding)) is None:
             return encoding, bool(faults)
         faults.append(fault)
@@ -172,6 +175,20 @@ def _aligned(lines: Iterator[str], delimiter: str, sample: list[str]) -> Iterato
         first += len(rows)
 
 
+def _first_lines(stream: io.TextIOWrapper) -> list[str]:
+    """Take enough lines to tell the delimiter by, but few if they are very long."""
+    lines: list[str] = []
+    budget = MOST_LINE_CHARACTERS
+    while len(lines) < _SNIFFED_LINES and budget > 0:
+        if not (line := stream.readline(MOST_LINE_CHARACTERS)):
+            break
+        if len(line) == MOST_LINE_CHARACTERS:
+            raise ValueError(f"line {len(lines) + 1} has over 4 million characters, the limit")
+        lines.append(line)
+        budget -= len(line)
+    return lines
+
+
 def read_text(data: bytes, encoding: str | None, delimiter: str | None) -> Text:
     if delimiter is not None and not (
         isinstance(delimiter, str) and (len(delimiter) == 1 or delimiter in _ALIGNED)
@@ -182,17 +199,7 @@ def read_text(data: bytes, encoding: str | None, delimiter: str | None) -> Text:
         # Old DOS programs end a file with Ctrl-Z.
         data = data.removesuffix(b"\x1a")
     stream = io.TextIOWrapper(io.BytesIO(data), encoding)
-    sample: list[str] = []
-    budget = MOST_LINE_CHARACTERS
-    while (
-        len(sample) < _SNIFFED_LINES
-        and budget > 0
-        and (line := stream.readline(MOST_LINE_CHARACTERS))
-    ):
-        if len(line) == MOST_LINE_CHARACTERS:
-            raise ValueError(f"line {len(sample) + 1} has over 4 million characters, the limit")
-        sample.append(line)
-        budget -= len(line)
+    sample = _first_lines(stream)
     # Excel's own way of naming the delimiter.
     named = re.match(r'"?sep=(.)"?[,;\t]*$', sample[0], re.I) if sample else None
     if named:

@@ -73,6 +73,11 @@ class _Markup:
             self._column = 0
 
 
+def _require_cells(count: int) -> None:
+    if count > _MOST_CELLS:
+        raise TooLargeError("the sheet spans over 2^26 cells, the limit; save it as CSV")
+
+
 def _values(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()
     rows, cells = sheet.iter_rows(values_only=True), 0
@@ -82,8 +87,7 @@ def _values(sheet: Any) -> Iterator[list[Any]]:
         if not part:
             return
         cells += sum(len(row) + 16 for row in part)
-        if cells > _MOST_CELLS:
-            raise TooLargeError("the sheet spans over 2^26 cells, the limit; save it as CSV")
+        _require_cells(cells)
         yield from map(list, part)
 
 
@@ -123,8 +127,8 @@ def _rows(sheet: Any, archive: zipfile.ZipFile) -> Iterator[list[str]]:
 def _chunks(rows: Iterator[list[str]]) -> Iterator[Chunk]:
     first, cells = 1, 0
     while part := list(itertools.islice(rows, CHUNK_ROWS)):
-        if (cells := cells + sum(map(len, part))) > _MOST_CELLS:
-            raise TooLargeError("the sheet spans over 2^26 cells, the limit; save it as CSV")
+        cells += sum(map(len, part))
+        _require_cells(cells)
         yield Chunk(part, range(first, first + len(part)))
         first += len(part)
 

@@ -1,11 +1,12 @@
 """Sorts a file's rows into columns, leaving out titles and rows that hold no data."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...._functions.account import Account
+from ...._support.inputs import Array
 from ...._support.progress import Progress
 from ... import access, spelling
 from ..cells.chunks import Chunk, Unquoted
@@ -14,7 +15,17 @@ from .layout import find_layout, is_rule
 
 
 def _used(row: list[str]) -> int:
+    """Return the row's length without the blank cells at its end."""
     return next((end for end in range(len(row), 0, -1) if spelling.tidy(row[end - 1])), 0)
+
+
+def _has_unheaded_row_numbers(body: list[list[str]], headings: int) -> bool:
+    """R writes no heading above its row numbers, so each row has one cell more than the header."""
+    if len(body) <= 2 or any(len(row) != headings + 1 for row in body):
+        return False
+    counted = [str(number) for number in range(len(body) + 1)]
+    firsts = [spelling.tidy(row[0]) for row in body]
+    return any(row[-1] for row in body) and firsts in (counted[:-1], counted[1:])
 
 
 def _start(chunk: Chunk, header: int | None) -> tuple[list[list[str]], Chunk, int]:
@@ -34,15 +45,8 @@ def _start(chunk: Chunk, header: int | None) -> tuple[list[list[str]], Chunk, in
     if not names:
         return names, Chunk(rows[first:], lines[first:]), max(map(len, body), default=0)
     width = len(names[-1])
-    # R writes no heading above its row numbers.
-    if (
-        len(body) > 2
-        and all(len(row) == width + 1 for row in body)
-        and any(row[-1] for row in body)
-    ):
-        counted = [str(number) for number in range(len(body) + 1)]
-        if [spelling.tidy(row[0]) for row in body] in (counted[:-1], counted[1:]):
-            names, width = [["", *row] for row in names], width + 1
+    if _has_unheaded_row_numbers(body, width):
+        names, width = [["", *row] for row in names], width + 1
     return names, Chunk(rows[first:], lines[first:]), width
 
 
@@ -92,12 +96,22 @@ def _regular(
     return Chunk(rows, lines)
 
 
+def _as_rows(chunk: Chunk | Unquoted) -> Chunk:
+    return chunk if isinstance(chunk, Chunk) else chunk.chunk()
+
+
+def _as_array(lines: Sequence[int]) -> Array:
+    if isinstance(lines, range):
+        return np.arange(lines.start, lines.stop)
+    return np.array(lines, np.int64)
+
+
 def read_columns(
     chunks: Iterator[Chunk | Unquoted], header: int | None, account: Account, *, pads: bool
 ) -> list[Column]:
     """`pads` says that a short row lacks its last cells, rather than unknown ones."""
     top = next(chunks, Chunk([[]], [1]))
-    names, first, width = _start(top if isinstance(top, Chunk) else top.chunk(), header)
+    names, first, width = _start(_as_rows(top), header)
     columns = [
         Column(place, [row[place] if place < len(row) else "" for row in names])
         for place in range(width)
@@ -111,23 +125,12 @@ def read_columns(
             else:
                 parts = _joined(chunk.rows) if set(map(len, chunk.rows)) == {width} else None
             if not parts or not _all_data(parts, heading):
-                chunk = _regular(
-                    chunk if isinstance(chunk, Chunk) else chunk.chunk(),
-                    width,
-                    heading,
-                    pads,
-                    account,
-                )
+                chunk = _regular(_as_rows(chunk), width, heading, pads, account)
                 parts = _joined(chunk.rows)
             for column, part in zip(columns, parts, strict=False):
                 column.parts.append(part)
-            lines = chunk.lines
-            all_lines.append(
-                np.arange(lines.start, lines.stop)
-                if isinstance(lines, range)
-                else np.array(lines, np.int64)
-            )
-            progress.advance(len(lines))
+            all_lines.append(_as_array(chunk.lines))
+            progress.advance(len(chunk.lines))
     numbers = np.concatenate(all_lines)
     if not len(numbers):
         raise ValueError("there are no rows of data")

@@ -53,47 +53,62 @@ def _heads_an_index(row: list[str], below: list[list[str]]) -> bool:
     return is_numbered and row[1:3] == ["0", "1"] and [each[:1] for each in below] == [["0"], ["1"]]
 
 
-def find_layout(raw: list[list[str]]) -> Layout:
-    rows = [[spelling.tidy(cell) for cell in row] for row in raw]
-    columns = _data_columns(rows)
-    counts = sorted(count for row in rows if (count := sum(map(bool, row))))
+def _fit(row: list[str], columns: dict[int, bool]) -> tuple[int, int]:
+    """Of the row's filled cells in the columns of data, count those that are data, and the rest."""
+    cells = [
+        (row[place], has_words)
+        for place, has_words in columns.items()
+        if place < len(row) and _kind(row[place]) != "blank"
+    ]
+    # In a column of digits, "y" is a name rather than a yes.
+    fits = sum(
+        spelling.is_datum(cell) and (has_words or not _is_word(cell) or spelling.is_number(cell))
+        for cell, has_words in cells
+    )
+    return fits, len(cells) - fits
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _fewest_headings(rows: list[list[str]]) -> int:
+    """Two thirds of the usual row: a header may leave the index and a few others unnamed."""
+    counts = sorted(filter(None, map(_filled, rows)))
     usual = counts[len(counts) // 2] if counts else 0
-    # A header may leave the index column, and a few others, unnamed.
-    enough = max(min(usual, 2), (2 * usual + 2) // 3)
+    return max(min(usual, 2), (2 * usual + 2) // 3)
+
+
+def _is_further_header(rows: list[list[str]], number: int, above: int, misfits: int) -> bool:
+    """Any row may be data with one bad cell, so it takes more than that to be a header too."""
+    row = rows[number]
+    if all(spelling.is_unit(cell) or cell == "-" for cell in row if cell):
+        return False
+    after_gap = not any(rows[number - 1]) and any(map(any, rows[number + 1 : number + 2]))
+    is_wider = _filled(row) > _filled(rows[above])
+    return misfits > 1 or (misfits == 1 and (after_gap or is_wider))
+
+
+def find_layout(raw: list[list[str]]) -> Layout:
+    """A header has words where the rows below have data. Shorter rows above it are titles."""
+    rows = [[spelling.tidy(cell) for cell in row] for row in raw]
+    columns, enough = _data_columns(rows), _fewest_headings(rows)
     headers: list[int] = []
     for number, row in enumerate(rows):
         if is_rule(row):
             continue
-        cells = [
-            (row[c], words)
-            for c, words in columns.items()
-            if c < len(row) and _kind(row[c]) != "blank"
-        ]
-        # In a column of digits, "y" is a name rather than a yes.
-        fits = sum(
-            spelling.is_datum(cell) and (words or not _is_word(cell) or spelling.is_number(cell))
-            for cell, words in cells
-        )
-        misfits, filled = len(cells) - fits, sum(map(bool, row))
-        if not headers:
-            if _heads_an_index(row, rows[number + 1 : number + 3]):
-                return Layout([number], number + 1)
-            if fits and not misfits and 2 * fits > len(columns):
-                return Layout([], number)
-            if filled >= enough and not row[0].startswith("# ") and (misfits or not columns):
-                headers = [number]
-            continue
-        # Any row may be data with one bad cell, so it takes more than that to be a header too.
-        above = rows[headers[-1]]
-        after_gap = not any(rows[number - 1]) and any(map(any, rows[number + 1 : number + 2]))
-        if (
-            fits
-            or filled < enough
-            or all(spelling.is_unit(cell) or cell == "-" for cell in row if cell)
-            or not (misfits > 1 or (misfits and (after_gap or filled > sum(map(bool, above)))))
-        ):
-            return _checked(rows, headers, number, bool(columns))
-        headers.append(number)
+        fits, misfits = _fit(row, columns)
+        is_full = _filled(row) >= enough
+        if headers:
+            if fits or not is_full or not _is_further_header(rows, number, headers[-1], misfits):
+                return _checked(rows, headers, number, bool(columns))
+            headers.append(number)
+        elif _heads_an_index(row, rows[number + 1 : number + 3]):
+            return Layout([number], number + 1)
+        elif fits and not misfits and 2 * fits > len(columns):
+            return Layout([], number)
+        elif is_full and not row[0].startswith("# ") and (misfits or not columns):
+            headers.append(number)
     return Layout(headers, len(rows) if headers else 0)
 
 

@@ -126,7 +126,7 @@ def _sums_up(cells: list[str], total: str, *, or_mean: bool = True) -> bool:
     numbers = [number for number in map(amounts.roughly, cells) if number is not None]
     if wanted is None or len(set(numbers)) < 2:
         return False
-    figures = [sum(numbers)] + [sum(numbers) / len(numbers)] * or_mean
+    figures = [sum(numbers), sum(numbers) / len(numbers)] if or_mean else [sum(numbers)]
     return any(math.isclose(wanted, figure, rel_tol=_ROUNDED) for figure in figures)
 
 

@@ -37,7 +37,12 @@ def named_value(columns: list[Column], request: Request) -> Column | None:
 
 
 class Choice:
-    """Each step takes columns out of those that are still free."""
+    """Each step takes columns out of those that are still free.
+
+    A column of *flags* says yes or no, and a *pair* has two other levels; both can be factors. A
+    *spelled* column has a whole subset in each cell. That reading is *sure* if the heading or the
+    cells show it, and *weak* if it is only the last one left.
+    """
 
     def __init__(self, profiles: list[Profile], request: Request, account: Account) -> None:
         self._request, self._account = request, account
@@ -94,21 +99,22 @@ class Choice:
         return [self._find(label, "elements") for label in self._labels], None
 
     def _inferred_subsets(self) -> tuple[list[Profile], Profile | None]:
-        if self._value is None and not self._request.count:
-            reserved = self._referenced + [p for p in self._free if p.words in _SUBSET_HEADINGS]
-            self._value = outcome.among_two_levels(self._free, reserved, self._account)
-            self._take([self._value] if self._value else [])
+        """Return the factors, or else the one column that spells the subsets."""
+        self._reserve_two_level_values()
         flags = self._flag_columns()
         varying = [profile for profile in flags if not profile.is_constant]
         others = self._other_factor_columns()
         sure = self._sure_spellings(by_heading=not varying)
         if not (varying or sure or self._referenced):
             self._refuse_spread_names()
+
+        # Flags that vary win against a spelled column, unless that lists mutants.
         if sure and (not varying or all(genotypes.are_mutant_lists(p.column) for p in sure)):
             if not self._repeats_columns(sure, varying + others):
                 return [], self._only(sure)
         elif not varying and (weak := self._weak_spellings(others, bool(flags))):
             return [], self._only(weak)
+
         keeps_constants = not (varying or others) or self._is_as_written(flags)
         wanted = {*(flags if keeps_constants else varying), *others}
         candidates = [profile for profile in self._free if profile in wanted]
@@ -119,7 +125,15 @@ class Choice:
         self._check_against(sure, chosen)
         return chosen, None
 
+    def _reserve_two_level_values(self) -> None:
+        """Values are chosen last, unless they look like a factor and would be taken for one."""
+        if self._value is None and not self._request.count:
+            reserved = self._referenced + [p for p in self._free if p.words in _SUBSET_HEADINGS]
+            self._value = outcome.among_two_levels(self._free, reserved, self._account)
+            self._take([self._value] if self._value else [])
+
     def _eligible(self) -> list[Profile]:
+        """Where there are headings, a column without one is an index or a note."""
         return [p for p in self._free if p.column.heading or not self._has_header]
 
     def _flag_columns(self) -> list[Profile]:
@@ -169,10 +183,12 @@ class Choice:
         has_values = self._value is not None or self._request.count
         numbers = [p for p in rest if p.is_numeric and p not in pairs and not p.bookkeeping]
         digits = [p for p in rest if bit_strings.width_of(p.column) and not (pairs and p in pairs)]
+        # Strings of 0 and 1 may be numbers. They are subsets if something else can be the values.
         if digits and not has_flags and (not pairs or has_values or len(numbers) > len(digits)):
             return digits
         if len(pairs) <= 1 and (marked := [p for p in texts if names.has_list_marks(p.column)]):
             return marked
+        # Plain words are names only where no column could be a factor.
         if has_flags or (pairs and not (self._request.count and pairs == texts[:1])):
             return []
         named = [profile for profile in texts if not profile.bookkeeping]

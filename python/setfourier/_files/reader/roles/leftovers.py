@@ -29,6 +29,9 @@ def _on_blocks(profile: Profile, repeat_subsets: bool) -> str:
 
 
 def explain(roles: Roles, sets: Sets, request: Request, account: Account) -> None:
+    is_value_guessed = (
+        request.value is None and not request.count and account.value not in spelling.VALUE_NAMES
+    )
     groups = None
     for profile in roles.others:
         column = profile.column
@@ -40,13 +43,7 @@ def explain(roles: Roles, sets: Sets, request: Request, account: Account) -> Non
         if profile.bookkeeping not in (None, "blocks"):
             continue
         # The column of values won against this one, on no more than their looks.
-        was_rival = (
-            profile.is_numeric
-            and request.value is None
-            and not request.count
-            and not profile.bookkeeping
-        )
-        was_rival &= account.value not in spelling.VALUE_NAMES
+        was_rival = is_value_guessed and profile.is_numeric and not profile.bookkeeping
         groups = bits.distinct(bits.pack(sets))[1] if groups is None else groups
         if profile.bookkeeping:
             account.warnings.append(_on_blocks(profile, tells_apart(profile, groups)))

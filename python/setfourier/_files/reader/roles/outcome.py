@@ -9,8 +9,11 @@ from .profile import Profile
 
 
 def only(candidates: list[Column], role: str, argument: str) -> Column:
+    """Return the one candidate for a role, or name the `argument` that chooses among several."""
     if len(candidates) > 1:
-        stack = ", or stack them in one column if they are replicates" * (argument == "value")
+        stack = (
+            ", or stack them in one column if they are replicates" if argument == "value" else ""
+        )
         raise ValueError(
             f"the {role} could be in column {listed(candidates)}; "
             f"choose one with {argument}={stack}"

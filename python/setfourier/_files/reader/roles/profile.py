@@ -88,11 +88,9 @@ class Profile:
         # Two levels are flags only within one family, so 1/2 and the residues N/T are not.
         if len(self.settings) == 2 or self.is_letters:
             flags = [spelling.flag(name) for name in self.settings]
-            if (
-                None in flags
-                or len({flag[0] for flag in flags if flag}) > 1
-                or {"0", "-1"} == set(self.settings)
-            ):
+            is_one_family = None not in flags and len({flag[0] for flag in flags if flag}) <= 1
+            # As flags, 0 and -1 would both mean absent.
+            if not is_one_family or set(self.settings) == {"0", "-1"}:
                 return None
         return families.most_common(1)[0][0]
 

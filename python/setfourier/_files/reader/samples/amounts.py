@@ -25,6 +25,14 @@ _TO_PLAIN = {
 }
 
 
+def _value_of_fraction(match: re.Match[str]) -> float | None:
+    whole, above, below = (int(part or 0) for part in match.groups()[1:])
+    if not below:
+        return None
+    size = (whole * below + above) / below
+    return -size if match[1] == "-" else size
+
+
 class Amount(NamedTuple):
     """The digits, with their sign, and "%", a currency or nothing."""
 
@@ -46,21 +54,14 @@ class Amount(NamedTuple):
     def number(self, mark: str) -> int | float | None:
         """Return the value under a decimal mark, or None if it has none. A percent is 1/100."""
         if "/" in self.digits and (fraction := _FRACTION.fullmatch(self.digits)):
-            whole, above, below = (int(part or 0) for part in fraction.groups()[1:])
-            return (
-                (whole * below + above) / below * (-1 if fraction[1] == "-" else 1)
-                if below
-                else None
-            )
+            return _value_of_fraction(fraction)
         if not PATTERNS[mark].fullmatch(self.digits):
             return None
         plain = self.digits.translate(_TO_PLAIN[mark])
         if self.unit == "%":
-            return (
-                float(plain + "e-2")
-                if plain[-1] != "f" and "e" not in plain and "y" not in plain
-                else float(plain) / 100
-            )
+            # Moving the point rounds once, and dividing twice. An exponent or "inf" cannot take it.
+            is_decimal = "e" not in plain and "inf" not in plain
+            return float(plain + "e-2") if is_decimal else float(plain) / 100
         is_whole = plain.lstrip("+-").isdigit() and len(plain) <= 20
         return int(plain) if is_whole and -(2**63) <= int(plain) < 2**63 else float(plain)
 

@@ -32,9 +32,7 @@ def _named(column: Column) -> list[str]:
 
 def are_mutant_lists(column: Column) -> bool:
     cells = _named(column)
-    return bool(cells) and sum(bool(_MUTANT_LIST.fullmatch(c)) for c in cells) >= MOSTLY * len(
-        cells
-    )
+    return bool(cells) and sum(map(is_mutant_list, cells)) >= MOSTLY * len(cells)
 
 
 def is_mutant_list(cell: str) -> bool:

@@ -1,6 +1,7 @@
 """Reads subsets that have a column for each factor: which level is absent, and which present."""
 
 import collections
+import itertools
 from typing import Any
 
 import numpy as np
@@ -223,11 +224,6 @@ def _flags(profile: Profile, is_named: bool) -> tuple[tuple[str, str], Sets]:
         rarer = min(zeros[0], negatives[0], key=lambda code: np.count_nonzero(codes == code))
         column.refuse_code(rarer, f"mixes 0/1 with -1/+1; {settle}")
     is_present = np.array(meanings, dtype=bool)
-    low, high = (
-        next(
-            (cell for cell, own in zip(distinct, is_present, strict=True) if own == side),
-            "never seen",
-        )
-        for side in (False, True)
-    )
+    low = next(itertools.compress(distinct, ~is_present), "never seen")
+    high = next(itertools.compress(distinct, is_present), "never seen")
     return (low, high), np.asarray(is_present.take(codes))

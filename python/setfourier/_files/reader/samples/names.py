@@ -1,7 +1,5 @@
 """Reads subsets that are spelled as lists of names: "a+b", "a;b", "{a, b}" or "A12G:V33L"."""
 
-import collections
-import difflib
 import functools
 import itertools
 import re
@@ -10,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ...._functions.account import Account, some
+from ...._functions.account import Account
 from ...._functions.bits import Sets
 from ...._functions.ground import Labels, abridged
 from ...._functions.subsets import Subsets
 from ...._support.limits import require_memory
 from ... import access, spelling
 from ..header.columns import Column
-from . import genotypes
+from . import genotypes, odd_names
 
 _SEPARATORS = "+;,|"
 # Between the steps of a path, which may visit a name twice.
@@ -26,14 +24,11 @@ _BRACKETS = re.compile(r"(?:frozenset|set)\((?:\{(.*)\})?\)|\{(.*)\}|\[(.*)\]|\(
 _NOTATION = re.compile(r"[a-zν]\(\{?([^()]*?)\}?\)|[\w.]+ ?~ ?(?:1$|1 ?\+)?(.*)", re.S)
 _HGVS = re.compile(r"([pcgn]\.)(?:=|\(=\)|\[([^\[\]]*)\]|([^\s;,|\[\]]+))")
 _EMPTY_SYMBOLS = frozenset(["", "∅", "ø", "Ø", "-", "–", "—", "(1)"])
-_FULL_WORDS = frozenset(
-    ["all", "everyone", "everything", "full", "full set", "grand", "grand coalition"]
-)
-_MOST_COMPARED = 5
 _MOST_SAMPLED = 5000
 
 
 def _inside(cell: str) -> str:
+    """Return the cell without its brackets, or the comma that ends Python's `(a,)`."""
     if cell in _EMPTY_SYMBOLS:
         return ""
     match = _BRACKETS.fullmatch(cell)
@@ -61,6 +56,7 @@ def _texts(cells: list[str]) -> list[str]:
 
 
 def _pieces(text: str, separator: str) -> list[str]:
+    """An empty separator means that each character is a name."""
     if not text:
         return []
     return list(map(spelling.tidy, text.split(separator)) if separator else text)
@@ -120,6 +116,7 @@ def are_spread(columns: list[Column]) -> bool:
 
 
 def _natural(label: Any) -> list[tuple[int, str, str]]:
+    """A key that sorts x2 before x10: runs of digits go by their length, and before any text."""
     parts = re.findall(r"[0-9]+|[^0-9]+", str(label))
     return [
         (len(part), part, "") if part[0] in "0123456789" else (2**31, part.casefold(), part)
@@ -167,84 +164,6 @@ def _lists(
     return lists
 
 
-def _in_company(lists: list[list[Any]]) -> set[str]:
-    """The names that occur with another."""
-    return set(map(str, set().union(*(names for names in lists if len(names) > 1))))
-
-
-def _settle_loners(
-    column: Column, lists: list[list[Any]], known: set[str], account: Account
-) -> None:
-    """A name that never occurs with another may stand for no element, for all, or for a total."""
-    known = known | _in_company(lists)
-    loners = {code: str(names[0]) for code, names in enumerate(lists) if len(names) == 1}
-    loners = {code: name for code, name in loners.items() if name not in known}
-    for code, name in loners.items():
-        if spelling.is_summary(name):
-            column.refuse_code(code, "looks like a summary row; delete it, or list it in elements=")
-        if name.lower() in spelling.EMPTY_WORDS:
-            lists[code] = []
-    baselines = [code for code, name in loners.items() if name.lower() in spelling.BASELINE_WORDS]
-    if all(lists) and len({loners[code].lower() for code in baselines}) == 1:
-        account.notes.append(f"{loners[baselines[0]]} is the empty set")
-        for code in baselines:
-            lists[code] = []
-    fulls = [code for code, name in loners.items() if name.lower() in _FULL_WORDS]
-    if not fulls:
-        return
-    names = {name for code, each in enumerate(lists) if code not in fulls for name in each}
-    if len(names) > 1 and all(len(each) < len(names) for each in lists):
-        account.warnings.append(
-            f"{loners[fulls[0]]!r} is read as the set of all the elements; "
-            "if it is one of them, list them all in elements="
-        )
-        for code in fulls:
-            lists[code] = list(names)
-
-
-def _point_out_odd_names(column: Column, lists: list[list[Any]], account: Account) -> None:
-    in_rows = itertools.chain.from_iterable(map(lists.__getitem__, column.coded[1].tolist()))
-    counts = {str(name): count for name, count in collections.Counter(in_rows).items()}
-    by_case = collections.defaultdict(list)
-    for name in counts:
-        by_case[name.casefold()].append(name)
-    if twins := [" and ".join(map(repr, each)) for each in by_case.values() if len(each) > 1]:
-        account.warnings.append(
-            f"names differ only in case, and are different elements: {some(twins, 5, '; ')}"
-        )
-    once = [name for name, count in counts.items() if count == 1]
-    together = _in_company(lists)
-    loners = [name for name in counts if name not in together]
-    if genotypes.are_mutant_lists(column) and 2 * len(once) >= len(counts):
-        # A scan of single mutants has each just once.
-        account.notes.append(f"{len(once):,} of the {len(counts):,} names occur once")
-        once, loners = [n for n in once if not genotypes.MUTATION.fullmatch(n)], []
-    if len(loners) > 1 and not together:
-        account.warnings.append(
-            f"each cell of column {column} is read as one name; "
-            "if some hold several, set separator="
-        )
-    elif (odd := [n for n in loners if not genotypes.MUTATION.fullmatch(n)]) and all(lists):
-        account.warnings.append(
-            f"{odd[0]!r} is read as an element, though it never occurs with another; "
-            f"if it means the empty set, set empty={odd[0]!r}"
-        )
-    elif once and len(counts) > 1:
-        account.warnings.append(_on_single_names(once, list(counts)))
-
-
-def _on_single_names(once: list[str], names: list[str]) -> str:
-    remarks = []
-    for name in once[::-1][:_MOST_COMPARED]:
-        others = [other[:60] for other in names if other != name]
-        close = difflib.get_close_matches(name[:60], others, 1, cutoff=0.75)
-        remarks.append(
-            f"{name!r} occurs once" + f", and resembles {close[0] if close else ''!r}" * bool(close)
-        )
-    more = f"; {len(once) - len(remarks):,} more names occur once" * (len(once) > len(remarks))
-    return f"{'; '.join(remarks)}{more}; check the spelling, or list the names in elements="
-
-
 def read_lists(
     column: Column,
     labels: Labels | None,
@@ -255,12 +174,12 @@ def read_lists(
     """Without given labels they are sorted, so that the order of the rows does not matter."""
     known = {str(label) for label in labels or ()}
     lists = _lists(column, known, separator, empty, account)
-    _settle_loners(column, lists, known, account)
+    odd_names.settle_loners(column, lists, known, account)
     found = set(itertools.chain.from_iterable(lists))
     if labels is None:
         access.require_columns(len(found))
         labels = tuple(sorted(found, key=_natural))
-        _point_out_odd_names(column, lists, account)
+        odd_names.point_out(column, lists, account)
     access.require_columns(len(labels))
     codes = column.coded[1]
     what = f"{len(codes):,} sets of {len(labels):,} elements"
