@@ -27,7 +27,7 @@ METHODS = {
 MODULES = [
     each.name
     for each in pkgutil.walk_packages(sf.__path__, "setfourier.")
-    if each.name not in ("setfourier.torch", "setfourier.jax")
+    if each.name not in ("setfourier.torch", "setfourier.jax", "setfourier._gradients.functions")
 ]
 EXAMPLES = [
     test

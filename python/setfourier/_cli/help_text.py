@@ -66,7 +66,7 @@ order is the size of its subset, and the model says what its coefficient means:
   4  advance               the effect of removing them from the full set
   5  symmetric_difference  their effect over all sets
 
-In models 3 and 5, an element that raises the value has a negative coefficient.
+In models 3 to 5, an element that raises the value has a negative coefficient.
 `setfourier effects` has the signs of a regression."""
         + _ON_FILES,
         """\

@@ -92,7 +92,7 @@ class Spectrum(SetFunction):
     - in model 4, 1 if A and B are disjoint, and otherwise 0;
     - in model 5, `(-1)^|A ∩ B|`.
 
-    These are the signs of Püschel and Wendler's paper, so in models 3 to 5 an element that raises
+    These are the paper's signs (Püschel and Wendler), so in models 3 to 5 an element that raises
     the value has a negative coefficient. Past about 1000 elements, model 5 coefficients leave the
     range of floating point and raise `OverflowError`; use `amplitudes` and `from_amplitudes`.
 

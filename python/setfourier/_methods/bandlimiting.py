@@ -41,8 +41,9 @@ def transform(f: FunctionLike, model: int) -> Spectrum:
     """Return the Fourier spectrum of a set function.
 
     The spectrum writes `f` as a sum of terms. Each is a coefficient times a basis function, and
-    belongs to a set of elements, its frequency. The model decides what the basis functions are. In
-    models 3 and 5, an element that raises the value has a negative coefficient.
+    belongs to a set of elements, its frequency. The model decides what the basis functions are. The
+    signs are the paper's (Püschel and Wendler), so in models 3 to 5 an element that raises the
+    value has a negative coefficient.
 
     Parameters
     ----------

@@ -34,7 +34,7 @@ A spectrum writes a set function as a sum of terms. Each term belongs to a subse
 frequency, whose size is the term's order. The term is a fixed pattern of 0 and ±1 times a
 number, called its amplitude.""",
     signs="""
-Signs are the paper's (Püschel and Wendler), so in models 3 and 5 an element that raises the
+Signs are the paper's (Püschel and Wendler), so in models 3 to 5 an element that raises the
 value has a negative amplitude. `plot.effects` has the signs of a regression.""",
 )
 
