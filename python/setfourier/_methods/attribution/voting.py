@@ -60,35 +60,26 @@ def _most_steps(n: int) -> int:
 
 
 def _count(weights: list[int], blocs: list[int], quota: int, index: str, most_steps: int) -> Array:
-    everyone = weights + blocs
+    """Return the power of each of the `weights`. The `blocs` vote first, and get no values."""
+    everyone, result = weights + blocs, np.zeros(len(weights))
     # A negative weight counts as a positive one that joins by staying away.
     quota -= sum(weight for weight in everyone if weight < 0)
-    total, result = sum(map(abs, everyone)), np.zeros(len(weights))
+    total = sum(map(abs, everyone))
     if not 0 < quota <= total or not any(weights):
         return result
     # Blocking a vote takes the same power as carrying it, and may need a lower quota.
     quota = min(quota, total - quota + 1)
+    # Who reaches the quota alone need not fit the unit of the others.
     unit = math.gcd(*(weight for weight in everyone if abs(weight) < quota)) or quota
     quota = -(-quota // unit)
-    voters = np.flatnonzero([weight != 0 for weight in weights])
-    nodes = (len(voters) + 1) // 2 if index == "SII" else 1
-    steps = (3 * nodes * len(voters) + len(blocs) ** 2 // 2) * quota
-    if nodes > _MOST_NODES:
-        raise Uncountable(f"Shapley values are counted for at most {2 * _MOST_NODES:,} voters")
-    if quota > _LARGEST_QUOTA or steps > most_steps:
-        raise Uncountable(
-            f"counting coalitions up to {quota:,} units of weight would take too long"
-        )
 
-    own, others = (
-        np.array([min(-(-abs(w) // unit), quota) * (1 if w > 0 else -1) for w in each if w], int)
-        for each in (weights, blocs)
-    )
-    nobody = np.eye(1, quota)
-    before = sum(
-        shares @ _joined(nobody.repeat(len(chances), 0), others, chances)
-        for chances, shares in _quadrature(len(others) // 2 + 1, quota)
-    )
+    voters = np.flatnonzero([weight != 0 for weight in weights])
+    # k nodes are exact up to the degree 2k - 1. A single node lies at t = 1/2.
+    nodes = (len(voters) + 1) // 2 if index == "SII" else 1
+    _require_countable(len(voters), len(blocs), nodes, quota, most_steps)
+
+    own = _in_units(weights, unit, quota)
+    before = _weight_before(_in_units(blocs, unit, quota), quota)
     with Progress("counting coalitions", nodes * len(voters)) as progress:
         means = sum(
             _tipping(np.tile(before, (len(chances), 1)), own, chances, progress.advance) @ shares
@@ -98,6 +89,35 @@ def _count(weights: list[int], blocs: list[int], quota: int, index: str, most_st
     _, first, which = np.unique(own, return_index=True, return_inverse=True)
     result[voters] = (means * np.sign(own))[first][which]
     return result
+
+
+def _require_countable(voters: int, blocs: int, nodes: int, quota: int, most_steps: int) -> None:
+    if nodes > _MOST_NODES:
+        raise Uncountable(f"Shapley values are counted for at most {2 * _MOST_NODES:,} voters")
+    steps = (3 * nodes * voters + blocs**2 // 2) * quota
+    if quota > _LARGEST_QUOTA or steps > most_steps:
+        raise Uncountable(
+            f"counting coalitions up to {quota:,} units of weight would take too long"
+        )
+
+
+def _in_units(weights: list[int], unit: int, quota: int) -> Array:
+    """Return the weights other than 0, in units. Weight beyond the quota changes no vote."""
+    sizes = (min(-(-abs(weight) // unit), quota) for weight in weights)
+    return np.array(
+        [size if w > 0 else -size for w, size in zip(weights, sizes, strict=True) if w], int
+    )
+
+
+def _weight_before(blocs: Array, quota: int) -> Array:
+    """Return the chance of each total below the quota, for the blocs that precede a group."""
+    nobody = np.eye(1, quota)
+    return np.asarray(
+        sum(
+            shares @ _joined(nobody.repeat(len(chances), 0), blocs, chances)
+            for chances, shares in _quadrature(len(blocs) // 2 + 1, quota)
+        )
+    )
 
 
 def _quadrature(nodes: int, quota: int) -> Iterator[tuple[Array, Array]]:
@@ -130,6 +150,7 @@ def _tipping(
 
 
 def _joined(others: Array, weights: Array, chances: Array) -> Array:
+    """Return the distributions of the total weight, once these voters may have joined too."""
     totals = others.copy()
     for weight in weights.tolist():
         joins, stays = (chances, 1 - chances) if weight > 0 else (1 - chances, chances)
@@ -151,7 +172,9 @@ def _in_whole_numbers(votes: Array, needed: float) -> tuple[list[int], int]:
         return [quota if alone else w for alone, w in zip(is_decisive, rest, strict=True)], quota
     # A sum of votes, as it is rounded, lies between the sums of these.
     slack = tolerance.rounding(tolerance.DOUBLE, sizes, steps=len(votes) / 2)
-    lows, highs = ([*map(Fraction, each.tolist())] for each in (votes - slack, votes + slack))
+    lows = [Fraction(low) for low in (votes - slack).tolist()]
+    highs = [Fraction(high) for high in (votes + slack).tolist()]
+    # The votes may have been rounded to float32 before they came here.
     for precision in (tolerance.DOUBLE * len(votes), tolerance.epsilon(np.dtype(np.float32))):
         weights = _multiples(votes / sizes.max(), tolerance.rounding(precision, 1.0))
         if weights and (count := _quota_for(weights, lows, highs, Fraction(needed))) is not None:
@@ -178,10 +201,17 @@ def _multiples(shares: Array, error: float) -> list[int]:
 def _quota_for(
     weights: list[int], lows: list[Fraction], highs: list[Fraction], needed: Fraction
 ) -> int | None:
-    """Return the count at which every coalition wins, if every one with less loses."""
-    units = [(weight, low / weight) for weight, low in zip(weights, lows, strict=True) if weight]
-    unit = min((each for w, each in units if w > 0), default=max(each for _, each in units))
-    below = sum(min(low - unit * w, Fraction()) for w, low in zip(weights, lows, strict=True))
-    above = sum(max(high - unit * w, Fraction()) for w, high in zip(weights, highs, strict=True))
-    quota = math.ceil((needed - below) / unit)
-    return quota if unit * (quota - 1) + above < needed else None
+    """Return the count at which every coalition wins, if every one with less loses.
+
+    A coalition's count is the sum of its whole `weights`. Each vote lies from its low to its high.
+    """
+    ratios = [(weight, low / weight) for weight, low in zip(weights, lows, strict=True) if weight]
+    # No positive vote falls short of its weight in this unit, so an exact tie still wins.
+    of_positive = [ratio for weight, ratio in ratios if weight > 0]
+    unit = min(of_positive) if of_positive else max(ratio for _, ratio in ratios)
+    # Any coalition's votes lie from unit * count - shortfall to unit * count + excess.
+    shortfall = sum(max(unit * w - low, Fraction()) for w, low in zip(weights, lows, strict=True))
+    excess = sum(max(high - unit * w, Fraction()) for w, high in zip(weights, highs, strict=True))
+    quota = math.ceil((needed + shortfall) / unit)
+    one_less_loses = unit * (quota - 1) + excess < needed
+    return quota if one_less_loses else None
