@@ -1,6 +1,7 @@
 """Local search from many starts, for a function whose values are cheap."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -10,31 +11,43 @@ from .scores import Scorer
 
 # Exchanges are tried among so many of the best elements to add, and of the best to remove.
 _EXCHANGED = 8
-_DRAWN, _STARTS_TIMES_ELEMENTS = 1024, 1024
+_DRAWN = 1024
+# A step takes about n values, so more elements get fewer starts.
+_STARTS_TIMES_ELEMENTS, _FEWEST_STARTS = 1024, 4
 
 
 def climb(scorer: Scorer, known: Sets, least: int, most: int) -> tuple[Sets, bool]:
-    """Return the best set that improving moves reach, and whether they ended in time.
-
-    They start from the best of the known sets and of some random ones.
-    """
-    n, rng = known.shape[1], np.random.default_rng(0)
-    drawn = rng.random((_DRAWN, n)).argsort(axis=1) < rng.integers(least, most + 1, (_DRAWN, 1))
-    pool = np.concatenate([_within(known, least, most), drawn])
-    starts = pool[np.argsort(-_scores(scorer, pool))[: max(_STARTS_TIMES_ELEMENTS // n, 4)]]
+    """Return the best set that improving moves reach, and whether they ended in time."""
+    starts = _starts(scorer, known, least, most)
     best, record = starts[0], scorer.score(starts[0])
-    for current in starts:
-        score = scorer.score(current)
-        while not scorer.deadline.has_passed():
-            moves = _moves(current, _scores(scorer, current ^ np.eye(len(current), dtype=bool)))
-            moves = _within(moves, least, most)
-            scores = _scores(scorer, moves)
-            if not len(scores) or scores.max() <= score:
-                break
-            current, score = moves[scores.argmax()], scores.max()
+    for start in starts:
+        summit, score = _summit(scorer, start, least, most)
         if score > record:
-            best, record = current, score
+            best, record = summit, score
     return best, not scorer.deadline.has_passed()
+
+
+def _starts(scorer: Scorer, known: Sets, least: int, most: int) -> Sets:
+    """Return the best of the known sets and of some random ones, with the very best first."""
+    n, rng = known.shape[1], np.random.default_rng(0)
+    ranks = rng.random((_DRAWN, n)).argsort(axis=1)
+    sizes = rng.integers(least, most + 1, (_DRAWN, 1))
+    pool = np.concatenate([_within(known, least, most), ranks < sizes])
+    count = max(_STARTS_TIMES_ELEMENTS // n, _FEWEST_STARTS)
+    return np.asarray(pool[np.argsort(-_scores(scorer, pool))[:count]])
+
+
+def _summit(scorer: Scorer, current: Sets, least: int, most: int) -> tuple[Sets, Any]:
+    """Take the best move until none improves, or time is up. Return the set and its score."""
+    score = scorer.score(current)
+    while not scorer.deadline.has_passed():
+        flipped = _scores(scorer, current ^ np.eye(len(current), dtype=bool))
+        moves = _within(_moves(current, flipped), least, most)
+        scores = _scores(scorer, moves)
+        if not len(scores) or scores.max() <= score:
+            break
+        current, score = moves[scores.argmax()], scores.max()
+    return current, score
 
 
 def _within(sets: Sets, least: int, most: int) -> Sets:
@@ -46,7 +59,10 @@ def _scores(scorer: Scorer, sets: Sets) -> Array:
 
 
 def _moves(current: Sets, flipped: Array) -> Sets:
-    """Return the sets with the best 1, 2, 4, ... elements flipped, and with one exchanged."""
+    """Return the sets with the best 1, 2, 4, ... elements flipped, and with one exchanged.
+
+    `flipped` has for each element the score with that element alone flipped.
+    """
     order = np.argsort(-flipped)
     adding, removing = (order[current[order] == side][:_EXCHANGED] for side in (False, True))
     changes = [order[: 2**power] for power in range(len(order).bit_length())]

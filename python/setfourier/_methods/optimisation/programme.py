@@ -82,7 +82,8 @@ class _Builder:
     """Variables from 0 up, and constraints on them, added a block at a time."""
 
     def __init__(self, n: int) -> None:
-        self.columns = n
+        self.n = self.columns = n
+        self.presolve = n > _MOST_WITHOUT_PRESOLVE
         self.uppers: list[Array] = [np.ones(n)]
         self.entries: list[list[Array]] = []
         self.lows: list[Array] = []
@@ -113,15 +114,37 @@ class _Builder:
         parts = (cores.owners(), cores.members, 1), (np.arange(len(cores)), products, -1)
         self.constrain(len(cores), -np.inf, cores.sizes() - 1, *parts)
 
-    def parities_by_sum(self, cores: Subsets) -> Array:
-        """Return a variable for the parity of each core: its sum, less twice an integer."""
+    def require(self, allowed: Sizes | Constraints) -> None:
+        """Keep the probe among those that are allowed."""
+        if isinstance(allowed, Constraints):
+            for count, low, high, parts in allowed.blocks:
+                self.constrain(count, low, high, *parts)
+            return
+        least, most, step = allowed
+        elements = np.arange(self.n)
+        if least > 0 or most < self.n:
+            self.constrain(1, least, most, (0, elements, 1))
+        if step == 2:
+            is_odd = self.parities(Subsets.from_rows(elements[None], self.n))
+            self.constrain(1, least % 2, least % 2, (0, is_odd, 1))
+
+    def exclude(self, columns: Array, states: Array) -> None:
+        """At least one of these variables differs from its state."""
+        self.constrain(1, 1 - states.sum(), np.inf, (0, columns, np.where(states, -1, 1)))
+
+    def parities(self, cores: Subsets) -> Array:
+        """Return a variable for the parity of each core."""
+        return self._parities_by_chain(cores) if self.presolve else self._parities_by_sum(cores)
+
+    def _parities_by_sum(self, cores: Subsets) -> Array:
+        """A parity is the core's sum, less twice an integer."""
         each = np.arange(len(cores))
         odd, halves = self.variables(len(cores)), self.variables(len(cores), cores.sizes() // 2)
         parts = (cores.owners(), cores.members, 1), (each, odd, -1), (each, halves, -2)
         self.constrain(len(cores), 0, 0, *parts)
         return odd
 
-    def parities_by_chain(self, cores: Subsets) -> Array:
+    def _parities_by_chain(self, cores: Subsets) -> Array:
         """The same by exclusive ors, which is slower.
 
         Given the sums, the presolve of SciPy 1.10.0 and 1.15.3 sometimes cuts off the optimum.
@@ -131,10 +154,9 @@ class _Builder:
         links = np.flatnonzero(is_link)
         so_far = cores.members.astype(np.intp)
         so_far[links] = self.variables(len(links))
-        each, triple = (
-            np.arange(len(links)),
-            (so_far[links - 1], cores.members[links], so_far[links]),
-        )
+        # The parity before a member, the member itself, and the parity after it.
+        triple = so_far[links - 1], cores.members[links], so_far[links]
+        each = np.arange(len(links))
         # Each inequality rules out one of the four triples that have an odd sum.
         for signs in ((1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)):
             parts = [(each, columns, sign) for columns, sign in zip(triple, signs, strict=True)]
@@ -144,14 +166,13 @@ class _Builder:
 
 def programme(objective: Objective, gains: Array, region: Region) -> dict[str, Any]:
     """Return the argument of `solver_process.solve`. `gains` stands in for the objective's own."""
-    cores, n = objective.cores, objective.cores.n
-    builder, presolve = _Builder(n), n > _MOST_WITHOUT_PRESOLVE
-    parities = builder.parities_by_chain if presolve else builder.parities_by_sum
+    cores = objective.cores
+    builder = _Builder(cores.n)
     # A term of one element needs no variable of its own.
     column = cores.members[cores.starts[:-1]].astype(np.intp)
     is_product = (cores.sizes() > 1) & ~objective.is_parity
     column[is_product] = builder.variables(int(is_product.sum()))
-    column[objective.is_parity] = parities(cores[np.flatnonzero(objective.is_parity)])
+    column[objective.is_parity] = builder.parities(cores[np.flatnonzero(objective.is_parity)])
 
     # A product is bounded only on the side that the objective presses against, unless it is held.
     is_held = region.states != FREE
@@ -162,29 +183,22 @@ def programme(objective: Objective, gains: Array, region: Region) -> dict[str, A
     builder.bound_below(cores[places], column[places])
 
     for states in region.excluded:
-        changes = 0, column[region.watched], np.where(states, -1, 1)
-        builder.constrain(1, 1 - states.sum(), np.inf, changes)
-    if isinstance(region.allowed, Constraints):
-        for count, low, high, parts in region.allowed.blocks:
-            builder.constrain(count, low, high, *parts)
-    else:
-        least, most, step = region.allowed
-        if least > 0 or most < n:
-            builder.constrain(1, least, most, (0, np.arange(n), 1))
-        if step == 2:
-            is_odd = parities(Subsets.from_rows(np.arange(n)[None], n))
-            builder.constrain(1, least % 2, least % 2, (0, is_odd, 1))
+        builder.exclude(column[region.watched], states)
+    builder.require(region.allowed)
 
-    costs, lower = np.zeros((2, builder.columns))
-    upper, integrality = np.concatenate(builder.uppers), np.ones(builder.columns)
-    integrality[column[is_product]] = 0
+    costs = np.zeros(builder.columns)
     costs[column] = -gains
-    lower[column[region.states == 1]], upper[column[region.states == 0]] = 1, 0
+    # A product is pressed against a bound that is whole, so the solver need not branch on it.
+    integrality = np.ones(builder.columns)
+    integrality[column[is_product]] = 0
+    lower, upper = np.zeros(builder.columns), np.concatenate(builder.uppers)
+    lower[column[region.states == 1]] = 1
+    upper[column[region.states == 0]] = 0
     rows, columns, factors = (np.concatenate(each) for each in zip(*builder.entries, strict=True))
     return {
         "costs": costs,
         "integrality": integrality,
-        "presolve": presolve,
+        "presolve": builder.presolve,
         "bounds": np.array([lower, upper]),
         "places": np.array([rows, columns], np.int32),
         "factors": factors.astype(np.int8),
