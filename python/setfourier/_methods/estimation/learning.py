@@ -25,11 +25,12 @@ class _Derivatives:
     """The pushes and traces, with a column for each number among the settings."""
 
     def __init__(self, prior: Prior, rows: int) -> None:
-        ends = np.cumsum([len(each) for each in prior.settings.values()])
-        self.columns = dict(zip(prior.settings, np.split(np.arange(ends[-1]), ends), strict=False))
-        self.pushes, self.traces = np.zeros((rows, ends[-1])), np.zeros(ends[-1])
+        count = sum(_lengths(prior))
+        self.columns = _by_setting(prior, np.arange(count))
+        self.pushes, self.traces = np.zeros((rows, count)), np.zeros(count)
 
     def add(self, name: str, pushes: Array, traces: Array, among: Array | None = None) -> None:
+        """Add to a setting's columns, or those `among` them. A single number takes the sum."""
         columns = self.columns[name] if among is None else self.columns[name][among]
         if len(columns) == 1 and pushes.ndim == 2:
             pushes, traces = pushes.sum(axis=1), traces.sum()
@@ -40,14 +41,15 @@ class _Derivatives:
 def learn(prior: Prior, answers: Answers, steps: int) -> Prior:
     """Return the prior after some steps. One that makes the answers less likely is shortened."""
     answers, blocks = _enough_blocks(prior, answers)
-    means, deviations = (
-        np.repeat(each, [len(setting) for setting in prior.settings.values()])
-        for each in zip(*beliefs(prior.n).values(), strict=True)
-    )
+    belief_means, belief_deviations = zip(*beliefs(prior.n).values(), strict=True)
+    means = np.repeat(belief_means, _lengths(prior))
+    deviations = np.repeat(belief_deviations, _lengths(prior))
+    # The best settings so far, as one vector. The first round takes no step, and only scores them.
     point = np.concatenate(list(prior.settings.values()))
     step, least = np.zeros_like(point), np.inf
     for left in range(steps, -1, -1):
-        trial, offsets = _with_settings(prior, point + step), (point + step - means) / deviations
+        trial = _with_settings(prior, point + step)
+        offsets = (point + step - means) / deviations
         try:
             posterior = Blockwise(trial, answers, blocks)
         except np.linalg.LinAlgError:
@@ -79,50 +81,77 @@ def _newton_step(
 ) -> Array:
     """`offsets` are the settings' distances from their means before the data, in `deviations`."""
     found = _derivatives(prior, posterior, signs)
+    # The slope of the log-likelihood is (pullsᵀ dK pulls - tr K⁻¹ dK) / 2. The beliefs add theirs.
     ascent = (posterior.pulls @ found.pushes - found.traces) / 2 - offsets / deviations
     remaining = posterior.remaining(found.pushes.astype(np.float32)).astype(float)
+    # The average information is pushesᵀ K⁻¹ pushes / 2.
     curvature = remaining.T @ remaining / 2 + np.diag(deviations**-2.0 + _CAUTION * np.abs(ascent))
     longest = _LONGEST_STEP * np.minimum(deviations, 1)
     return np.asarray(np.clip(np.linalg.solve(curvature, ascent), -longest, longest))
 
 
+def _lengths(prior: Prior) -> list[int]:
+    return [len(setting) for setting in prior.settings.values()]
+
+
+def _by_setting(prior: Prior, vector: Array) -> dict[str, Array]:
+    """Cut up a vector that has an entry for each number among the settings."""
+    pieces = np.split(vector, np.cumsum(_lengths(prior))[:-1])
+    return dict(zip(prior.settings, pieces, strict=True))
+
+
 def _with_settings(prior: Prior, point: Array) -> Prior:
-    ends = np.cumsum([len(each) for each in prior.settings.values()])
-    settings = dict(zip(prior.settings, np.split(point, ends[:-1]), strict=True))
-    return dataclasses.replace(prior, settings=settings)
+    return dataclasses.replace(prior, settings=_by_setting(prior, point))
 
 
 def _derivatives(prior: Prior, posterior: Blockwise, signs: Array) -> _Derivatives:
-    found, pulls = _Derivatives(prior, len(signs)), posterior.pulls
+    """The covariance is a sum of parts, and each adds its own pushes and traces."""
+    found = _Derivatives(prior, len(signs))
+    _add_features(found, prior, posterior, signs)
+    precisions = posterior.precisions()
+    for number in range(len(prior.products)):
+        _add_product(found, prior, number, posterior, precisions, signs)
+    if prior.is_quadratic:
+        _add_square(found, prior, posterior, precisions, signs)
+    diagonal = np.concatenate([block.diagonal() for block in precisions])
+    _add_remainders(found, prior, posterior, diagonal, signs)
+    _add_even(found, posterior, precisions, diagonal)
+    return found
+
+
+def _add_features(found: _Derivatives, prior: Prior, posterior: Blockwise, signs: Array) -> None:
+    """A feature's trace is the share of its weight's variance that the answers have removed."""
     pushes = prior.by_kind(prior.features(signs) * posterior.weights)
     traces = prior.by_kind(1 - np.square(posterior.weight_root).sum(axis=0))
     for name in ("linear", "sloped", "size", "bends"):
         found.add(name, pushes[name], traces[name])
     for name in ("linear", "sloped"):
         found.add("importance", pushes[name], traces[name])
-    del pushes
 
-    precisions = posterior.precisions()
-    for number in range(len(prior.products)):
-        _add_product(found, prior, number, posterior, precisions, signs)
 
-    if prior.is_quadratic:
-        _add_square(found, prior, posterior, precisions, signs)
-
-    diagonal = np.concatenate([block.diagonal() for block in precisions])
-    for name, variances in posterior.covariance.remainders.items():
+def _add_remainders(
+    found: _Derivatives, prior: Prior, posterior: Blockwise, diagonal: Array, signs: Array
+) -> None:
+    """These are independent between answers, so only the `diagonal` of K⁻¹ matters."""
+    pulls, remainders = posterior.pulls, posterior.covariance.remainders
+    for name, variances in remainders.items():
         found.add(name, variances * pulls, variances @ diagonal)
-    shares = prior.knot_shares(signs) * posterior.covariance.remainders["remainder"][:, None]
+    shares = prior.knot_shares(signs) * remainders["remainder"][:, None]
     found.add("knots", shares * pulls[:, None], diagonal @ shares)
 
+
+def _add_even(
+    found: _Derivatives, posterior: Blockwise, precisions: list[Array], diagonal: Array
+) -> None:
+    """A set shares this part with its complement, where the two lie in one block."""
+    pulls, covariance = posterior.pulls, posterior.covariance
     push, trace = pulls.copy(), diagonal.sum()
     for (block, _, _), precision in zip(posterior.root.strips, precisions, strict=True):
-        partners = posterior.covariance.complements[block] - block.start
+        partners = covariance.complements[block] - block.start
         rows = np.flatnonzero((partners >= 0) & (partners < len(partners)))
         push[block][rows] += pulls[block][partners[rows]]
         trace += precision[rows, partners[rows]].sum()
-    found.add("even", posterior.covariance.even * push, posterior.covariance.even * trace)
-    return found
+    found.add("even", covariance.even * push, covariance.even * trace)
 
 
 def _add_product(
@@ -141,10 +170,10 @@ def _add_product(
         posterior.root.strips, posterior.products, precisions, strict=True
     ):
         matrix = products[number]
-        pushed[block] = matrix @ (columns[block] * posterior.pulls[block, None]).astype(
-            matrix.dtype
-        )
+        pulled = columns[block] * posterior.pulls[block, None]
+        pushed[block] = matrix @ pulled.astype(matrix.dtype)
         traced[block] = (matrix * precision) @ columns[block].astype(matrix.dtype)
+    # Column 0 serves the level, column 1 the tilt, and the others each element's rate.
     push, trace = pushed[:, 0], traced[:, 0].sum()
     found.add(f"level{number}", push, trace)
     found.add(f"tilt{number}", totals * push + pushed[:, 1], 2 * totals @ traced[:, 0])

@@ -22,11 +22,13 @@ class Posterior:
     """Regression on the features, with errors whose covariance is root rootᵀ.
 
     With K the whole covariance, `pulls` is K⁻¹ times the values, and `weights` the features' mean.
+    `misfit` is valuesᵀ K⁻¹ values, and `surprise` is minus their log-likelihood, up to a constant.
     """
 
     def __init__(self, root: Root, features: Array, values: Array) -> None:
         self.root, self.features = root, root.whiten(features)
         precision = self.features.T @ self.features
+        # The prior gives each weight the variance 1. The rest keeps rounding from taking that away.
         precision.flat[:: len(precision) + 1] += 1 + 1e-13 * precision.diagonal()
         self.weight_root = inverse_root(precision)
         remaining = self.remaining(values)
@@ -34,10 +36,6 @@ class Posterior:
         self.misfit = float(remaining @ remaining)
         volume = root.log_determinant() - np.log(self.weight_root.diagonal()).sum()
         self.surprise = self.misfit / 2 + volume
-
-    def weights_for(self, pushes: Array) -> Array:
-        """Return the covariance of the features' weights, times this."""
-        return np.asarray(self.weight_root.T @ (self.weight_root @ pushes))
 
     def remaining(self, columns: Array) -> Array:
         """Return vectors R with Rᵀ R = columnsᵀ K⁻¹ columns: the errors, then the prior's."""

@@ -1,4 +1,10 @@
-"""Grows sparse rules by forward-backward least squares, in the metric of a posterior."""
+"""Grows sparse rules by forward-backward least squares, in the metric of a posterior.
+
+The values and each rule become vectors by `Posterior.remaining`, so the rest is plain least
+squares. A rule's *push* is its vector's product with what is left of the values. Its *free* square
+is that of the part of its vector that the rules so far do not span. Adding the rule lowers the sum
+of squares by its *gain*, push² / free.
+"""
 
 import contextlib
 
@@ -15,9 +21,13 @@ _MOST_RULES, _MOST_PARENTS = 1500, 3000
 _LEAST_SETS = 4
 # A rule stays while it is this share as significant as it had to be to enter.
 _STAYING = 0.8
+# A rule with a smaller share of its square free counts as a combination of the others.
 _INDEPENDENT = 1e-4
+# Short rules win ties, as they are the likelier to hold on other sets.
+_HANDICAP_AN_ELEMENT, _LONGEST_HANDICAPPED = 0.02, 20
 # Each sweep ranks rules roughly, then the best by random probes, and the best of those exactly.
 _TRIED, _PROBED_FACTOR, _PROBES = 200, 5, 24
+_STRIP_ENTRIES = 2**18
 
 
 class Pursuit:
@@ -32,9 +42,7 @@ class Pursuit:
         self._precisions = posterior.root.precisions(len(values))
         self._singles = candidates.singles(stems, signs.shape[1])
         self._freedom = len(values)
-        # A rule about a constant element, or a copy of another, only mimics a shorter one.
-        agreements = np.triu(np.abs(self._signs.T @ self._signs), 1).max(axis=0)
-        self._mimics = np.maximum(agreements, np.abs(self._signs.sum(axis=0))) == len(values)
+        self._mimics = _mimics(self._signs)
         self.most = min(len(values) // 2, _MOST_RULES)
         self.rules, self._passed_over = rules, Rules.none(signs.shape[1])
         self._vectors, _ = self._vectors_of(rules)
@@ -49,12 +57,7 @@ class Pursuit:
     def sweep(self, caution: float, rng: np.random.Generator) -> int:
         """Add the rules that are significant, drop those that no longer are, and count the new."""
         count = max(_TRIED, len(self.rules))
-        parents = Rules.joined(self._singles, self.rules, self._passed_over)
-        relatives = candidates.relatives(self.rules)
-        relatives = relatives[rng.permutation(len(relatives))]
-        parents = candidates.distinct(Rules.joined(parents, relatives), self.rules[:0])[
-            :_MOST_PARENTS
-        ]
+        parents = self._parents(rng)
         pulls = self._posterior.root.unwind(self._left[: len(self._signs)])
         proposed = candidates.most_promising(
             parents, self._signs, pulls, self._precisions, _PROBED_FACTOR * count
@@ -67,21 +70,33 @@ class Pursuit:
         self._drop(_STAYING * threshold)
         return added
 
+    def _parents(self, rng: np.random.Generator) -> Rules:
+        """Return the rules to lengthen. Where there are too many, random relatives give way."""
+        known = Rules.joined(self._singles, self.rules, self._passed_over)
+        relatives = candidates.relatives(self.rules)
+        shuffled = relatives[rng.permutation(len(relatives))]
+        return candidates.distinct(Rules.joined(known, shuffled), self.rules[:0])[:_MOST_PARENTS]
+
     def _sifted(self, proposed: Rules, pulls: Array, rng: np.random.Generator) -> Rules:
         """Order the rules by their gain, of which random probes estimate the denominator."""
-        rows = len(self._signs)
+        columns = np.column_stack([pulls, self._probes(rng)]).astype(np.float32)
+        count = len(proposed) * len(self._signs) // _STRIP_ENTRIES + 1
+        strips = np.array_split(np.arange(len(proposed)), count)
+        products = np.concatenate([proposed[each].rows(self._signs) @ columns for each in strips])
+        squares = products**2
+        free = squares[:, 1:].mean(axis=1) + 1e-2 * self._precisions.min()
+        return proposed[np.argsort(-squares[:, 0] / free)]
+
+    def _probes(self, rng: np.random.Generator) -> Array:
+        """Return noise, less what the prior and the rules explain.
+
+        The mean square of a rule's products with these columns estimates its free square.
+        """
         noise = rng.standard_normal((len(self._left), _PROBES), np.float32)
         noise = self._posterior.unexplained(noise)
         known = self._root.T @ (self._root @ (self._vectors @ noise))
         noise -= self._vectors.T @ known.astype(np.float32)
-        probes = np.column_stack([pulls, self._posterior.root.unwind(noise[:rows])])
-        strips = np.array_split(np.arange(len(proposed)), len(proposed) * rows // 2**18 + 1)
-        probes = probes.astype(np.float32)
-        squares = (
-            np.concatenate([proposed[strip].rows(self._signs) @ probes for strip in strips]) ** 2
-        )
-        gains = squares[:, 0] / (squares[:, 1:].mean(axis=1) + 1e-2 * self._precisions.min())
-        return proposed[np.argsort(-gains)]
+        return self._posterior.root.unwind(noise[: len(self._signs)])
 
     def _vectors_of(self, rules: Rules) -> tuple[Array, Array]:
         """Return a row for each rule, and whether it holds on enough sets."""
@@ -90,6 +105,7 @@ class Pursuit:
         return vectors, np.count_nonzero(rows, axis=1) >= _LEAST_SETS
 
     def _solve(self) -> None:
+        """Fit the rules' `worths`, and note what is left of the values."""
         self._root = _inverse_root_despite_rounding(self._gram)
         self.worths, self._left = np.zeros(len(self.rules)), self._target
         # The second step makes up for the Gram matrix's rounding.
@@ -106,40 +122,50 @@ class Pursuit:
         norms = np.einsum("ij,ij->i", vectors, vectors, dtype=float)
         free = norms - np.square(known).sum(axis=0)
         pushes = (vectors @ self._left.astype(np.float32)).astype(float)
-        # Short rules win ties, as they are the likelier to hold on other sets.
-        favour = are_common * (1 - 0.02 * np.minimum(proposed.lengths(), 20))
+        handicaps = _HANDICAP_AN_ELEMENT * np.minimum(proposed.lengths(), _LONGEST_HANDICAPPED)
+        favour = are_common * (1 - handicaps)
         misfit, freedom = self._left @ self._left, self._freedom - len(self.rules)
-        news, inner = np.zeros((len(proposed), len(proposed))), []
+
+        # Each rule that is taken has a row of the Gram matrix, and one of its Cholesky factor.
         taken: list[int] = []
+        gram_rows: list[Array] = []
+        factor = np.zeros((len(proposed), len(proposed)))
         while len(proposed) and len(self.rules) + len(taken) < self.most:
-            gains = pushes**2 / np.where(free > _INDEPENDENT * norms, free, np.inf)
+            gains = _gains(pushes, free, norms)
             best, step = int((gains * favour).argmax()), len(taken)
-            luck = threshold * (max(misfit - gains[best], 0) / (freedom - step - 1) + self._floor())
-            if gains[best] * are_common[best] <= luck:
+            variance_after = max(misfit - gains[best], 0) / (freedom - step - 1)
+            if gains[best] * are_common[best] <= threshold * (variance_after + self._floor()):
                 break
-            inner.append(vectors @ vectors[best])
-            row = inner[-1] - known[:, best] @ known - news[:step, best] @ news[:step]
-            news[step] = row / np.sqrt(free[best])
-            pushes -= row * (pushes[best] / free[best])
-            free, misfit = free - news[step] ** 2, misfit - gains[best]
-            free[best] = 0
             taken.append(best)
-        gains = pushes**2 / np.where(free > _INDEPENDENT * norms, free, np.inf)
-        self._passed_over = proposed[np.argsort(-gains)[: len(proposed) // 2]]
+            gram_rows.append(vectors @ vectors[best])
+            # The products of the best rule's free part with those of all the proposed rules.
+            overlaps = gram_rows[-1] - known[:, best] @ known - factor[:step, best] @ factor[:step]
+            factor[step] = overlaps / np.sqrt(free[best])
+            pushes -= overlaps * (pushes[best] / free[best])
+            misfit = misfit - gains[best]
+            free = free - factor[step] ** 2
+            free[best] = 0
+
+        ranked = np.argsort(-_gains(pushes, free, norms))
+        self._passed_over = proposed[ranked[: len(proposed) // 2]]
         if taken:
             new = np.array(taken)
-            corner = np.array(inner)[:, new]
-            self._gram = np.block([[self._gram, across[:, new]], [across[:, new].T, corner]])
-            self.rules = Rules.joined(self.rules, proposed[new])
-            self._vectors = np.concatenate([self._vectors, vectors[new]])
-            self._solve()
+            self._append(proposed[new], vectors[new], across[:, new], np.array(gram_rows)[:, new])
         return len(taken)
+
+    def _append(self, rules: Rules, vectors: Array, across: Array, corner: Array) -> None:
+        """`across` has the old vectors' products with the new, and `corner` those among the new."""
+        self._gram = np.block([[self._gram, across], [across.T, corner]])
+        self.rules = Rules.joined(self.rules, rules)
+        self._vectors = np.concatenate([self._vectors, vectors])
+        self._solve()
 
     def _floor(self) -> float:
         """The variance that float32 leaves of the values."""
         return 1e-12 * float(self._target @ self._target) / self._freedom
 
     def _drop(self, threshold: float) -> None:
+        """Remove the least useful rule in turn, until each one gains more than luck would."""
         covariance, worths = self._root.T @ self._root, self.worths.copy()
         kept, luck = np.ones(len(worths), bool), threshold * (self.variance + self._floor())
         while kept.any():
@@ -147,6 +173,7 @@ class Pursuit:
             worst = losses.argmin()
             if losses[worst] > luck:
                 break
+            # With this worth held at 0, the others take over its share.
             shares = covariance[worst] / covariance[worst, worst]
             worths -= shares * worths[worst]
             covariance -= np.outer(shares, covariance[worst])
@@ -155,6 +182,20 @@ class Pursuit:
             self.rules, self._vectors = self.rules[kept], self._vectors[kept]
             self._gram = self._gram[np.ix_(kept, kept)]
             self._solve()
+
+
+def _mimics(signs: Array) -> Array:
+    """Mark the elements that are constant, or copy an earlier one or its opposite.
+
+    A rule about such an element only mimics another, which is no longer.
+    """
+    agreements = np.triu(np.abs(signs.T @ signs), 1).max(axis=0)
+    return np.asarray(np.maximum(agreements, np.abs(signs.sum(axis=0))) == len(signs))
+
+
+def _gains(pushes: Array, free: Array, norms: Array) -> Array:
+    """`norms` are the vectors' whole squares. A dependent rule gains nothing."""
+    return np.asarray(pushes**2 / np.where(free > _INDEPENDENT * norms, free, np.inf))
 
 
 def _inverse_root_despite_rounding(gram: Array) -> Array:
