@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays.kernels import HADAMARD, decode
 from .._arrays.operations import LENGTH, NO_DIVISOR
+from .._support.inputs import Array
 from .rules import WHOLE, Code
 
 _SEQUENCY = 1
@@ -22,6 +23,15 @@ def _combined(p: int, q: int, x: Any, y: Any, zeros_like: Callable[[Any], Any]) 
     return y - x if p == -1 else x + y if q == 1 else x - y
 
 
+def _natural_places(n: int, ordering: int) -> Array:
+    """Return where each entry of an ordered Walsh transform stands in the natural one."""
+    places = np.arange(2**n)
+    if ordering == _SEQUENCY:
+        places ^= places >> 1
+    reversed_bits = np.arange(2**n).reshape((2,) * n).T.ravel()
+    return reversed_bits[places]
+
+
 def linear(code: Code, x: Any, framework: Any) -> Any:
     """`framework` is `torch` or `jax.numpy`."""
     kernel, divisor, ordering, mask, axis = code
@@ -32,18 +42,15 @@ def linear(code: Code, x: Any, framework: Any) -> Any:
         x = x / (length if divisor == LENGTH else math.sqrt(length))
     for element in range(n):
         if mask >> element & 1:
-            pairs = x.reshape(outer * length >> element + 1, 2, inner << element)
+            # The middle axis tells the sets without the element from those with it.
+            pairs = x.reshape((outer * length) >> (element + 1), 2, inner << element)
             halves = (
                 _combined(p, q, pairs[:, 0], pairs[:, 1], framework.zeros_like)
                 for p, q in ((a, b), (c, d))
             )
             x = framework.stack(list(halves), 1)
     if ordering:
-        places = np.arange(length)
-        if ordering == _SEQUENCY:
-            places ^= places >> 1
-        reversed_bits = np.arange(length).reshape((2,) * n).T.ravel()
-        x = x.reshape(outer, length, inner)[:, reversed_bits[places]]
+        x = x.reshape(outer, length, inner)[:, _natural_places(n, ordering)]
     return x.reshape(shape)
 
 
