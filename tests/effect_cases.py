@@ -6,14 +6,11 @@ import warnings
 import numpy as np
 
 import setfourier as sf
+from definitions import all_sets
 
 KINDS = ("factorial", "averaged", "reference")
 # Montgomery, Design and Analysis of Experiments: filtration rates.
 FILTRATION = sf.Table([45, 71, 48, 65, 68, 60, 80, 65, 43, 100, 45, 104, 75, 86, 70, 96], "ABCD")
-
-
-def all_sets(n):
-    return (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(bool)
 
 
 def terms_up_to(n, order):

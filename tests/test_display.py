@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import setfourier as sf
-from effect_cases import FILTRATION, all_sets
+from definitions import all_sets
+from effect_cases import FILTRATION
 
 
 def four_kinds(values, labels):

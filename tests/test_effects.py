@@ -11,10 +11,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import setfourier as sf
+from definitions import all_sets
 from effect_cases import (
     FILTRATION,
     KINDS,
-    all_sets,
     by_statsmodels,
     columns,
     design_sets,

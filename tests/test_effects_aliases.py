@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import setfourier as sf
+from definitions import all_sets
 from effect_cases import (
     FILTRATION,
     KINDS,
-    all_sets,
     columns,
     design_sets,
     terms_up_to,

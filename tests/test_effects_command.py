@@ -7,7 +7,8 @@ import pytest
 
 import setfourier as sf
 from conftest import ROOT
-from effect_cases import FILTRATION, all_sets, by_statsmodels, terms_up_to
+from definitions import all_sets
+from effect_cases import FILTRATION, by_statsmodels, terms_up_to
 from setfourier._cli.main import main
 
 BAKING = ROOT / "tests/samples/baking.csv"
