@@ -42,6 +42,7 @@ class Passes {
     if (width < lanes) return scalars_->across[stages - 1](ring_, rows);
     if constexpr (is_vectorised<Ring>) {
       const bool peel = width * sizeof(T) >= peeled_row_bytes && (stride & (lanes - 1)) == 0;
+      // The entries before the target's first aligned vector.
       const std::size_t lead =
           peel ? (0 - reinterpret_cast<std::uintptr_t>(target) / sizeof(T)) & (lanes - 1) : 0;
       if ((stride << stages) * sizeof(T) > aliasing_bytes && active_cuts().far_rows_alias)

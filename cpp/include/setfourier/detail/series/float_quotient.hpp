@@ -117,6 +117,7 @@ class FloatQuotient {
     return true;
   }
 
+  /// The set {i, j}, which is {i} if the two are equal.
   static std::size_t pair_of(unsigned i, unsigned j) {
     return std::size_t{1} << i | std::size_t{1} << j;
   }

@@ -70,6 +70,7 @@ class RankedQuotient {
   static constexpr unsigned longest_unwatched = 22;
   /// With more, the sums over subsets below would take longer than the threads save.
   static constexpr unsigned top_elements = 5;
+  /// C(5, 2): no more sets of the top elements have one size, so further threads would idle.
   static constexpr int most_of_one_size = 10;
 
   using Planes = std::array<const T*, most_degrees>;

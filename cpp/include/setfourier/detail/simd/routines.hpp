@@ -8,6 +8,10 @@
 
 namespace setfourier::detail {
 
+// Three words recur. A *stage* applies the kernel to all pairs of sets that differ in one element.
+// A *pass* does a few stages in registers, between one load and one store of each entry. The *head*
+// is the first pass, whose pairs lie within a vector or in adjacent ones.
+
 /// A pass keeps at most 2^4 rows in registers.
 inline constexpr unsigned most_pass_stages = 4;
 

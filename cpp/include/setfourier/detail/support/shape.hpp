@@ -5,7 +5,8 @@
 
 namespace setfourier::detail {
 
-/// A C-ordered array of shape (batch, 2^n, unit).
+/// A C-ordered array of shape (batch, 2^n, unit). `unit` is the distance between the entries of
+/// successive sets: the caller's stride, or twice that for complex numbers taken as their parts.
 struct Shape {
   std::size_t batch;
   unsigned n;

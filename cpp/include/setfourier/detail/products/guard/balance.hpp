@@ -55,6 +55,7 @@ class LogarithmFit {
     double residual;
   };
 
+  /// Moves the slope by the gap between the mean residuals with the element and without it.
   void refit(unsigned element) {
     double count = 0;
     double with = 0;
@@ -122,6 +123,7 @@ class Balance {
     return std::abs(std::ilogb(largest)) > std::numeric_limits<T>::max_exponent / 4;
   }
 
+  /// log2 of the mean of 2^p and 2^q, in a form that cannot overflow.
   static int exponent_for(std::optional<double> p, std::optional<double> q) {
     if (!p || !q) return static_cast<int>(std::lround(p.value_or(q.value_or(0))));
     const double mean = std::max(*p, *q) + std::log2((1 + std::exp2(-std::abs(*p - *q))) / 2);

@@ -77,6 +77,7 @@ class Doubts {
 
   template <class Body>
   void for_each(std::size_t first, std::size_t last, const Body& body) const {
+    // XOR with 56 counts the bytes of a word from its other end.
     constexpr std::size_t byte_order = std::endian::native == std::endian::little ? 0 : 56;
     // Most cells have no mark, so they are passed over eight at a time.
     for (std::size_t cell = first; cell < last; cell += 8) {
