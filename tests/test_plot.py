@@ -1,5 +1,6 @@
 import io
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -63,6 +64,14 @@ def test_approximation_error(ax):
 @pytest.mark.parametrize("name", ["values", "spectrum", "energy", "top_terms", "interactions"])
 def test_a_spectrum_with_no_terms(name, ax):
     assert getattr(sf.plot, name)(sf.Spectrum(np.zeros((0, 3)), [], 4), ax=ax) is ax
+
+
+@pytest.mark.parametrize("scale", [0.01, 1, 100])
+def test_labels_stay_inside_a_new_figure(scale, rng):
+    ax = sf.plot.interactions(sf.Table(scale * rng.random(1024), [3 * c for c in "abcdefghij"]))
+    ax.figure.savefig(io.BytesIO())
+    assert min(label.get_window_extent().x0 for label in ax.get_yticklabels()) >= 0
+    plt.close(ax.figure)
 
 
 def tick_labels(ax):

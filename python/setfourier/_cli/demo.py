@@ -57,7 +57,8 @@ def _vote() -> None:
     council = WeightedVoting([7] * 5 + [1] * 10, 39)
     permanent, elected = shapley(council)[[0, -1]]
     print(f"permanent members agree. Each of those has {permanent:.2%} of the power, and each")
-    print(f"elected one {elected:.2%}. Each model sees another spectrum in the 32768 coalitions:")
+    print(f"elected one {elected:.2%}. There are five Fourier transforms, called models. Each")
+    print("writes the results of all 32768 coalitions as a sum of terms:")
     table = council.table()
     for model in Model:
         terms = len(transform(table, model).prune())

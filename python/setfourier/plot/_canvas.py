@@ -46,7 +46,8 @@ def axes(ax: "Axes | None", size: tuple[float, float] = (7.0, 4.0)) -> "Axes":
         from matplotlib import pyplot
     except ImportError:
         raise ImportError(MISSING) from None
-    return pyplot.subplots(figsize=size, layout="constrained")[1]
+    # The "constrained" layout cuts off the labels beside a square heat map.
+    return pyplot.subplots(figsize=size, layout="compressed")[1]
 
 
 def label_ticks(axis: Any, places: Sequence[float], labels: Sequence[Any], **style: Any) -> None:
