@@ -1,6 +1,7 @@
 """Every example in the manual runs, and prints what the manual shows."""
 
 import re
+import shutil
 
 import pytest
 
@@ -41,10 +42,13 @@ def check_pictures(page, language, folder):
 @pages_with("cpp")
 @pytest.mark.slow
 def test_cpp_in_the_manual(page, tmp_path):
-    for code in blocks(page, "cpp"):
-        (tmp_path / "main.cpp").write_text(code, "utf-8")
-        run("c++", "-std=c++20", "-I", sf.get_include(), "main.cpp", "-o", "main", cwd=tmp_path)
-        assert run(tmp_path / "main").stdout.splitlines() == re.findall(r"// prints (.*)", code)
+    [code], [command] = blocks(page, "cpp"), blocks(page, "sh")
+    if not sf.info()["openmp"]:
+        command = command.replace(" -fopenmp", "")
+    shutil.copytree(sf.get_include(), tmp_path / "cpp/include")
+    (tmp_path / "main.cpp").write_text(code, "utf-8")
+    output = run("sh", "-c", command, cwd=tmp_path).stdout
+    assert output.splitlines() == re.findall(r"// prints (.*)", code)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
