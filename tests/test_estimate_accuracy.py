@@ -78,10 +78,11 @@ def test_a_boosted_model_is_recovered_exactly():
 
 
 @pytest.mark.parametrize("budget", [140, 200, 256])
-def test_a_dense_quadratic_has_exact_shapley_values_from_few_queries(budget):
+@pytest.mark.parametrize("seed", range(8))
+def test_a_dense_quadratic_has_exact_shapley_values_from_few_queries(budget, seed):
     # Each term is shared equally by its elements.
     matrix = np.random.default_rng(0).standard_normal((30, 30))
-    found = sf.estimate(oracle(cases.quadratic(30), 30), budget, seed=0)
+    found = sf.estimate(oracle(cases.quadratic(30), 30), budget, seed=seed)
     np.testing.assert_allclose(sf.shapley(found), (matrix + matrix.T).sum(axis=0) / 2, atol=1e-5)
 
 

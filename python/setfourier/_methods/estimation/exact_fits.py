@@ -50,6 +50,11 @@ def as_quadratic(prior: Prior, answers: Answers) -> Prior | None:
     return dataclasses.replace(flat, settings=flat.settings | equal, is_quadratic=True)
 
 
+def is_exact_quadratic(prior: Prior) -> bool:
+    """Whether complements' differences are exactly linear, which fixes the Shapley values."""
+    return prior.is_quadratic and bool(np.exp(prior.settings["remainder"]).max() < _NONE)
+
+
 def as_rules(
     prior: Prior, answers: Answers, start: Rules, to_beat: float, rng: np.random.Generator
 ) -> Prior | None:

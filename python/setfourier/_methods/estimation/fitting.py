@@ -9,7 +9,7 @@ from ..._support import tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..._support.progress import Progress
-from . import design, errors, training
+from . import design, errors, exact_fits, training
 from .finishing import Finishing
 from .held_out import HeldOut
 from .kernel import Prior
@@ -89,7 +89,10 @@ def fit(
         del posterior
         finishing = Finishing(surrogate, observations, held_out.in_pairs.errors, noise)
         found = found.with_squares_times(finishing.add_further_rules(prior, rng))
-        variances = finishing.correct(found.shapley_variances)
+        variances = found.shapley_variances
+        # Where the values are exact already, a trend in the held-out errors is only their rounding.
+        if not exact_fits.is_exact_quadratic(prior):
+            variances = finishing.correct(variances)
         finishing.pin()
     variances += noise.shapley_variances(sets, observations.repeats)
     predictions = surrogate.standard_values(bits.random_sets(rng, _UNIFORM_SETS, n))
