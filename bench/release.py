@@ -60,10 +60,7 @@ def arrays() -> None:
     if other is None:
         print("\nSet SETFOURIER_OTHER to compare with another version.")
         return
-    widest = (
-        _INSTRUCTION_SETS.index(sf.info()["simd"]) if sf.info()["simd"] in _INSTRUCTION_SETS else 0
-    )
-    for level in range(widest + 1):
+    for level in range(_INSTRUCTION_SETS.index(sf.info()["simd"]) + 1):
         for version in (sf, other):
             version._core.cap_simd(level)
         header(f"Time over the other version's, {_INSTRUCTION_SETS[level]}", "call", "n", *_KINDS)
