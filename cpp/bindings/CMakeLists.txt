@@ -2,14 +2,12 @@ set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
 
 # NO_EXTRAS: link-time optimisation would only lengthen the build.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-pybind11_add_module(_core NO_EXTRAS ${sources})
-# Most of a short file's time goes into pybind11, so the short ones are compiled as one.
+file(GLOB bindings CONFIGURE_DEPENDS *.cpp)
+file(GLOB instances CONFIGURE_DEPENDS instances/*.cpp)
+pybind11_add_module(_core NO_EXTRAS ${bindings} ${instances})
+# pybind11 takes longer to compile than most of the files that use it, so these are compiled as one.
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(columns.cpp module.cpp residues.cpp results.cpp rows.cpp terms.cpp
-  transforms.cpp tropical.cpp PROPERTIES UNITY_GROUP short)
-# These share the subset convolution.
-set_source_files_properties(products.cpp series.cpp PROPERTIES UNITY_GROUP products)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
 target_link_libraries(_core PRIVATE setfourier::setfourier)
 setfourier_add_warnings(_core)
 if(NOT MSVC)

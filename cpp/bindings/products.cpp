@@ -1,12 +1,12 @@
 #include <pybind11/stl.h>
 
 #include <setfourier/detail/products/typed_convolution.hpp>
-#include <setfourier/subset_convolution.hpp>
 #include <utility>
 
 #include "arguments.hpp"
 #include "buffers.hpp"
-#include "instances.hpp"
+#include "instances/passes.hpp"
+#include "instances/subsets.hpp"
 #include "operands.hpp"
 
 namespace bindings {

@@ -1,9 +1,8 @@
 #include <functional>
 #include <numeric>
-#include <setfourier/series.hpp>
 
 #include "buffers.hpp"
-#include "instances.hpp"
+#include "instances/subsets.hpp"
 #include "operands.hpp"
 
 namespace bindings {

@@ -6,7 +6,7 @@
 
 #include "arguments.hpp"
 #include "buffers.hpp"
-#include "instances.hpp"
+#include "instances/passes.hpp"
 #include "one_operand.hpp"
 
 namespace bindings {

@@ -1,6 +1,5 @@
-#include <setfourier/tropical.hpp>
-
 #include "buffers.hpp"
+#include "instances/subsets.hpp"
 #include "one_operand.hpp"
 #include "operands.hpp"
 
@@ -9,14 +8,13 @@ namespace {
 
 py::object extremes(py::handle x, bool greatest, bool superset, py::handle axis, py::handle out,
                     py::handle workers, py::handle dtype) {
-  const core::OneOf<core::subset_sums, core::superset_sums> kernel{superset ? core::superset_sums
-                                                                            : core::subset_sums};
+  const core::AnySums kernel{superset ? core::superset_sums : core::subset_sums};
   const bool is_new = out.is_none();
   return visit_one(x, {axis, out, Py_None, workers, dtype}, false,
                    [&]<core::Real T>(const void* from, core::Stored stored, T* to,
                                      core::Shape shape, const setfourier::Options& options) {
-                     const auto run = greatest ? core::extremes<true, T, decltype(kernel)>
-                                               : core::extremes<false, T, decltype(kernel)>;
+                     const auto run = greatest ? core::extremes<true, T, core::AnySums>
+                                               : core::extremes<false, T, core::AnySums>;
                      run({from, stored}, to, shape, kernel, options, is_new);
                    });
 }

@@ -1,4 +1,10 @@
 // The butterfly loops, for any kernel, ring and vector width. Included once per target.
+//
+// There are thousands of copies. So steps on an array of vectors are written as folds, which GCC
+// compiles faster than loops that it must unroll.
+
+template <std::size_t Count>
+inline constexpr std::make_index_sequence<Count> each{};
 
 /// P * x + Q * y without a multiplication, so that an infinity never meets a zero.
 template <int P, int Q, class L, class V>
@@ -17,6 +23,15 @@ SETFOURIER_DETAIL_INLINE void butterfly(const L& lanes, V& without, V& with) {
   const V first = combine<K.a, K.b>(lanes, without, with);
   with = combine<K.c, K.d>(lanes, without, with);
   without = first;
+}
+
+/// Butterflies between the vectors `Distance` apart.
+template <Kernel K, std::size_t Distance, class L, class V, std::size_t... Pair>
+SETFOURIER_DETAIL_INLINE void between_vectors(const L& lanes, V* vectors,
+                                              std::index_sequence<Pair...> /*pairs*/) {
+  (butterfly<K>(lanes, vectors[2 * Pair - Pair % Distance],
+                vectors[2 * Pair - Pair % Distance + Distance]),
+   ...);
 }
 
 /// Prefetches in step with a loop that has just taken on `Bytes`.
@@ -42,9 +57,18 @@ SETFOURIER_DETAIL_INLINE void gather_rows(const L& lanes, V* rows, const T* sour
     constexpr std::size_t half = std::size_t{1} << (Stages - 1);
     gather_rows<K, Stages - 1>(lanes, rows, source, stride);
     gather_rows<K, Stages - 1>(lanes, rows + half, source + half * stride, stride);
-    SETFOURIER_DETAIL_UNROLL
-    for (std::size_t i = 0; i < half; ++i) butterfly<K>(lanes, rows[i], rows[half + i]);
+    between_vectors<K, half>(lanes, rows, each<half>);
   }
+}
+
+/// The last stage stores each pair of rows as soon as it has them.
+template <Kernel K, class L, class V, class T, std::size_t... Row>
+SETFOURIER_DETAIL_INLINE void finish_rows(const L& lanes, V* rows, T* target, std::size_t stride,
+                                          std::index_sequence<Row...> /*lower_half*/) {
+  constexpr std::size_t half = sizeof...(Row);
+  ((butterfly<K>(lanes, rows[Row], rows[half + Row]), store(target + Row * stride, rows[Row]),
+    store(target + (half + Row) * stride, rows[half + Row])),
+   ...);
 }
 
 template <Kernel K, unsigned Stages, class Ring, std::size_t Count>
@@ -62,12 +86,7 @@ void across_rows(const Ring& ring, const Rows<typename Ring::Scalar>& job) {
       typename L::V rows[2 * half];
       gather_rows<K, Stages - 1>(lanes, rows, from, source_stride);
       gather_rows<K, Stages - 1>(lanes, rows + half, from + half * source_stride, source_stride);
-      SETFOURIER_DETAIL_UNROLL
-      for (std::size_t i = 0; i < half; ++i) {
-        butterfly<K>(lanes, rows[i], rows[half + i]);
-        store(to + i * target_stride, rows[i]);
-        store(to + (half + i) * target_stride, rows[half + i]);
-      }
+      finish_rows<K>(lanes, rows, to, target_stride, each<half>);
     }
   }
 }
@@ -98,30 +117,24 @@ constexpr bool in_range(unsigned stage, unsigned first, unsigned last) {
 }
 
 inline constexpr std::size_t head_vectors = std::size_t{1} << head_vector_stages;
+inline constexpr auto head_pairs = each<head_vectors / 2>;
 
-/// Butterflies between the vectors `distance` apart.
-template <Kernel K, class L, class V>
-SETFOURIER_DETAIL_INLINE void between_vectors(const L& lanes, V* vectors, std::size_t distance) {
-  SETFOURIER_DETAIL_UNROLL
-  for (std::size_t i = 0; i < head_vectors; ++i) {
-    if ((i & distance) == 0) butterfly<K>(lanes, vectors[i], vectors[i + distance]);
-  }
+template <class First, class Second, class V>
+SETFOURIER_DETAIL_INLINE void deal_pair(V& x, V& y) {
+  const V first = shuffle<First>(x, y);
+  y = shuffle<Second>(x, y);
+  x = first;
 }
 
 /// Deals the lanes of each two vectors anew.
-template <class First, class Second, class V>
-SETFOURIER_DETAIL_INLINE void deal(V* vectors) {
-  SETFOURIER_DETAIL_UNROLL
-  for (std::size_t i = 0; i < head_vectors; i += 2) {
-    const V first = shuffle<First>(vectors[i], vectors[i + 1]);
-    vectors[i + 1] = shuffle<Second>(vectors[i], vectors[i + 1]);
-    vectors[i] = first;
-  }
+template <class First, class Second, class V, std::size_t... Pair>
+SETFOURIER_DETAIL_INLINE void deal(V* vectors, std::index_sequence<Pair...> /*pairs*/) {
+  (deal_pair<First, Second>(vectors[2 * Pair], vectors[2 * Pair + 1]), ...);
 }
 
 template <std::size_t From, std::size_t To, class V>
 SETFOURIER_DETAIL_INLINE void rearrange(V* vectors) {
-  deal<Rearrange<From, To, false>, Rearrange<From, To, true>>(vectors);
+  deal<Rearrange<From, To, false>, Rearrange<From, To, true>>(vectors, head_pairs);
 }
 
 /// Those of the stages [first, last) that come from `Stage` upward, on adjacent vectors. Each
@@ -132,7 +145,7 @@ SETFOURIER_DETAIL_INLINE void head_stages(const L& lanes, V* vectors, unsigned f
   constexpr std::size_t bit = std::size_t{1} << Stage;
   const bool wanted = in_range(Stage, first, last);
   if constexpr (bit >= L::count) {
-    if (Stage < last) between_vectors<K>(lanes, vectors, bit / L::count);
+    if (Stage < last) between_vectors<K, bit / L::count>(lanes, vectors, head_pairs);
   } else if constexpr (K == hadamard && L::fused) {
     const V signs = shuffle<Select<bit>>(V{} + 1, V{} - 1);
     if (wanted) {
@@ -149,16 +162,16 @@ SETFOURIER_DETAIL_INLINE void head_stages(const L& lanes, V* vectors, unsigned f
       } else if constexpr (Stage > 0) {
         rearrange<bit / 2, bit>(vectors);
       }
-      between_vectors<K>(lanes, vectors, 1);
+      between_vectors<K, 1>(lanes, vectors, head_pairs);
       if (Stage + 1 == last || 2 * bit == L::count) rearrange<bit, L::count>(vectors);
     }
   } else if constexpr (Stage < 2 && sizeof(typename L::T) == 4) {
-    deal<Unzip<false>, Unzip<true>>(vectors);
-    if (wanted) between_vectors<K>(lanes, vectors, 1);
-    if constexpr (Stage == 1) deal<Unzip<false>, Unzip<true>>(vectors);
+    deal<Unzip<false>, Unzip<true>>(vectors, head_pairs);
+    if (wanted) between_vectors<K, 1>(lanes, vectors, head_pairs);
+    if constexpr (Stage == 1) deal<Unzip<false>, Unzip<true>>(vectors, head_pairs);
   } else if (wanted) {
     rearrange<L::count, bit>(vectors);
-    between_vectors<K>(lanes, vectors, 1);
+    between_vectors<K, 1>(lanes, vectors, head_pairs);
     rearrange<bit, L::count>(vectors);
   }
   if constexpr (2 * bit < head_vectors * L::count) {
@@ -166,9 +179,9 @@ SETFOURIER_DETAIL_INLINE void head_stages(const L& lanes, V* vectors, unsigned f
   }
 }
 
-template <Kernel K, class L, class T>
+template <Kernel K, class L, class T, std::size_t... Place>
 SETFOURIER_DETAIL_INLINE void head_loop(const L& lanes, const Head<T>& job, unsigned first,
-                                        unsigned last) {
+                                        unsigned last, std::index_sequence<Place...> /*vectors*/) {
   using V = typename L::V;
   const T* from = job.source;
   T* to = job.target;
@@ -176,12 +189,9 @@ SETFOURIER_DETAIL_INLINE void head_loop(const L& lanes, const Head<T>& job, unsi
   for (const T* end = from + job.count; from != end;
        from += head_vectors * L::count, to += head_vectors * L::count) {
     fetch<head_vectors * sizeof(V)>(ahead);
-    V vectors[head_vectors];
-    SETFOURIER_DETAIL_UNROLL
-    for (std::size_t i = 0; i < head_vectors; ++i) vectors[i] = load<V>(from + i * L::count);
+    V vectors[]{load<V>(from + Place * L::count)...};
     head_stages<K, 0>(lanes, vectors, first, last);
-    SETFOURIER_DETAIL_UNROLL
-    for (std::size_t i = 0; i < head_vectors; ++i) store(to + i * L::count, vectors[i]);
+    (store(to + Place * L::count, vectors[Place]), ...);
   }
 }
 
@@ -189,12 +199,13 @@ template <Kernel K, class Ring, std::size_t Count>
 void head(const Ring& ring, const Head<typename Ring::Scalar>& job) {
   const Lanes<Ring, Count> lanes(ring);
   constexpr unsigned all = log2_of(Count) + head_vector_stages;
+  constexpr auto vectors = each<head_vectors>;
   // The usual cases get copies of the loop with its conditions folded away: real, then complex.
-  if (job.first == 0 && job.last == all) return head_loop<K>(lanes, job, 0, all);
+  if (job.first == 0 && job.last == all) return head_loop<K>(lanes, job, 0, all, vectors);
   if constexpr (std::is_same_v<Ring, Plain<float>> || std::is_same_v<Ring, Plain<double>>) {
-    if (job.first == 1 && job.last == all) return head_loop<K>(lanes, job, 1, all);
+    if (job.first == 1 && job.last == all) return head_loop<K>(lanes, job, 1, all, vectors);
   }
-  head_loop<K>(lanes, job, job.first, job.last);
+  head_loop<K>(lanes, job, job.first, job.last, vectors);
 }
 
 template <class T, std::size_t Count>

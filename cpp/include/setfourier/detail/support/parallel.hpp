@@ -58,9 +58,25 @@ inline int threads_for(std::size_t bytes, int requested) {
       std::min(worthwhile, static_cast<std::size_t>(usable_threads(requested))));
 }
 
+/// Refers to any callable without its type. As a template, `parallel_for` would compile a team and
+/// two copies of the body for each caller.
+class TaskBody {
+ public:
+  template <class Body>
+  TaskBody(const Body& body)  // NOLINT(*-explicit-*)
+      : body_(&body), call_([](const void* erased, std::size_t task, std::size_t thread) {
+          (*static_cast<const Body*>(erased))(task, thread);
+        }) {}
+
+  void operator()(std::size_t task, std::size_t thread) const { call_(body_, task, thread); }
+
+ private:
+  const void* body_;
+  void (*call_)(const void*, std::size_t, std::size_t);
+};
+
 /// Calls body(task, thread) for each task. The first exception stops the rest and is rethrown.
-template <class Body>
-void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, const Body& body) {
+inline void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, TaskBody body) {
 #ifdef _OPENMP
   threads = threads > 1 && tasks > 1 ? startable_threads(threads) : 1;
   if (threads > 1) {
