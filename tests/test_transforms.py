@@ -150,14 +150,15 @@ def test_against_sympy(rng):
 
 @pytest.mark.parametrize("ordering", ["natural", "sequency", "dyadic"])
 @pytest.mark.parametrize(("norm", "power"), [("backward", 0), ("ortho", 0.5), ("forward", 1)])
-@pytest.mark.parametrize("n", [0, 1, 4, 5, 9, 10])
-def test_walsh_conventions(ordering, norm, power, n, rng):
+@pytest.mark.parametrize("n", [0, 1, 4, 5, 8, 9, 10])
+@pytest.mark.parametrize("columns", [1, 3])
+def test_walsh_conventions(ordering, norm, power, n, columns, rng):
     rows = scipy.linalg.hadamard(2**n)
     if ordering == "sequency":
         rows = rows[np.argsort((np.diff(rows) != 0).sum(axis=1))]
     elif ordering == "dyadic":
         rows = rows[[int(f"{k:0{n}b}"[::-1], 2) for k in range(2**n)]]
-    x = small_integers(rng, (2, 2**n, 3))
+    x = small_integers(rng, (2, 2**n, columns))
     options = {"norm": norm, "ordering": ordering, "axis": 1}
     assert_allclose(sf.wht(x, **options), rows @ x / 2 ** (n * power), rtol=1e-15)
     assert_allclose(sf.iwht(x, **options), rows.T @ x / 2 ** (n * (1 - power)), rtol=1e-15)

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <stdexcept>
+#include <utility>
 
 #include "../../convention.hpp"
 #include "../../options.hpp"
@@ -20,29 +21,46 @@ constexpr std::size_t natural_index(std::size_t index, unsigned n, Ordering orde
   return reversed;
 }
 
+inline constexpr std::size_t longest_edge = 16;
+/// The natural indices along one edge of a square.
+using Edge = std::array<std::size_t, longest_edge>;
+
+/// The usual case, unrolled: as a loop it takes up to four times as long.
+template <class T, std::size_t... Low>
+void gather_edge(const T* source, std::size_t row, const Edge& lows, T* target,
+                 std::index_sequence<Low...> /*edge*/) {
+  (static_cast<void>(target[Low] = source[row ^ lows[Low]]), ...);
+}
+
 /// Goes by squares of the lowest and highest index bits, to use whole cache lines on both sides.
 template <class T>
 void reorder(const T* source, T* target, Shape shape, Ordering ordering, int threads) {
-  constexpr unsigned most_edge_bits = 4;
-  const unsigned edge_bits = std::min(most_edge_bits, shape.n / 2);
+  const unsigned edge_bits = std::min(log2_of(longest_edge), shape.n / 2);
   const unsigned high_shift = shape.n - edge_bits;
   const std::size_t edge = std::size_t{1} << edge_bits;
   const std::size_t middles = std::size_t{1} << (high_shift - edge_bits);
-  std::array<std::size_t, std::size_t{1} << most_edge_bits> lows{};
-  auto highs = lows;
+  Edge lows{};
+  Edge highs{};
   for (std::size_t i = 0; i < edge; ++i) {
     lows[i] = natural_index(i, shape.n, ordering);
     highs[i] = natural_index(i << high_shift, shape.n, ordering);
   }
   const auto square = [&](std::size_t number) {
     const std::size_t start = number / middles * shape.signal_size();
+    const std::size_t unit = shape.unit;
+    const T* const from = source + start;
     const std::size_t middle = number % middles << edge_bits;
     const std::size_t natural = natural_index(middle, shape.n, ordering);
     for (std::size_t high = 0; high < edge; ++high) {
-      for (std::size_t low = 0; low < edge; ++low) {
-        const T* from = source + start + (natural ^ highs[high] ^ lows[low]) * shape.unit;
-        T* to = target + start + ((high << high_shift) | middle | low) * shape.unit;
-        for (std::size_t i = 0; i < shape.unit; ++i) to[i] = from[i];
+      const std::size_t row = natural ^ highs[high];
+      T* const to = target + start + ((high << high_shift) | middle) * unit;
+      if (unit == 1 && edge == longest_edge) {
+        gather_edge(from, row, lows, to, std::make_index_sequence<longest_edge>{});
+      } else {
+        for (std::size_t low = 0; low < edge; ++low) {
+          const T* const entry = from + (row ^ lows[low]) * unit;
+          for (std::size_t i = 0; i < unit; ++i) to[low * unit + i] = entry[i];
+        }
       }
     }
   };
