@@ -155,6 +155,8 @@ def test_frames_with_columns_of_several_types():
         assert sf.Samples(frame, [1, 2]).sets.tolist() == [[True, False], [False, True]]
     with pytest.raises(ValueError, match="NaN in column 0"):
         sf.DiscreteEntropy(pd.DataFrame({"a": ["x", None]}).convert_dtypes())
+    with pytest.raises(TypeError, match="column 1 of data must be hashable"):
+        sf.DiscreteEntropy(pd.DataFrame({"a": ["x", "y"], "b": [["x"], ["x", "y"]]}))
 
 
 def test_plain_python_values():

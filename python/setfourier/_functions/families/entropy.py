@@ -206,7 +206,13 @@ class DiscreteEntropy(SetFunction):
         self._codes: Array = np.zeros(shape[::-1], dtype=np.int64)
         for number, column in enumerate(columns):
             seen: dict[Any, int] = {}
-            self._codes[number] = [seen.setdefault(value, len(seen)) for value in column.tolist()]
+            try:
+                self._codes[number] = [seen.setdefault(each, len(seen)) for each in column.tolist()]
+            except TypeError as error:
+                raise TypeError(
+                    f"the categories in column {number} of data must be hashable, as text and "
+                    f"tuples are ({error})"
+                ) from None
             if any(map(_is_missing, seen)):
                 raise ValueError(f"data has NaN in column {number}; give gaps a category")
 
