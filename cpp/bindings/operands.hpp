@@ -32,6 +32,11 @@ class Given {
     require(row_of ? std::cmp_equal(row_of->size(), batch) : rows_ == batch || rows_ == 1);
   }
 
+  [[nodiscard]] core::SourceOperandFor<T> source() const {
+    return {{data_, stored_}, rows_, row_of_};
+  }
+
+  /// Copies narrow entries, which suits only operations that take far longer than a copy.
   core::Operand<T> operand(int threads) {
     if (stored_ == core::Stored::native) return {static_cast<const T*>(data_), rows_, row_of_};
     widened_ = core::Buffer<T>(size_);
@@ -47,10 +52,10 @@ class Given {
   core::Buffer<T> widened_{0};
 };
 
-/// Calls body(left, right, target, shape) without the GIL.
+/// Calls body(left, right, target, shape) without the GIL, with a `Given` for each operand.
 template <class Body>
 void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g,
-                const RowNumbers& g_rows, py::array& out, int threads, const Body& body) {
+                const RowNumbers& g_rows, py::array& out, const Body& body) {
   const auto shape = shape_along(out, -1);
   require(shape && is_plain(out));
   require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
@@ -58,7 +63,7 @@ void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g
     Given<T> right(g, g_rows, out, shape->batch, shape->signal_size());
     auto* target = static_cast<T*>(out.mutable_data());
     const Unlocked unlocked(shape->size());
-    body(left.operand(threads), right.operand(threads), target, *shape);
+    body(left, right, target, *shape);
   }));
 }
 

@@ -47,12 +47,12 @@ void convolve(int response, int forward, int inverse, bool undo, const py::array
                             core::AnyKernel{decode_kernel(forward)},
                             core::AnyKernel{decode_kernel(inverse)}};
   const setfourier::Options options{.threads = threads, .modulus = modulus};
-  visit_pair(f, f_rows, g, g_rows, out, threads,
-             [&](auto left, auto right, auto* target, core::Shape shape) {
+  visit_pair(f, f_rows, g, g_rows, out,
+             [&](const auto& left, const auto& right, auto* target, core::Shape shape) {
                if (undo) {
-                 core::deconvolve(left, right, target, shape, recipe, options);
+                 core::deconvolve(left.source(), right.source(), target, shape, recipe, options);
                } else {
-                 core::convolve(left, right, target, shape, recipe, options);
+                 core::convolve(left.source(), right.source(), target, shape, recipe, options);
                }
              });
 }
@@ -64,12 +64,12 @@ int subset_convolve(const py::function& report, int method, const py::array& f,
   const core::Watcher watcher = Reporter(report);
   const setfourier::Options options{.threads = threads, .modulus = modulus};
   setfourier::SubsetOutcome outcome{};
-  visit_pair(f, f_rows, g, g_rows, out, threads,
-             [&](auto left, auto right, auto* target, core::Shape shape) {
-               outcome = core::subset_product(left, right, target, shape,
-                                              static_cast<setfourier::SubsetMethod>(method),
-                                              options, watcher);
-             });
+  visit_pair(
+      f, f_rows, g, g_rows, out, [&](auto& left, auto& right, auto* target, core::Shape shape) {
+        outcome =
+            core::subset_product(left.operand(threads), right.operand(threads), target, shape,
+                                 static_cast<setfourier::SubsetMethod>(method), options, watcher);
+      });
   return static_cast<int>(outcome);
 }
 

@@ -44,8 +44,8 @@ inline auto recipe_of(Model model) {
 template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> Right>
 void convolve(Left&& h, Right&& s, Out&& y, Model model, const Options& options = {}) {
   const auto pair = detail::checked_pair(h, s, y, options);
-  detail::convolve(pair.left, pair.right, pair.target, pair.shape, detail::recipe_of(model),
-                   options);
+  detail::convolve(detail::as_source(pair.left), detail::as_source(pair.right), pair.target,
+                   pair.shape, detail::recipe_of(model), options);
 }
 
 /// Undoes a filter: finds the signal s whose convolution with h is y.
@@ -68,8 +68,8 @@ void convolve(Left&& h, Right&& s, Out&& y, Model model, const Options& options 
 template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> Right>
 void deconvolve(Left&& h, Right&& y, Out&& s, Model model, const Options& options = {}) {
   const auto pair = detail::checked_pair(h, y, s, options);
-  detail::deconvolve(pair.left, pair.right, pair.target, pair.shape, detail::recipe_of(model),
-                     options);
+  detail::deconvolve(detail::as_source(pair.left), detail::as_source(pair.right), pair.target,
+                     pair.shape, detail::recipe_of(model), options);
 }
 
 /// Computes the OR convolution: y[C] is the sum of f[A] g[B] over the pairs whose union is C.
@@ -104,7 +104,8 @@ template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> 
 void intersecting_product(Left&& f, Right&& g, Out&& y, const Options& options = {}) {
   const auto pair = detail::checked_pair(f, g, y, options);
   constexpr auto sums = detail::just<detail::superset_sums>;
-  detail::convolve(pair.left, pair.right, pair.target, pair.shape,
+  detail::convolve(detail::as_source(pair.left), detail::as_source(pair.right), pair.target,
+                   pair.shape,
                    detail::Recipe{sums, sums, detail::just<detail::superset_differences>}, options);
 }
 

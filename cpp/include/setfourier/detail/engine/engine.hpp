@@ -19,18 +19,6 @@
 
 namespace setfourier::detail {
 
-/// Returns where the entries are in the ring's own range: in `target` only if they had to change.
-template <class Ring, class T>
-const T* as_residues(const Ring& ring, const T* source, T* target, std::size_t count) {
-  if constexpr (is_modular<Ring>) {
-    if (!SETFOURIER_DETAIL_ACTIVE(all_below<T>)(ring.modulus, source, count)) {
-      SETFOURIER_DETAIL_ACTIVE(reduce<T>)(ring, source, target, count);
-      return target;
-    }
-  }
-  return source;
-}
-
 template <class T>
 void refuse_nan(const T* values, std::size_t count) {
   if constexpr (std::is_floating_point_v<T>) {
@@ -76,7 +64,7 @@ class Engine {
       });
       source = target;
     }
-    run_tiles(passes_, source.native(), target, shape, done, threads);
+    run_tiles(passes_, source, target, shape, done, threads);
   }
 
  private:
@@ -87,7 +75,7 @@ class Engine {
   /// Widens, checks, reduces and scales the input. Returns where it then is.
   const T* take_in(Source<T> input, T* target, std::size_t count) const {
     const Ring& ring = passes_.ring();
-    const T* source = as_residues(ring, input.read(target, count), target, count);
+    const T* source = input.read_in(ring, target, count);
     if constexpr (is_tropical<Ring>) {
       if (ring.is_unchecked) refuse_nan(source, count);
     } else if constexpr (is_vectorised<Ring>) {

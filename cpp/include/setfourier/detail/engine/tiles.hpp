@@ -4,10 +4,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 #include <utility>
 
 #include "../support/parallel.hpp"
 #include "../support/shape.hpp"
+#include "../support/source.hpp"
 #include "passes.hpp"
 
 namespace setfourier::detail {
@@ -43,15 +45,28 @@ inline unsigned stages_within(Shape shape, std::size_t limit) {
 /// The order of the passes. Within a pass, the stages always go upward.
 enum class Direction { upward, downward };
 
+/// One pass of a tile. Narrow rows are first widened into the target, where the pass finds them in
+/// cache.
 template <class Ring, class T>
-void run_tile(const Passes<Ring>& passes, const T* source, T* target, unsigned stages,
+void run_pass(const Passes<Ring>& passes, Source<T> source, T* target, unsigned stages,
+              std::size_t stride, std::size_t width) {
+  if (source.native() == nullptr) {
+    for (std::size_t at = 0; at < stride << stages; at += stride)
+      (source + at).read_in(passes.ring(), target + at, width);
+    source = target;
+  }
+  passes.across(source.native(), target, stages, stride, width);
+}
+
+template <class Ring, class T>
+void run_tile(const Passes<Ring>& passes, Source<T> source, T* target, unsigned stages,
               std::size_t stride, std::size_t width, Direction direction) {
-  if (stages <= outer_pass_stages) return passes.across(source, target, stages, stride, width);
+  if (stages <= outer_pass_stages) return run_pass(passes, source, target, stages, stride, width);
   const unsigned lower = stages - outer_pass_stages;
   const std::size_t part = stride << lower;
-  const auto top_pass = [&](const T* from) {
+  const auto top_pass = [&](Source<T> from) {
     for (std::size_t at = 0; at < part; at += stride) {
-      passes.across(from + at, target + at, outer_pass_stages, part, width);
+      run_pass(passes, from + at, target + at, outer_pass_stages, part, width);
     }
   };
   if (direction == Direction::downward) top_pass(std::exchange(source, target));
@@ -76,9 +91,10 @@ void for_each_strip(const T* row, std::size_t width, std::size_t bytes, const Bo
 }
 
 /// Does the stages of `shape` from `first` on, in as few passes over memory as tiles allow.
+/// A source that needs no widening must be in the ring's own range.
 template <class Ring, class T>
-void run_tiles(const Passes<Ring>& passes, const T* source, T* target, Shape shape, unsigned first,
-               int threads, Direction direction = Direction::upward) {
+void run_tiles(const Passes<Ring>& passes, std::type_identity_t<Source<T>> source, T* target,
+               Shape shape, unsigned first, int threads, Direction direction = Direction::upward) {
   for (unsigned low = first, high = shape.n; low < high; source = target) {
     const unsigned stages = high - low <= most_tile_stages ? high - low : 2 * outer_pass_stages;
     const std::size_t stride = shape.unit << (direction == Direction::upward ? low : high - stages);

@@ -35,7 +35,7 @@ class Convolver {
 
   /// An operand, and whether it has been transformed already.
   struct Side {
-    Operand<T> operand;
+    SourceOperand<T> operand;
     bool transformed;
   };
 
@@ -51,24 +51,32 @@ class Convolver {
         threads_(threads_for(2 * shape.size() * sizeof(T), requested_threads)),
         leaf_stages_(stages_within(shape, leaf_bytes / sizeof(T))) {}
 
-  [[nodiscard]] Buffer<T> response_of(Operand<T> h) const { return transformed(response_, h); }
-
-  /// The target may be an operand with a row for each signal.
-  void convolve(Operand<T> h, Operand<T> s, T* target) const {
-    if (h.rows == shape_.batch) return filter({h, false}, s, target);
-    const Buffer<T> response = response_of(h);
-    filter({h.at(response.data()), true}, s, target);
+  [[nodiscard]] Buffer<T> response_of(SourceOperand<T> h) const {
+    return transformed(response_, h);
   }
 
-  void filter(Side h, Operand<T> s, T* target) const {
+  /// The target may be an operand with a row for each signal.
+  void convolve(SourceOperand<T> h, SourceOperand<T> s, T* target) const {
+    if (h.rows == shape_.batch) return filter({h, false}, s, target);
+    const Buffer<T> response = response_of(h);
+    filter({h.at(Source(response.data())), true}, s, target);
+  }
+
+  void filter(Side h, SourceOperand<T> s, T* target) const {
     if (s.rows == shape_.batch) return run(h, {s, false}, target);
     const Buffer<T> spectrum = transformed(forward_, s);
-    run(h, {s.at(spectrum.data()), true}, target);
+    run(h, {s.at(Source(spectrum.data())), true}, target);
   }
 
  private:
   /// The order of the forward stages follows from this, so it is the same on every machine.
   static constexpr std::size_t leaf_bytes = std::size_t{16} << 10U;
+
+  /// Signals as they are stored, and room to transform them in; none if that has been done.
+  struct Start {
+    Source<T> values;
+    T* work;
+  };
 
   /// Part of an operand on its way down. `work` is null once no stage is left to do on it.
   struct Part {
@@ -94,14 +102,16 @@ class Convolver {
     return std::max(stages_within(shape_, block_entries<T>(shape, threads)), leaf_stages_);
   }
 
-  /// Does all the stages above `stages` on whole signals.
-  void descend_tiles(const Passes<Ring>& passes, Part& part, Shape shape, unsigned stages,
+  /// Widens and reduces whole signals, and does all their stages above `stages`.
+  Part descend_tiles(const Passes<Ring>& passes, Start start, Shape shape, unsigned stages,
                      int threads) const {
-    if (part.work == nullptr) return;
-    part.values = as_residues(ring(), part.values, part.work, shape.size());
-    if (stages == shape.n) return;
-    run_tiles(passes, part.values, part.work, shape, stages, threads, Direction::downward);
-    part.values = part.work;
+    auto [values, work] = start;
+    if (work == nullptr) return {values.native(), nullptr};
+    if (stages == shape.n) return {values.read_in(ring(), work, shape.size()), work};
+    // Narrow entries are left to the tiles, which saves a pass over memory.
+    if (values.native() != nullptr) values = values.read_in(ring(), work, shape.size());
+    run_tiles(passes, values, work, shape, stages, threads, Direction::downward);
+    return {work, work};
   }
 
   /// Does a block's top pass, or all the stages of leaves.
@@ -127,16 +137,18 @@ class Convolver {
     }
   }
 
-  [[nodiscard]] Buffer<T> transformed(const Passes<Ring>& passes, Operand<T> operand) const {
+  [[nodiscard]] Buffer<T> transformed(const Passes<Ring>& passes, SourceOperand<T> operand) const {
     const Shape shape{operand.rows, shape_.n, shape_.unit};
     Buffer<T> result(shape.size());
     const int threads = threads_for(shape.size() * sizeof(T), threads_);
     const unsigned stages = block_stages(shape, threads);
-    Part whole{operand.data, result.data()};
-    descend_tiles(passes, whole, shape, stages, threads);
+    const bool has_tiles = stages < shape.n;
+    if (has_tiles) descend_tiles(passes, {operand.data, result.data()}, shape, stages, threads);
     const std::size_t piece = rows_per_leaf() * shape.unit << stages;
     parallel_pieces(shape.size(), piece, threads, [&](std::size_t begin, std::size_t length) {
-      transform_block(passes, whole + begin, length, stages);
+      T* const work = result.data() + begin;
+      const T* values = has_tiles ? work : (operand.data + begin).read_in(ring(), work, length);
+      transform_block(passes, {values, work}, length, stages);
     });
     return result;
   }
@@ -176,29 +188,31 @@ class Convolver {
   }
 
   /// One signal, or several that fit a leaf together.
-  void signals(Part h, Part s, T* target, std::size_t rows, int threads) const {
+  void signals(Start h, Start s, T* target, std::size_t rows, int threads) const {
     const Shape shape{rows, shape_.n, shape_.unit};
     const unsigned stages = block_stages(shape, threads);
-    // Reducing s into the target must not destroy an h that lives there.
-    if (is_modular<Ring> && stages == shape.n && h.values == target) {
-      std::copy_n(std::exchange(h.values, h.work), shape.size(), h.work);
+    // Widening or reducing s into the target must not destroy an h that lives there.
+    const bool may_change = is_modular<Ring> || s.values.native() == nullptr;
+    if (may_change && stages == shape.n && h.values.native() == target) {
+      std::copy_n(target, shape.size(), h.work);
+      h.values = h.work;
     }
-    descend_tiles(response_, h, shape, stages, threads);
-    descend_tiles(forward_, s, shape, stages, threads);
+    const Part left = descend_tiles(response_, h, shape, stages, threads);
+    const Part right = descend_tiles(forward_, s, shape, stages, threads);
     parallel_pieces(shape.size(), rows * shape.unit << stages, threads,
                     [&](std::size_t begin, std::size_t length) {
-                      block(h + begin, s + begin, target + begin, length, stages);
+                      block(left + begin, right + begin, target + begin, length, stages);
                     });
     run_tiles(inverse_, target, target, shape, stages, threads);
   }
 
   /// The rows of an operand for `rows` signals from `first` on, side by side.
-  Part part_of(const Side& side, std::size_t first, std::size_t rows, T* work) const {
+  Start start_of(const Side& side, std::size_t first, std::size_t rows, T* work) const {
     const std::size_t size = shape_.signal_size();
     if (!side.transformed) return {side.operand.signal(first, size), work};
     if (rows == 1) return {side.operand.signal(first, size), nullptr};
     for (std::size_t row = 0; row < rows; ++row) {
-      std::copy_n(side.operand.signal(first + row, size), size, work + row * size);
+      std::copy_n(side.operand.signal(first + row, size).native(), size, work + row * size);
     }
     return {work, nullptr};
   }
@@ -219,8 +233,8 @@ class Convolver {
       const std::size_t count = std::min(rows, shape_.batch - first);
       T* const work = scratch.data() + thread * room;
       T* const result = target + first * size;
-      signals(part_of(h, first, count, work),
-              part_of(s, first, count, s.transformed ? work + room / 2 : result), result, count,
+      signals(start_of(h, first, count, work),
+              start_of(s, first, count, s.transformed ? work + room / 2 : result), result, count,
               inner);
     });
   }

@@ -56,13 +56,11 @@ void with_convolver(const Ring& ring, const AnyRecipe& recipe, Shape shape,
 }
 
 template <class T, class AnyRecipe>
-void convolve(Operand<T> filter, Operand<T> signal, T* target, Shape shape, const AnyRecipe& recipe,
-              const Options& options) {
+void convolve(SourceOperandFor<T> h, SourceOperandFor<T> s, T* target, Shape shape,
+              const AnyRecipe& recipe, const Options& options) {
   using Scalar = typename Element<T>::Scalar;
   check_modulus_applies<T>(options.modulus);
   shape.unit = Element<T>::parts;
-  const auto h = filter.at(scalars(filter.data));
-  const auto s = signal.at(scalars(signal.data));
   const auto compute = [&]<class Ring>(const Ring& ring, Scalar* result) {
     with_convolver(ring, recipe, shape, product_loop<Ring, Element<T>::parts>(), result,
                    options.threads,
@@ -79,10 +77,10 @@ void convolve(Operand<T> filter, Operand<T> signal, T* target, Shape shape, cons
     } else if (bits + lost_bits < sign_bit<T>) {
       compute(Plain<Scalar>{}, scalars(target));
     } else {
-      product_in_64_bits(filter, signal, target, shape, options.threads,
-                         [&](auto left, auto right, std::int64_t* result) {
-                           convolve(left, right, result, shape, recipe, options);
-                         });
+      compute_narrowed(scalars(target), shape.size(), options.threads, [&](std::uint64_t* words) {
+        convolve(h.at(h.data.in_64_bits()), s.at(s.data.in_64_bits()),
+                 reinterpret_cast<std::int64_t*>(words), shape, recipe, options);
+      });
     }
   } else {
     compute(Plain<Scalar>{}, scalars(target));
@@ -160,20 +158,19 @@ void prepare_divisor(const Ring& ring, typename Ring::Scalar* response, std::siz
 }
 
 template <class T, class AnyRecipe>
-void deconvolve(Operand<T> filter, Operand<T> output, T* target, Shape shape,
+void deconvolve(SourceOperandFor<T> h, SourceOperandFor<T> output, T* target, Shape shape,
                 const AnyRecipe& recipe, const Options& options) {
   using Scalar = typename Element<T>::Scalar;
   check_modulus_applies<T>(options.modulus);
   shape.unit = Element<T>::parts;
-  const auto h = filter.at(scalars(filter.data));
   const auto compute = [&]<class Ring>(const Ring& ring,
                                        typename Convolver<Ring>::Product product) {
     with_convolver(ring, recipe, shape, product, scalars(target), options.threads,
                    [&](const Convolver<Ring>& convolver) {
                      const Buffer<Scalar> response = convolver.response_of(h);
                      prepare_divisor<T>(ring, response.data(), h.rows, shape.n);
-                     convolver.filter({h.at(response.data()), true},
-                                      output.at(scalars(output.data)), scalars(target));
+                     convolver.filter({h.at(Source(response.data())), true}, output,
+                                      scalars(target));
                    });
   };
   using Own = Plain<Scalar>;

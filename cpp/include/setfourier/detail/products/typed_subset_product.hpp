@@ -79,6 +79,13 @@ SubsetOutcome subset_product_in(const Ring& ring, Operand<T> f, Operand<T> g, T*
   return SubsetOutcome::vouched;
 }
 
+template <class T>
+Buffer<std::int64_t> in_64_bits(Operand<T> operand, unsigned n, int threads) {
+  Buffer<std::int64_t> words(operand.rows << n);
+  convert_all({operand.data, Stored::int32}, scalars(words.data()), operand.rows << n, threads);
+  return words;
+}
+
 /// One part of each element, as `Wide`.
 template <class Wide, class T>
 Buffer<Wide> widened_part(Operand<T> operand, unsigned n, std::size_t part) {
@@ -132,10 +139,12 @@ SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
                       g.at(scalars(g.data)), scalars(target), shape, options.threads, watcher);
       return SubsetOutcome::vouched;
     }
-    product_in_64_bits(f, g, target, shape, options.threads,
-                       [&](auto left, auto right, std::int64_t* result) {
-                         subset_product(left, right, result, shape, method, options, watcher);
-                       });
+    compute_narrowed(scalars(target), shape.size(), options.threads, [&](std::uint64_t* words) {
+      const Buffer<std::int64_t> left = in_64_bits(f, shape.n, options.threads);
+      const Buffer<std::int64_t> right = in_64_bits(g, shape.n, options.threads);
+      subset_product(f.at(left.data()), g.at(right.data()), reinterpret_cast<std::int64_t*>(words),
+                     shape, method, options, watcher);
+    });
     return SubsetOutcome::vouched;
   } else if constexpr (std::is_integral_v<T>) {
     const auto left = f.at(scalars(f.data));
@@ -147,8 +156,8 @@ SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
       compute(Modular(options.modulus), scalars(target));
     } else {
       compute_exactly(scalars(target), shape.size(),
-                      product_bits(left, right, shape.n, false, 0, options.threads), 0,
-                      options.threads, compute);
+                      product_bits(as_source(f), as_source(g), shape.n, false, 0, options.threads),
+                      0, options.threads, compute);
     }
     return SubsetOutcome::vouched;
   } else if constexpr (std::is_same_v<T, float> || Element<T>::parts == 2) {

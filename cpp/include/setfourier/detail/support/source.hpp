@@ -9,6 +9,18 @@
 
 namespace setfourier::detail {
 
+/// Returns where the entries are in the ring's own range: in `target` only if they had to change.
+template <class Ring, class T>
+const T* as_residues(const Ring& ring, const T* source, T* target, std::size_t count) {
+  if constexpr (is_modular<Ring>) {
+    if (!SETFOURIER_DETAIL_ACTIVE(all_below<T>)(ring.modulus, source, count)) {
+      SETFOURIER_DETAIL_ACTIVE(reduce<T>)(ring, source, target, count);
+      return target;
+    }
+  }
+  return source;
+}
+
 /// Narrow entries are widened as they are first read, so they cost no pass over memory.
 template <class T>
 class Source {
@@ -40,6 +52,12 @@ class Source {
       }
     }
     return static_cast<const T*>(data_);
+  }
+
+  /// The same, but they are also brought into the ring's own range.
+  template <class Ring>
+  const T* read_in(const Ring& ring, T* room, std::size_t count) const {
+    return as_residues(ring, read(room, count), room, count);
   }
 
   [[nodiscard]] Source<std::uint64_t> in_64_bits() const
