@@ -56,6 +56,72 @@ def test_narrow_input_is_widened_exactly(dtype, shape):
         np.testing.assert_array_equal(found, (expected % (2**31 - 1)).astype(wanted), strict=True)
 
 
+def few_taps(dtype, shape):
+    """A filter with three weights, and the function that applies it by the definition."""
+    sets = np.arange(shape[-1])
+    taps = sorted({0, len(sets) // 3, len(sets) - 1})
+    h = np.zeros(shape, dtype)
+    h[..., taps] = whole_range(dtype, (*shape[:-1], len(taps)), seed=1)
+    if h.itemsize == 4:
+        h >>= 8
+    return h, lambda x: sum(h[..., [q]].astype(np.int64) * x[..., sets ^ q] for q in taps)
+
+
+@pytest.mark.parametrize("dtype", NARROW)
+@pytest.mark.parametrize(
+    ("h_shape", "x_shape"),
+    [
+        ((2**9,), (2**9,)),
+        ((2**18,), (2**18,)),
+        ((3, 64), (3, 64)),
+        ((2**14,), (3, 2**14)),
+        ((2, 1, 32), (3, 32)),
+        ((2, 2**17), (2**17,)),
+    ],
+)
+def test_narrow_operands_are_convolved_exactly(dtype, h_shape, x_shape):
+    (h, filtered), x = few_taps(dtype, h_shape), whole_range(dtype, x_shape)
+    expected = filtered(x)
+    np.testing.assert_array_equal(sf.convolve(h, x, 5), expected, strict=True)
+    np.testing.assert_array_equal(sf.convolve(x, h, 5, modulus=97), expected % 97, strict=True)
+    found = sf.convolve(h, x, 5, dtype=float)
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("length", [8, 2**13, 2**21])
+def test_narrow_operands_are_deconvolved(length):
+    h = np.zeros(length, np.int8)
+    h[[0, -3]] = 3, -1
+    x = whole_range(np.int8, length).astype(np.int16)
+    y = 3 * x - x[np.arange(length) ^ (length - 3)]
+    np.testing.assert_allclose(sf.deconvolve(h, y, 5), x, rtol=0, atol=1e-11)
+    np.testing.assert_array_equal(sf.deconvolve(h, y, 5, modulus=97), x % 97)
+
+
+@pytest.mark.parametrize("shape", [(8,), (3, 64), (2**13,), (2**18,)])
+@pytest.mark.parametrize("dtype", [np.int64, np.float64])
+def test_the_output_may_be_the_wide_operand_beside_a_narrow_one(shape, dtype):
+    (h, filtered), x = few_taps(np.int8, shape), whole_range(np.int8, shape)
+    out = h.astype(dtype)
+    np.testing.assert_array_equal(sf.convolve(out, x, 5, out=out), filtered(x))
+    out = x.astype(dtype)
+    np.testing.assert_array_equal(sf.convolve(h, out, 5, out=out), filtered(x))
+
+
+@pytest.mark.parametrize(
+    ("dtype", "value", "n", "wanted"),
+    [(np.int8, -128, 10, np.int32), (bool, 1, 19, np.int32), (np.int16, -32768, 20, np.int64)],
+)
+def test_narrow_operands_can_overflow_a_product(dtype, value, n, wanted):
+    """Of the pairs of subsets, 3^n cover the ground set."""
+    x = np.full(2 ** (n + 1), value, dtype)
+    assert sf.covering_product(x[: 2**n], x[: 2**n], dtype=wanted)[-1] == value**2 * 3**n
+    out = np.zeros(len(x), wanted)
+    with pytest.raises(OverflowError, match="does not fit"):
+        sf.covering_product(x, x, dtype=wanted, out=out)
+    assert not out.any()
+
+
 def test_any_true_byte_counts_as_one():
     flags = np.arange(256, dtype=np.uint8).view(bool)
     assert sf.wht(flags)[0] == sf.wht(flags, dtype=np.int32)[0] == 255
