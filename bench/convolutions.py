@@ -102,6 +102,24 @@ def direct() -> None:
         row(n, duration(times["one"]), *(ratio(times, *pair) for pair in pairs))
 
 
+def switch() -> None:
+    """Sizes are compared with each other: a transform this short is a poor unit."""
+    sizes, rng = range(10, 16), np.random.default_rng(0)
+    header(
+        "subset_convolve where its method changes: time for an entry, over that one size below",
+        *("dtype", "call", *map(str, sizes[1:])),
+    )
+    variants = {"plain": {}, "one thread": {"workers": 1}, "direct": {"method": "direct"}}
+    for dtype in ("float32", "float64"):
+        for name, options in variants.items():
+            calls = {
+                str(n): partial(sf.subset_convolve, *rng.random((2, 2**n), dtype), **options)
+                for n in sizes
+            }
+            times = interleaved(calls)
+            row(dtype, name, *(ratio(times, str(n), str(n - 1)) / 2 for n in sizes[1:]))
+
+
 def many_cores() -> None:
     """The tasks really run, one after the other. That leaves out any contest for memory."""
     header(
@@ -140,4 +158,4 @@ def memory() -> None:
     print(f"\nsubset_convolve at n = 26 took {seconds:.1f} s.")
 
 
-SECTIONS = (subset, guard, direct, many_cores, memory)
+SECTIONS = (subset, guard, direct, switch, many_cores, memory)

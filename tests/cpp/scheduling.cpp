@@ -44,7 +44,7 @@ struct Pretended {
 };
 
 void ranked_product_on_many_threads() {
-  for (const unsigned n : {14U, 18U}) {
+  for (const unsigned n : {13U, 14U, 18U}) {
     const std::vector<double> f = fractions(std::size_t{1} << n);
     const core::RankedProduct<core::Plain<double>, Pretended> product({}, n);
     std::vector<double> alone(f.size());

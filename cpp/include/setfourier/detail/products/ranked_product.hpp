@@ -83,7 +83,7 @@ class RankedProduct {
     const std::size_t length = std::size_t{1} << n_;
     const int threads =
         Tasks::threads(batch * length * sizeof(double) * (n_ + 1), requested_threads);
-    if (n_ < shortest_split) {
+    if (n_ < shortest_split || (n_ == shortest_split && batch > 1)) {
       const std::size_t rows = ceil_div(scan_piece, length);
       const std::size_t work = work_size(1);
       const std::size_t size = work + plane_size();
@@ -116,7 +116,7 @@ class RankedProduct {
     std::array<T*, most_degrees> result;  // NOLINT(*-member-init)
     result[0] = is_padded || target == f || target == g ? crew.spare_target : target;
     const Node<T> root{&f, &g, result.data(), crew.scratch, 0, 0, levels_};
-    if (n_ < shortest_split) {
+    if (n_ <= shortest_split && crew.threads == 1) {
       node_(ring_, root);
     } else {
       descend(root, 0, crew);
@@ -129,7 +129,8 @@ class RankedProduct {
   }
 
  private:
-  static constexpr unsigned shortest_split = 14;
+  /// Here a second thread saves a fifth (fitted on a Xeon). A batch still gains more by rows.
+  static constexpr unsigned shortest_split = 13;
   /// With 256 subtrees at a time, the scratch stays below 12 operands from n = 20 on.
   static constexpr unsigned most_shared_levels = 8;
   /// Threads share a node's planes in strips of this many entries.

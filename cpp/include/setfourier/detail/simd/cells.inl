@@ -12,6 +12,7 @@ struct Sums : Lanes<Ring, Count> {
   SETFOURIER_DETAIL_INLINE V settle(const V& sum) const { return sum; }
   SETFOURIER_DETAIL_INLINE V finish(const V& sum) const { return sum; }
 
+  static constexpr bool needs_settling = false;
   /// How many terms a settled sum can take. An empty one takes twice as many.
   static constexpr unsigned patience = 64;
 };
@@ -46,6 +47,7 @@ struct Sums<Modular, Count> : Lanes<Modular, Count> {
     if constexpr (Count == 1) return static_cast<Narrow>(finish(sum));
   }
 
+  static constexpr bool needs_settling = true;
   V bound;
   unsigned patience;
   double nearly_inverse;
@@ -145,7 +147,8 @@ SETFOURIER_DETAIL_INLINE void coefficient(const S& arithmetic, const T* const* f
   for (std::size_t i = 0; i < cell_size * vectors; ++i) sums[i / vectors][i % vectors] = V{};
   unsigned done = 0;
   for (unsigned limit = 2 * arithmetic.patience; done < terms; limit += arithmetic.patience) {
-    for (const unsigned end = limit < terms ? limit : terms; done < end; ++done) {
+    const unsigned end = S::needs_settling && limit < terms ? limit : terms;
+    for (; done < end; ++done) {
       V right[vectors];
       SETFOURIER_DETAIL_UNROLL
       for (std::size_t v = 0; v < vectors; ++v) right[v] = S::read(*(g - done) + v * S::count);
@@ -198,37 +201,54 @@ struct PairedCell {
   }
 };
 
-/// As `coefficient`, with every sum in the same order.
-template <class S, class V, class T>
-SETFOURIER_DETAIL_INLINE void paired_coefficient(const S& arithmetic, const PairedCell<V>* f,
-                                                 const PairedCell<V>* g, unsigned terms,
-                                                 T* result) {
-  V in_neither{};
-  V in_f{};
-  V in_g{};
-  V rest{};
-  unsigned done = 0;
-  for (unsigned limit = 2 * arithmetic.patience; done < terms; limit += arithmetic.patience) {
-    for (const unsigned end = limit < terms ? limit : terms; done < end; ++done, ++f, --g) {
-      const V left = opaque(f->without);
-      const V right = opaque(g->without);
-      in_neither += arithmetic.term(left, right);
-      in_f += arithmetic.term(f->with, right);
-      in_g += arithmetic.term(left, g->with);
-      rest += arithmetic.term(f->rest, g->rest);
+/// The sums of `coefficient`, each in the same order.
+template <class S>
+class PairedSums {
+ public:
+  using V = typename S::V;
+
+  SETFOURIER_DETAIL_INLINE explicit PairedSums(const S& arithmetic)
+      : arithmetic_(arithmetic), room_(2 * arithmetic.patience) {}
+
+  SETFOURIER_DETAIL_INLINE void add(const PairedCell<V>& f, const PairedCell<V>& g) {
+    if constexpr (S::needs_settling) {
+      if (room_ == 0) settle();
+      --room_;
     }
-    in_neither = arithmetic.settle(in_neither);
-    in_f = arithmetic.settle(in_f);
-    in_g = arithmetic.settle(in_g);
-    rest = arithmetic.settle(rest);
+    const V left = opaque(f.without);
+    const V right = opaque(g.without);
+    in_neither_ += arithmetic_.term(left, right);
+    in_f_ += arithmetic_.term(f.with, right);
+    in_g_ += arithmetic_.term(left, g.with);
+    rest_ += arithmetic_.term(f.rest, g.rest);
   }
-  const V in_one = arithmetic.settle(in_g + in_f);
-  const V twos = arithmetic.settle(shuffle<Picked<0, 2, 4, 6, 8, 10, 12, 14>>(in_neither, in_one) +
-                                   shuffle<Picked<1, 3, 5, 7, 9, 11, 13, 15>>(in_neither, in_one));
-  const V sums = shuffle<Picked<8, 0, 1, 2, 9, 4, 5, 6>>(twos, rest) +
-                 shuffle<Picked<11, 11, 11, 3, 10, 11, 11, 7>>(twos, rest);
-  arithmetic.write(result, arithmetic.settle(sums));
-}
+
+  template <class T>
+  SETFOURIER_DETAIL_INLINE void write(T* result) {
+    settle();
+    const V in_one = arithmetic_.settle(in_g_ + in_f_);
+    const V twos =
+        arithmetic_.settle(shuffle<Picked<0, 2, 4, 6, 8, 10, 12, 14>>(in_neither_, in_one) +
+                           shuffle<Picked<1, 3, 5, 7, 9, 11, 13, 15>>(in_neither_, in_one));
+    const V sums = shuffle<Picked<8, 0, 1, 2, 9, 4, 5, 6>>(twos, rest_) +
+                   shuffle<Picked<11, 11, 11, 3, 10, 11, 11, 7>>(twos, rest_);
+    arithmetic_.write(result, arithmetic_.settle(sums));
+  }
+
+ private:
+  SETFOURIER_DETAIL_INLINE void settle() {
+    in_neither_ = arithmetic_.settle(in_neither_);
+    in_f_ = arithmetic_.settle(in_f_);
+    in_g_ = arithmetic_.settle(in_g_);
+    rest_ = arithmetic_.settle(rest_);
+    room_ = arithmetic_.patience;
+  }
+
+  const S& arithmetic_;
+  V in_neither_{}, in_f_{}, in_g_{}, rest_{};
+  /// How many more terms the sums can take.
+  unsigned room_;
+};
 
 /// The cells of two polynomials, in the form in which they are multiplied.
 template <class S, class T, bool Paired = S::count == cell_size>
@@ -256,9 +276,15 @@ struct Factors<S, T, true> {
   SETFOURIER_DETAIL_INLINE void set_right(unsigned k, const T* cell) {
     right[k] = Cell::right(S::read(cell));
   }
+  SETFOURIER_DETAIL_INLINE void set(unsigned k, const T* left_cell, const T* right_cell) {
+    set_left(k, left_cell);
+    set_right(k, right_cell);
+  }
   SETFOURIER_DETAIL_INLINE void sum(const S& arithmetic, unsigned first, unsigned last,
                                     unsigned terms, T* result) const {
-    paired_coefficient(arithmetic, left + first, right + last, terms, result);
+    PairedSums<S> sums(arithmetic);
+    for (unsigned k = 0; k < terms; ++k) sums.add(left[first + k], right[last - k]);
+    sums.write(result);
   }
 
   Cell left[most_degrees];

@@ -56,11 +56,60 @@ void subtract_lower(const Ring& ring, const Split<T>& split, std::size_t begin,
   subtract_entries(Ring(ring), split, begin, length);
 }
 
+/// A node and its two leaves at once, where a vector holds a cell. A leaf's loops are so short that
+/// starting them takes much of its time, so the siblings share theirs. No sum changes its order.
+template <class Ring, class T>
+void multiply_siblings(const Ring& shared_ring, const Node<T>& parent) {
+  using S = CellSums<Ring, cell_size>;
+  const Ring ring(shared_ring);
+  const S arithmetic(ring);
+  const auto [f, g, result, scratch, rank, depth, remaining] = parent;
+  Factors<S, T> lower;  // NOLINT(*-member-init)
+  Factors<S, T> upper;  // NOLINT(*-member-init)
+  alignas(widest_vector_bytes) T cell[cell_size];
+  alignas(widest_vector_bytes) T other[cell_size];
+  lower.set(0, f[0], g[0]);
+  upper.set(0, f[0], g[0]);
+  for (unsigned k = 1; k <= rank; ++k) {
+    lower.set(k, f[k], g[k]);
+    combine_cells<1>(ring, f[k], f[k - 1] + cell_size, cell, cell_size);
+    combine_cells<1>(ring, g[k], g[k - 1] + cell_size, other, cell_size);
+    upper.set(k, cell, other);
+  }
+  upper.set(rank + 1, f[rank] + cell_size, g[rank] + cell_size);
+
+  lower.sum(arithmetic, 0, rank, rank + 1, result[0]);
+  const std::size_t last = depth - rank;
+  std::size_t i = 0;
+  for (; i <= std::min<std::size_t>(last, rank); ++i) {
+    // Both are of the degree rank + 1 + i.
+    PairedSums<S> without(arithmetic);
+    PairedSums<S> with(arithmetic);
+    with.add(upper.left[i], upper.right[rank + 1]);
+    for (std::size_t up = i + 1, down = rank; up <= rank; ++up, --down) {
+      without.add(lower.left[up], lower.right[down]);
+      with.add(upper.left[up], upper.right[down]);
+    }
+    with.add(upper.left[rank + 1], upper.right[i]);
+    T* const subtracted = i < last ? result[i + 1] : other;
+    without.write(subtracted);
+    with.write(cell);
+    combine_cells<-1>(ring, cell, subtracted, result[i] + cell_size, cell_size);
+  }
+  // Of the higher degrees, only the upper leaf's first has a term.
+  for (; i <= last; ++i) {
+    upper.sum(arithmetic, rank + 1, rank + 1, i == rank + 1 ? 1 : 0, result[i] + cell_size);
+    if (i < last) store(result[i + 1], Vector<T, cell_size>{});
+  }
+}
+
 /// Most nodes are near the leaves, and get loops of a fixed length.
 template <unsigned Remaining, class Ring, class T>
 void small_node(const Ring& ring, const Node<T>& node) {
   if constexpr (Remaining == 0) {
     multiply_polynomials(ring, node);
+  } else if constexpr (Remaining == 1 && cell_lanes<Ring> == cell_size) {
+    multiply_siblings(ring, node);
   } else {
     constexpr std::size_t half = cell_size << (Remaining - 1);
     Split<T> split;

@@ -27,20 +27,37 @@ SETFOURIER_DETAIL_INLINE auto sum_of_lanes(V x) {
 }
 
 /// Adds each of the cells [first, last) to the survey of its rank: the bit count of its number.
-template <class T>
+/// They come in aligned groups of 2^Levels, each of which loads and stores a survey only once.
+template <class T, unsigned Levels = 3>
 void survey_cells(const T* values, std::size_t first, std::size_t last, CellSurvey<T>* by_rank) {
+  constexpr std::size_t group = std::size_t{1} << Levels;
+  if constexpr (Levels > 0) {
+    if (last - first < group) return survey_cells<T, 0>(values, first, last, by_rank);
+  }
   constexpr std::size_t count = cell_lanes<Plain<T>>;
   using V = Vector<T, count>;
   const Lanes<Plain<T>, count> lanes({});
   const V one = broadcast<V>(T{1});
-  for (std::size_t cell = first; cell < last; ++cell) {
-    CellSurvey<T>& survey = by_rank[std::popcount(cell)];
+  for (std::size_t start = first; start < last; start += group) {
     SETFOURIER_DETAIL_UNROLL
-    for (std::size_t at = 0; at < cell_size; at += count) {
-      const V size = absolute<T>(load<V>(values + cell * cell_size + at));
-      store(&survey.largest[at], larger(size, load<V>(&survey.largest[at])));
-      store(&survey.squares[at], load<V>(&survey.squares[at]) + lanes.multiply(size, size));
-      store(&survey.nonzero[at], load<V>(&survey.nonzero[at]) + (size > V{} ? one : V{}));
+    for (int rank = 0; rank <= int{Levels}; ++rank) {
+      CellSurvey<T>& survey = by_rank[std::popcount(start) + rank];
+      for (std::size_t at = 0; at < cell_size; at += count) {
+        V largest = load<V>(&survey.largest[at]);
+        V squares = load<V>(&survey.squares[at]);
+        V nonzero = load<V>(&survey.nonzero[at]);
+        SETFOURIER_DETAIL_UNROLL
+        for (std::size_t cell = 0; cell < group; ++cell) {
+          if (std::popcount(cell) != rank) continue;
+          const V size = absolute<T>(load<V>(values + (start + cell) * cell_size + at));
+          largest = larger(size, largest);
+          squares = squares + lanes.multiply(size, size);
+          nonzero = nonzero + (size > V{} ? one : V{});
+        }
+        store(&survey.largest[at], largest);
+        store(&survey.squares[at], squares);
+        store(&survey.nonzero[at], nonzero);
+      }
     }
   }
 }
