@@ -143,6 +143,16 @@ def test_noise_just_above_the_tolerance_ends_the_hashing(noise, budget, rng):
         sf.sparse_transform(f, 5, seed=0)
 
 
+def test_noise_ends_the_hashing_soon_after_the_last_term(rng):
+    # Hashing 200 terms of 40 elements takes about 13,000 queries.
+    support, amplitudes = rng.random((200, 40)) < 0.5, np.ones(200)
+    fn = by_definition(5, support, amplitudes)
+    f = oracle(lambda sets: fn(sets) + rng.uniform(-0.4, 0.4, len(sets)), 40, budget=65_000)
+    with pytest.raises(sf.RecoveryError, match="not sparse: noise") as failure:
+        sf.sparse_transform(f, 5, tol=1e-3, seed=0)
+    assert set(amplitudes_of(failure.value.spectrum)) == set(as_dict(support, amplitudes))
+
+
 def test_the_bins_of_a_hash_may_pass_int64(rng):
     support, amplitudes = rng.random((30, 40)) < 0.5, np.array([2**62 + 1, *range(1, 30)])
     found = sf.sparse_transform(oracle(by_definition(5, support, amplitudes), 40), 5, seed=0)

@@ -49,6 +49,11 @@ class Hash:
     def is_significant(self, amplitudes: Any) -> Any:
         return np.abs(amplitudes) > self._answers.threshold * self._unit
 
+    def is_noisy(self) -> bool:
+        """Whether most bins hold what noise of a tenth of the tolerance would leave in them."""
+        level = self._answers.threshold * self._unit / (10 * math.sqrt(len(self.bins)))
+        return bool(np.mean(np.abs(self.bins) > level) > 0.5)
+
     def lone_term(self, number: int) -> tuple[int, Any] | None:
         """Return the bin's term, if it has just one. Offset 1 + i is offset 0 with i flipped."""
         row = self.bins[number]

@@ -23,6 +23,20 @@ _MOST_BINS_PER_TERM, _SPARE_BINS = 32, 64
 _MANY_TERMS = 64
 
 
+class _Effort:
+    """The bins spent on some missing terms."""
+
+    def __init__(self) -> None:
+        self._bins, self._most_missing = 0, 1.0
+
+    def add(self, bins: int, missing: float) -> None:
+        self._bins += bins
+        self._most_missing = max(self._most_missing, missing)
+
+    def is_vain(self) -> bool:
+        return self._bins > _MOST_BINS_PER_TERM * self._most_missing + _SPARE_BINS
+
+
 class HashSearch:
     """Holds the hashes, and in `found` the terms so far."""
 
@@ -35,7 +49,9 @@ class HashSearch:
         """Change the terms until they explain every answer. A census of all terms is used first."""
         n = self._answers.n
         # `idle` counts the latest hashes in a row that brought the count of missing terms no lower.
-        idle, bins_spent, most_missing = 0, 0, 1.0
+        idle = 0
+        # A few terms that noise hides must not get the bins that all the terms were allowed.
+        in_all, since_last_find = _Effort(), _Effort()
         while (witness := self._answers.worst_witness(self.found.predict)) is not None:
             if census is None or idle or not self._missing(census):
                 census = Census(self._answers, self.found, witness, self._rng)
@@ -46,11 +62,14 @@ class HashSearch:
             bins = 1 << generator_count
             if max(missing, bins) * queries_per_term(n) >= 1 << n:
                 return self._tabulate()
-            bins_spent += bins
-            most_missing = max(most_missing, missing)
-            if bins_spent > _MOST_BINS_PER_TERM * most_missing + _SPARE_BINS:
+            in_all.add(bins, missing)
+            since_last_find.add(bins, missing)
+            if in_all.is_vain() or (since_last_find.is_vain() and self._hashes[-1].is_noisy()):
                 raise GiveUp.too_faint(self._answers)
+            known = set(self.found.amplitudes)
             self._peel(self._hash(generator_count, witness), census)
+            if self.found.amplitudes.keys() != known:
+                since_last_find = _Effort()
             idle = 0 if self._missing(census) < missing else idle + 1
 
     def _missing(self, census: Census) -> float:
