@@ -106,7 +106,7 @@ def switch() -> None:
     """Sizes are compared with each other: a transform this short is a poor unit."""
     sizes, rng = range(10, 16), np.random.default_rng(0)
     header(
-        "subset_convolve where its method changes: time for an entry, over that one size below",
+        "subset_convolve where its method changes: the time for an entry at n, over that at n - 1",
         *("dtype", "call", *map(str, sizes[1:])),
     )
     variants = {"plain": {}, "one thread": {"workers": 1}, "direct": {"method": "direct"}}

@@ -63,7 +63,7 @@ def few_taps(dtype, shape):
     h = np.zeros(shape, dtype)
     h[..., taps] = whole_range(dtype, (*shape[:-1], len(taps)), seed=1)
     if h.itemsize == 4:
-        h >>= 8
+        h >>= 8  # The products must fit int64.
     return h, lambda x: sum(h[..., [q]].astype(np.int64) * x[..., sets ^ q] for q in taps)
 
 

@@ -37,7 +37,7 @@ class Given {
   }
 
   /// Copies narrow entries, which suits only operations that take far longer than a copy.
-  core::Operand<T> operand(int threads) {
+  core::Operand<T> widened(int threads) {
     if (stored_ == core::Stored::native) return {static_cast<const T*>(data_), rows_, row_of_};
     widened_ = core::Buffer<T>(size_);
     core::convert_all({data_, stored_}, core::scalars(widened_.data()), size_, threads);

@@ -67,7 +67,7 @@ int subset_convolve(const py::function& report, int method, const py::array& f,
   visit_pair(
       f, f_rows, g, g_rows, out, [&](auto& left, auto& right, auto* target, core::Shape shape) {
         outcome =
-            core::subset_product(left.operand(threads), right.operand(threads), target, shape,
+            core::subset_product(left.widened(threads), right.widened(threads), target, shape,
                                  static_cast<setfourier::SubsetMethod>(method), options, watcher);
       });
   return static_cast<int>(outcome);

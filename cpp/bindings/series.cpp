@@ -33,8 +33,8 @@ int series(const py::function& report, int kind, std::int64_t exponent, const py
     Given<T> second(other, other_rows, out, shape.batch, static_cast<std::size_t>(other_length));
     auto* target = static_cast<T*>(out.mutable_data());
     const Unlocked unlocked(shape.size() + static_cast<std::size_t>(other.size() + out.size()));
-    call.f = first.operand(threads);
-    if (call.other_length() != 0) call.other = second.operand(threads);
+    call.f = first.widened(threads);
+    if (call.other_length() != 0) call.other = second.widened(threads);
     outcome = core::series(call, target, {.threads = threads, .modulus = modulus}, watcher);
   }));
   return static_cast<int>(outcome);

@@ -27,7 +27,7 @@ void tropical_convolve(const py::function& report, bool greatest, const py::arra
              [&]<class T>(Given<T>& left, Given<T>& right, T* target, core::Shape shape) {
                require(core::Real<T>);
                if constexpr (core::Real<T>) {
-                 core::tropical_product(left.operand(threads), right.operand(threads), target,
+                 core::tropical_product(left.widened(threads), right.widened(threads), target,
                                         shape, greatest, {.threads = threads, .modulus = modulus},
                                         watcher);
                }

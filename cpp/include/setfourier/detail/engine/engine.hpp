@@ -75,7 +75,7 @@ class Engine {
   /// Widens, checks, reduces and scales the input. Returns where it then is.
   const T* take_in(Source<T> input, T* target, std::size_t count) const {
     const Ring& ring = passes_.ring();
-    const T* source = input.read_in(ring, target, count);
+    const T* source = input.read_reduced(ring, target, count);
     if constexpr (is_tropical<Ring>) {
       if (ring.is_unchecked) refuse_nan(source, count);
     } else if constexpr (is_vectorised<Ring>) {

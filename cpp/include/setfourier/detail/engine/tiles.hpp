@@ -52,7 +52,7 @@ void run_pass(const Passes<Ring>& passes, Source<T> source, T* target, unsigned 
               std::size_t stride, std::size_t width) {
   if (source.native() == nullptr) {
     for (std::size_t at = 0; at < stride << stages; at += stride)
-      (source + at).read_in(passes.ring(), target + at, width);
+      (source + at).read_reduced(passes.ring(), target + at, width);
     source = target;
   }
   passes.across(source.native(), target, stages, stride, width);

@@ -51,7 +51,7 @@ class DirectProduct {
       }
       return;
     }
-    const std::size_t rows = ceil_div(scan_piece, length);
+    const std::size_t rows = rows_per_task(batch, length, threads);
     const Buffer<T> memory(static_cast<std::size_t>(threads) * sums_size());
     parallel_for(ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
       if (thread == 0) PartWatcher{&watcher}(task * rows, batch);

@@ -107,9 +107,9 @@ class Convolver {
                      int threads) const {
     auto [values, work] = start;
     if (work == nullptr) return {values.native(), nullptr};
-    if (stages == shape.n) return {values.read_in(ring(), work, shape.size()), work};
+    if (stages == shape.n) return {values.read_reduced(ring(), work, shape.size()), work};
     // Narrow entries are left to the tiles, which saves a pass over memory.
-    if (values.native() != nullptr) values = values.read_in(ring(), work, shape.size());
+    if (values.native() != nullptr) values = values.read_reduced(ring(), work, shape.size());
     run_tiles(passes, values, work, shape, stages, threads, Direction::downward);
     return {work, work};
   }
@@ -147,7 +147,8 @@ class Convolver {
     const std::size_t piece = rows_per_leaf() * shape.unit << stages;
     parallel_pieces(shape.size(), piece, threads, [&](std::size_t begin, std::size_t length) {
       T* const work = result.data() + begin;
-      const T* values = has_tiles ? work : (operand.data + begin).read_in(ring(), work, length);
+      const T* values =
+          has_tiles ? work : (operand.data + begin).read_reduced(ring(), work, length);
       transform_block(passes, {values, work}, length, stages);
     });
     return result;

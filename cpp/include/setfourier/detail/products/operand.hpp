@@ -40,12 +40,19 @@ struct Operand {
 template <class T>
 using SourceOperand = Operand<T, Source<T>>;
 
+/// The same for elements of type T, as the scalars that they consist of.
 template <class T>
 using SourceOperandFor = SourceOperand<typename Element<T>::Scalar>;
 
 template <class T>
 SourceOperandFor<T> as_source(Operand<T> operand) {
   return operand.at(Source(scalars(operand.data)));
+}
+
+/// Short signals go to a thread several at a time, but so few that every thread gets some.
+inline std::size_t rows_per_task(std::size_t batch, std::size_t length, int threads) {
+  const std::size_t share = ceil_div(batch, static_cast<std::size_t>(threads));
+  return std::clamp<std::size_t>(share, 1, ceil_div(scan_piece, length));
 }
 
 /// log2 of a bound on any entry of a product. Each entry of f meets one entry of g in a given sum,

@@ -83,8 +83,8 @@ class RankedProduct {
     const std::size_t length = std::size_t{1} << n_;
     const int threads =
         Tasks::threads(batch * length * sizeof(double) * (n_ + 1), requested_threads);
-    if (n_ < shortest_split || (n_ == shortest_split && batch > 1)) {
-      const std::size_t rows = ceil_div(scan_piece, length);
+    if (n_ < (batch == 1 ? shortest_lone_split : shortest_split)) {
+      const std::size_t rows = rows_per_task(batch, length, threads);
       const std::size_t work = work_size(1);
       const std::size_t size = work + plane_size();
       const Buffer<T> memory(static_cast<std::size_t>(threads) * size);
@@ -116,7 +116,7 @@ class RankedProduct {
     std::array<T*, most_degrees> result;  // NOLINT(*-member-init)
     result[0] = is_padded || target == f || target == g ? crew.spare_target : target;
     const Node<T> root{&f, &g, result.data(), crew.scratch, 0, 0, levels_};
-    if (n_ <= shortest_split && crew.threads == 1) {
+    if (n_ < shortest_split && crew.threads == 1) {
       node_(ring_, root);
     } else {
       descend(root, 0, crew);
@@ -129,8 +129,9 @@ class RankedProduct {
   }
 
  private:
-  /// Here a second thread saves a fifth (fitted on a Xeon). A batch still gains more by rows.
-  static constexpr unsigned shortest_split = 13;
+  static constexpr unsigned shortest_split = 14;
+  /// Without other rows to work on, a second thread saves a fifth here (fitted on a Xeon).
+  static constexpr unsigned shortest_lone_split = 13;
   /// With 256 subtrees at a time, the scratch stays below 12 operands from n = 20 on.
   static constexpr unsigned most_shared_levels = 8;
   /// Threads share a node's planes in strips of this many entries.

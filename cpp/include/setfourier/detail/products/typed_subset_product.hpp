@@ -80,7 +80,7 @@ SubsetOutcome subset_product_in(const Ring& ring, Operand<T> f, Operand<T> g, T*
 }
 
 template <class T>
-Buffer<std::int64_t> in_64_bits(Operand<T> operand, unsigned n, int threads) {
+Buffer<std::int64_t> widened_copy(Operand<T> operand, unsigned n, int threads) {
   Buffer<std::int64_t> words(operand.rows << n);
   convert_all({operand.data, Stored::int32}, scalars(words.data()), operand.rows << n, threads);
   return words;
@@ -140,8 +140,8 @@ SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
       return SubsetOutcome::vouched;
     }
     compute_narrowed(scalars(target), shape.size(), options.threads, [&](std::uint64_t* words) {
-      const Buffer<std::int64_t> left = in_64_bits(f, shape.n, options.threads);
-      const Buffer<std::int64_t> right = in_64_bits(g, shape.n, options.threads);
+      const Buffer<std::int64_t> left = widened_copy(f, shape.n, options.threads);
+      const Buffer<std::int64_t> right = widened_copy(g, shape.n, options.threads);
       subset_product(f.at(left.data()), g.at(right.data()), reinterpret_cast<std::int64_t*>(words),
                      shape, method, options, watcher);
     });

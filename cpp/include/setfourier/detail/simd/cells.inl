@@ -12,8 +12,8 @@ struct Sums : Lanes<Ring, Count> {
   SETFOURIER_DETAIL_INLINE V settle(const V& sum) const { return sum; }
   SETFOURIER_DETAIL_INLINE V finish(const V& sum) const { return sum; }
 
+  /// Whether a sum must be settled after every `patience` terms, or at first twice as many.
   static constexpr bool needs_settling = false;
-  /// How many terms a settled sum can take. An empty one takes twice as many.
   static constexpr unsigned patience = 64;
 };
 

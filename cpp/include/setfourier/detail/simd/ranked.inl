@@ -66,15 +66,15 @@ void multiply_siblings(const Ring& shared_ring, const Node<T>& parent) {
   const auto [f, g, result, scratch, rank, depth, remaining] = parent;
   Factors<S, T> lower;  // NOLINT(*-member-init)
   Factors<S, T> upper;  // NOLINT(*-member-init)
-  alignas(widest_vector_bytes) T cell[cell_size];
-  alignas(widest_vector_bytes) T other[cell_size];
   lower.set(0, f[0], g[0]);
   upper.set(0, f[0], g[0]);
   for (unsigned k = 1; k <= rank; ++k) {
     lower.set(k, f[k], g[k]);
-    combine_cells<1>(ring, f[k], f[k - 1] + cell_size, cell, cell_size);
-    combine_cells<1>(ring, g[k], g[k - 1] + cell_size, other, cell_size);
-    upper.set(k, cell, other);
+    alignas(widest_vector_bytes) T left[cell_size];
+    alignas(widest_vector_bytes) T right[cell_size];
+    combine_cells<1>(ring, f[k], f[k - 1] + cell_size, left, cell_size);
+    combine_cells<1>(ring, g[k], g[k - 1] + cell_size, right, cell_size);
+    upper.set(k, left, right);
   }
   upper.set(rank + 1, f[rank] + cell_size, g[rank] + cell_size);
 
@@ -83,18 +83,20 @@ void multiply_siblings(const Ring& shared_ring, const Node<T>& parent) {
   std::size_t i = 0;
   for (; i <= std::min<std::size_t>(last, rank); ++i) {
     // Both are of the degree rank + 1 + i.
-    PairedSums<S> without(arithmetic);
-    PairedSums<S> with(arithmetic);
-    with.add(upper.left[i], upper.right[rank + 1]);
+    PairedSums<S> lower_sums(arithmetic);
+    PairedSums<S> upper_sums(arithmetic);
+    upper_sums.add(upper.left[i], upper.right[rank + 1]);
     for (std::size_t up = i + 1, down = rank; up <= rank; ++up, --down) {
-      without.add(lower.left[up], lower.right[down]);
-      with.add(upper.left[up], upper.right[down]);
+      lower_sums.add(lower.left[up], lower.right[down]);
+      upper_sums.add(upper.left[up], upper.right[down]);
     }
-    with.add(upper.left[rank + 1], upper.right[i]);
-    T* const subtracted = i < last ? result[i + 1] : other;
-    without.write(subtracted);
-    with.write(cell);
-    combine_cells<-1>(ring, cell, subtracted, result[i] + cell_size, cell_size);
+    upper_sums.add(upper.left[rank + 1], upper.right[i]);
+    alignas(widest_vector_bytes) T upper_cell[cell_size];
+    // The result has no plane for the lower leaf's last degree.
+    T* const lower_cell = i < last ? result[i + 1] : scratch;
+    lower_sums.write(lower_cell);
+    upper_sums.write(upper_cell);
+    combine_cells<-1>(ring, upper_cell, lower_cell, result[i] + cell_size, cell_size);
   }
   // Of the higher degrees, only the upper leaf's first has a term.
   for (; i <= last; ++i) {

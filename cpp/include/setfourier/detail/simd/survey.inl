@@ -27,7 +27,8 @@ SETFOURIER_DETAIL_INLINE auto sum_of_lanes(V x) {
 }
 
 /// Adds each of the cells [first, last) to the survey of its rank: the bit count of its number.
-/// They come in aligned groups of 2^Levels, each of which loads and stores a survey only once.
+/// A group of 2^Levels cells loads and stores each survey only once. So the range must be shorter
+/// than a group, or begin and end at multiples of one.
 template <class T, unsigned Levels = 3>
 void survey_cells(const T* values, std::size_t first, std::size_t last, CellSurvey<T>* by_rank) {
   constexpr std::size_t group = std::size_t{1} << Levels;

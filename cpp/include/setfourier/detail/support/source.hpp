@@ -56,7 +56,7 @@ class Source {
 
   /// The same, but they are also brought into the ring's own range.
   template <class Ring>
-  const T* read_in(const Ring& ring, T* room, std::size_t count) const {
+  const T* read_reduced(const Ring& ring, T* room, std::size_t count) const {
     return as_residues(ring, read(room, count), room, count);
   }
 

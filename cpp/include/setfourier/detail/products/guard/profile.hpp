@@ -62,7 +62,7 @@ class Profile {
 
  private:
   static constexpr std::size_t most_pieces = 64;
-  /// The second scan of a strip finds it in the first-level cache.
+  /// The second scan of a strip finds it in the first-level cache. The first needs a power of two.
   static constexpr std::size_t strip_cells = 64;
 
   static void merge(const CellSurvey<T>& from, CellSurvey<T>& into) {
