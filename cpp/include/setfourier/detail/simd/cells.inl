@@ -215,12 +215,17 @@ class PairedSums {
       if (room_ == 0) settle();
       --room_;
     }
-    const V left = opaque(f.without);
-    const V right = opaque(g.without);
-    in_neither_ += arithmetic_.term(left, right);
-    in_f_ += arithmetic_.term(f.with, right);
-    in_g_ += arithmetic_.term(left, g.with);
-    rest_ += arithmetic_.term(f.rest, g.rest);
+    add_product(f, g);
+  }
+
+  /// Adds `terms` products, with f going up and g going down. It checks for room only between runs.
+  SETFOURIER_DETAIL_INLINE void add(const PairedCell<V>* f, const PairedCell<V>* g,
+                                    unsigned terms) {
+    while (S::needs_settling && terms > room_) {
+      for (terms -= room_; room_ != 0; --room_) add_product(*f++, *g--);
+      settle();
+    }
+    for (room_ -= terms; terms != 0; --terms) add_product(*f++, *g--);
   }
 
   template <class T>
@@ -236,6 +241,15 @@ class PairedSums {
   }
 
  private:
+  SETFOURIER_DETAIL_INLINE void add_product(const PairedCell<V>& f, const PairedCell<V>& g) {
+    const V left = opaque(f.without);
+    const V right = opaque(g.without);
+    in_neither_ += arithmetic_.term(left, right);
+    in_f_ += arithmetic_.term(f.with, right);
+    in_g_ += arithmetic_.term(left, g.with);
+    rest_ += arithmetic_.term(f.rest, g.rest);
+  }
+
   SETFOURIER_DETAIL_INLINE void settle() {
     in_neither_ = arithmetic_.settle(in_neither_);
     in_f_ = arithmetic_.settle(in_f_);
@@ -283,7 +297,7 @@ struct Factors<S, T, true> {
   SETFOURIER_DETAIL_INLINE void sum(const S& arithmetic, unsigned first, unsigned last,
                                     unsigned terms, T* result) const {
     PairedSums<S> sums(arithmetic);
-    for (unsigned k = 0; k < terms; ++k) sums.add(left[first + k], right[last - k]);
+    sums.add(left + first, right + last, terms);
     sums.write(result);
   }
 
