@@ -34,7 +34,7 @@ void gather_edge(const T* source, std::size_t row, const Edge& lows, T* target,
 
 /// Goes by squares of the lowest and highest index bits, to use whole cache lines on both sides.
 template <class T>
-void reorder(const T* source, T* target, Shape shape, Ordering ordering, int threads) {
+void reorder(const T* source, T* target, Shape shape, Ordering ordering, int requested_threads) {
   const unsigned edge_bits = std::min(log2_of(longest_edge), shape.n / 2);
   const unsigned high_shift = shape.n - edge_bits;
   const std::size_t edge = std::size_t{1} << edge_bits;
@@ -64,10 +64,11 @@ void reorder(const T* source, T* target, Shape shape, Ordering ordering, int thr
       }
     }
   };
-  parallel_pieces(shape.batch * middles, 64, threads_for(shape.size() * sizeof(T), threads),
-                  [&](std::size_t begin, std::size_t length) {
-                    for (std::size_t i = begin; i < begin + length; ++i) square(i);
-                  });
+  const int threads = threads_for(shape.size() * sizeof(T), requested_threads);
+  page_in(target, shape.size(), threads);
+  parallel_pieces(shape.batch * middles, 64, threads, [&](std::size_t begin, std::size_t length) {
+    for (std::size_t i = begin; i < begin + length; ++i) square(i);
+  });
 }
 
 /// All three matrices are symmetric, so this serves the inverse too.

@@ -110,6 +110,7 @@ class Convolver {
     if (stages == shape.n) return {values.read_reduced(ring(), work, shape.size()), work};
     // Narrow entries are left to the tiles, which saves a pass over memory.
     if (values.native() != nullptr) values = values.read_reduced(ring(), work, shape.size());
+    if (values.native() != work) page_in(work, shape.size(), threads);
     run_tiles(passes, values, work, shape, stages, threads, Direction::downward);
     return {work, work};
   }

@@ -19,6 +19,7 @@
 
 namespace setfourier::detail {
 
+inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20U;
 /// The most that the whole process keeps between calls.
 inline constexpr std::size_t most_kept_bytes = std::size_t{128} << 20U;
 
@@ -111,8 +112,6 @@ class Block {
   }
 
  private:
-  static constexpr std::size_t huge_page_bytes = std::size_t{2} << 20U;
-
   static bool is_kept(std::size_t bytes) {
     return Shelves::smallest <= bytes && bytes <= Shelves::largest;
   }

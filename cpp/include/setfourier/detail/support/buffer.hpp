@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "block.hpp"
+#include "parallel.hpp"
 
 namespace setfourier::detail {
 
@@ -34,5 +35,14 @@ class Buffer {
   std::unique_ptr<T[]> objects_;
   T* data_ = nullptr;
 };
+
+/// Threads that meet on a fresh huge page each clear a copy of it. So before a pass whose tasks
+/// share pages, this gives each page to one thread. It spoils what the memory holds.
+template <class T>
+void page_in(T* unwritten, std::size_t count, int threads) {
+  if (threads == 1) return;
+  parallel_pieces(count, ceil_div(huge_page_bytes, sizeof(T)), threads,
+                  [&](std::size_t begin, std::size_t /*length*/) { unwritten[begin] = T{}; });
+}
 
 }  // namespace setfourier::detail
