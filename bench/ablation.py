@@ -61,12 +61,12 @@ STAGES = {
 }
 
 
-def _ablate(among: Sequence[tuple[str, int]]) -> None:
+def _ablate(among: Sequence[tuple[str, int]], *budgets: int) -> None:
     header(
-        "Squared errors and time with a stage off, over those with all on",
+        f"Squared errors and time with a stage off, over those with all on, at {budgets} queries",
         *("stage", *COMPARISON, "family that loses most"),
     )
-    group = cases(256, 1, among) + cases(1024, 1, among)
+    group = [case for budget in budgets for case in cases(budget, 1, among)]
     families, whole = np.array([case.family for case in group]), [outcome(case) for case in group]
     row("None", *comparison(whole, whole), "")
     for stage, patches in STAGES.items():
@@ -80,11 +80,13 @@ def _ablate(among: Sequence[tuple[str, int]]) -> None:
 
 
 def tuning() -> None:
-    _ablate(games.TUNING)
+    _ablate(games.TUNING, 256, 1024)
+    # Some stages pay only here.
+    _ablate(games.TUNING, 4096)
 
 
 def final() -> None:
-    _ablate(games.FINAL)
+    _ablate(games.FINAL, 256, 1024)
 
 
 SECTIONS = (tuning, final)

@@ -108,7 +108,7 @@ def interactions(f: FunctionLike, index: str = "k-SII", order: int = 2) -> dict[
         found: dict[Labels, float] = {}
         for subsets, values in from_terms.indices(terms, record, sizes):
             pairs = zip(ground.subsets(subsets), values.tolist(), strict=True)
-            found.update(itertools.compress(pairs, ground.factors.allow(subsets).tolist()))
+            found.update(itertools.compress(pairs, ground.factors.allow_listed(subsets).tolist()))
         return found
     if (by_size := from_derivatives.indices(function, record, top)) is not None:
         values = np.concatenate([[function(())][: 1 - first], *by_size])
@@ -119,7 +119,8 @@ def interactions(f: FunctionLike, index: str = "k-SII", order: int = 2) -> dict[
     keys = (key for size in sizes for key in itertools.combinations(function.elements, size))
     pairs = zip(keys, values.tolist(), strict=True)
     if ground.factors.exclusive:
-        return dict(itertools.compress(pairs, ground.factors.allow(Subsets.up_to(ground.n, top))))
+        exists = ground.factors.allow_listed(Subsets.up_to(ground.n, top))
+        return dict(itertools.compress(pairs, exists))
     return dict(pairs)
 
 

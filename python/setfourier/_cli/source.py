@@ -9,6 +9,7 @@ from .._arrays import bits
 from .._arrays.bits import Sets
 from .._files import storage
 from .._files.reader.table import read_table
+from .._functions import levels
 from .._functions.account import lines_of
 from .._functions.base import SetFunction
 from .._functions.display import printable
@@ -52,9 +53,7 @@ def absent_sets(data: Samples) -> Sets:
     if data.n > _MOST_MASKED:
         raise TooLargeError(f"{what} is limited to {_MOST_MASKED}; {FEWER}")
     require_memory(factors.count_sets() * (3 * data.n + 48), what, FEWER)
-    masks = np.zeros(1, np.int64)
-    for members in factors.groups():
-        masks = np.concatenate([masks, *(masks | 1 << element for element in members)])
+    masks = levels.totals(factors, 1 << np.arange(data.n, dtype=np.int64))
     masks = np.setdiff1d(masks, bits.to_masks(bits.pack(data.sets)))
     return bits.unpack(bits.from_masks(masks, data.n), data.n)
 

@@ -16,8 +16,6 @@ from .answers import AnsweredSets
 from .design import capped
 from .result import Estimate, from_queries
 
-_FEWEST_ANSWERS = 16
-
 
 def estimate(
     f: FunctionLike | Samples, budget: int | None = None, *, noisy: bool = False, seed: Any = None
@@ -110,7 +108,7 @@ def estimate(
             f"estimate takes at most {settings.MOST_ELEMENTS:,} elements, got {n:,}; join them in "
             "groups, or if the function has few terms, use sparse_transform"
         )
-    fewest = min(max(n + 2, _FEWEST_ANSWERS), ground_of(source).factors.count_sets())
+    fewest = min(max(n + 2, settings.FEWEST_ANSWERS), ground_of(source).factors.count_sets())
     if isinstance(source, Samples):
         if budget is not None:
             raise TypeError("samples take no budget, as there is no function to ask; leave it out")

@@ -10,13 +10,11 @@ import numpy as np
 
 from .._arrays.bits import Sets
 from .._support.inputs import Array
-from . import design
+from . import design, settings
 from .answers import AnsweredSets
 from .process.training_set import TrainingSet
 from .surrogate.polynomials import sizes_of
 
-# Fewer repeated answers do not measure the noise.
-_LEAST_REPEATS = 8
 _MEDIAN_OF_NORMAL_MAGNITUDE = 0.6745
 
 
@@ -37,7 +35,7 @@ class NoiseModel(NamedTuple):
         n, sizes, repeats = data.signs.shape[1], sizes_of(data.signs), answers.repeats[: len(data)]
         if not answers.noisy:
             return cls(0.0, np.ones(n + 1), np.ones(n + 1))
-        is_measured = (repeats - 1).sum() >= _LEAST_REPEATS
+        is_measured = (repeats - 1).sum() >= settings.LEAST_REPEATS
         typical = np.median(np.abs(errors)) / _MEDIAN_OF_NORMAL_MAGNITUDE
         variance = data.noise[0] * repeats[0] if is_measured else typical**2
         noises = variance / repeats

@@ -208,6 +208,7 @@ class Estimate(SetFunction):
         is_tabulated = self._is_whole() or self.n < 2
         return Offer(
             mean_derivatives=None if is_tabulated else self._mean_derivatives,
+            shapley_errors=lambda: self.shapley_errors,
             approximate=True,
             observed=self._answers.sets,
         )

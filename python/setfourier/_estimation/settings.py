@@ -2,6 +2,7 @@
 
 *Tuned* means chosen for the least error on development games, and confirmed only as a whole on
 `TUNING` in bench/games.py. Read them as `settings.NAME`, so that bench/ablation.py can change them.
+Guards against rounding, and the sizes of strips, stand beside the code that needs them.
 """
 
 # Limits, set by time and memory.
@@ -12,6 +13,8 @@ MOST_IN_PROCESS = 8192
 # The kernels take so many elements. Their pairs cost the square of it, for each answer and wave.
 MOST_ACTIVE = 128
 MOST_RULES, MOST_PARENTS = 1500, 3000
+# Fewer answers make no estimate, and fewer repeated ones do not measure the noise.
+FEWEST_ANSWERS, LEAST_REPEATS = 16, 8
 
 # The design.
 # From so many pairs for each element, all singletons are asked for: up to `MOST_ACTIVE` elements,

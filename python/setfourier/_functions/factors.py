@@ -5,7 +5,7 @@ cannot exist.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,13 @@ def are_apart(sets: Sets, members: Sequence[int]) -> Array:
     return np.asarray(np.einsum("ij->i", sets.take(members, axis=1), dtype=np.int32) <= 1)
 
 
+def free_name(name: Any, *taken: Container[Any]) -> Any:
+    """Return a factor's name, with as many "=" after it as set it apart from those taken."""
+    while any(name in names for names in taken):
+        name = f"{name}="
+    return name
+
+
 class Factors:
     """The factors of n elements, by element number. Plain elements take no memory.
 
@@ -81,15 +88,20 @@ class Factors:
 
     def count_sets(self) -> int:
         """Return how many sets can exist."""
-        return math.prod(len(members) + 1 for members in self.groups())
+        plain = len(self) - len(self.exclusive)
+        return math.prod(len(members) + 1 for members in self.exclusive) << plain
 
-    def allow(self, sets: Sets | Subsets) -> Array:
-        """Return for each set whether it can exist."""
+    def allow(self, sets: Sets) -> Array:
+        """Return for each row of a matrix whether that set can exist."""
         allowed = np.ones(len(sets), dtype=bool)
-        if isinstance(sets, Subsets) and self.exclusive:
-            keys = np.sort(sets.owners() * self.n + self.leaders()[sets.members])
+        for members in self.exclusive:
+            allowed &= are_apart(sets, members)
+        return allowed
+
+    def allow_listed(self, subsets: Subsets) -> Array:
+        """Return the same for sets that list their members."""
+        allowed = np.ones(len(subsets), dtype=bool)
+        if self.exclusive:
+            keys = np.sort(subsets.owners() * self.n + self.leaders()[subsets.members])
             allowed[keys[1:][keys[1:] == keys[:-1]] // self.n] = False
-        elif not isinstance(sets, Subsets):
-            for members in self.exclusive:
-                allowed &= are_apart(sets, members)
         return allowed

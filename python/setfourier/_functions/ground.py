@@ -1,6 +1,5 @@
 """The ground set: translates between labels and element numbers, and carries the factors."""
 
-import copy
 import functools
 import itertools
 import numbers
@@ -127,8 +126,9 @@ class Ground:
     def _carrying(self, named: Mapping[Any, tuple[int, ...]]) -> "Ground":
         if named == self.factors.named:
             return self
-        twin = copy.copy(self)
-        twin.factors = Factors(self.n, named)
+        # A copy would go through `__reduce__`, and check every label again.
+        twin = object.__new__(Ground)
+        vars(twin).update(vars(self), factors=Factors(self.n, named))
         return twin
 
     def labels_by_factor(self) -> dict[Any, Labels]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._arrays.bits import Sets
-from .factors import are_apart
+from .factors import are_apart, free_name
 from .ground import Ground
 
 _MUTATION = re.compile(r"((?:p\.)?(?:[A-Za-z]{1,3}|\*)-?\d+)(?:[A-Za-z]{1,4}|[*-])")
@@ -40,7 +40,5 @@ def factors_in_labels(ground: Ground, sets: Sets) -> dict[str, list[str]]:
     found = {}
     for name, members in named.items():
         if len(members) > 1 and are_apart(sets, members).all():
-            while name in ground:  # A plain element has this name.
-                name += "="
-            found[name] = [ground.labels[element] for element in members]
+            found[free_name(name, ground)] = [ground.labels[element] for element in members]
     return found

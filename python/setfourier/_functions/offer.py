@@ -38,6 +38,8 @@ class Offer(NamedTuple):
     # Takes a density and the size 1 or 2. Returns each such set's mean discrete derivative, of
     # which indices are made, in the order of `itertools.combinations`.
     mean_derivatives: Callable[[Density, int], Array] | None = None
+    # The standard errors of its Shapley values, if it is an estimate.
+    shapley_errors: Callable[[], Array] | None = None
     # The weights and the quota of a weighted vote.
     votes: tuple[Array, float] | None = None
 

@@ -166,7 +166,7 @@ def _sampled_form(model: Model) -> Inclusion | None:
 def _of_possible_terms(terms: Terms, ground: Ground, precision: float) -> Spectrum:
     """In model 3, a term whose frequency cannot exist is zero on every set that can."""
     if ground.factors.exclusive:
-        terms = terms[ground.factors.allow(terms.frequencies)]
+        terms = terms[ground.factors.allow_listed(terms.frequencies)]
     return sparse_spectrum(terms, ground, precision)
 
 
@@ -202,7 +202,7 @@ def _from_small_sets(f: SetFunction, order: int, model: Model, form: Inclusion) 
     subsets = Subsets.up_to(f.n, order)
     if ground_of(f).factors.exclusive:
         # The coefficients of the sets that exist do not depend on the other values.
-        exists = ground_of(f).factors.allow(subsets)
+        exists = ground_of(f).factors.allow_listed(subsets)
         values = _values_at(f, subsets[exists], form)[np.cumsum(exists) - 1]
     else:
         values = _values_at(f, subsets, form)

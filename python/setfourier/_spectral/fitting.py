@@ -122,7 +122,7 @@ def fit(
     frequencies = _frequencies(samples, order, support)
     if support is None and MODELS[model].forward_reads_subsets:
         # A term whose frequency cannot exist is zero on every set that can.
-        frequencies = frequencies[ground_of(samples).factors.allow(frequencies)]
+        frequencies = frequencies[ground_of(samples).factors.allow_listed(frequencies)]
     sets, roots = samples.sets, _root_weights(weights, samples)
     values, constant = exact.centred(inputs.finite("the values of samples", samples.values))
     count, k = len(sets), len(frequencies)
@@ -150,7 +150,7 @@ def fit(
         of_one = is_constant * 1.0
     if rank < k and ridge == 0:
         advice = "add samples, lower the order, or set ridge"
-        if not ground_of(samples).factors.allow(frequencies).all():
+        if not ground_of(samples).factors.allow_listed(frequencies).all():
             advice += "; with factors, fit up to an order in model 3, which has no needless terms"
         warnings.warn(
             f"the fit is underdetermined: {count:,} samples fix only {rank:,} of {k:,} "

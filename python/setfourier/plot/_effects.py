@@ -10,7 +10,7 @@ from .._experiments import report
 from .._experiments.analysis import fit_of, intervals_at, strongest
 from .._experiments.fit import Fit
 from .._experiments.result import Effects
-from .._functions.base import FunctionLike, as_function
+from .._functions.base import FunctionLike, as_function, offer_of
 from .._functions.display import printable
 from .._functions.labelled import Labelled, ground_of
 from .._support import checks, inputs
@@ -265,8 +265,8 @@ def shapley(f: FunctionLike, k: int = 20, *, ax: Axes | None = None) -> Axes:
     places = np.argsort(-np.abs(values), kind="stable")[:count]
     ax = axes(ax, size_for_rows(len(places)))
     ax.barh(np.arange(len(places)), values[places], color=sign_colours(values[places]))
-    if (errors := getattr(function, "shapley_errors", None)) is not None:
-        margins = 1.96 * errors[places]
+    if errors := offer_of(function).shapley_errors:
+        margins = 1.96 * errors()[places]
         ax.errorbar(values[places], np.arange(len(places)), xerr=margins, fmt="none", color="black")
     _name_rows(ax, [function.elements[place] for place in places], function.n, "elements")
     ax.set_xlabel("Shapley value")

@@ -7,10 +7,10 @@ import numpy as np
 from ..._arrays.bits import Sets
 from ..._functions.base import SetFunction
 from ..._functions.factors import Factors
+from ..._functions.levels import with_each
 from ..._functions.terms import Terms
 from ..._support.inputs import Array
 from ..deadline import Deadline
-from ..levels import with_each
 from ..programmes.bundles import BundleProgramme
 
 # The share of the time that goes to the greedy start.

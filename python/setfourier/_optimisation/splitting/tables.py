@@ -14,6 +14,7 @@ from ..._arrays import bits
 from ..._arrays.bits import Sets
 from ..._arrays.options import Options
 from ..._arrays.tropical import convolve_tropically, subset_max
+from ..._functions import levels
 from ..._functions.base import SetFunction, evaluated_table, offer_of, table_for
 from ..._functions.factors import Factors
 from ..._functions.labelled import ground_of
@@ -23,7 +24,6 @@ from ..._support import exact, inputs
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..._support.progress import Progress
-from .. import levels
 
 MOST_ELEMENTS = 24
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..._arrays.bits import Sets
+from ..._functions import levels
 from ..._support.inputs import Array
-from .. import levels
 from .search import Allowed, Scorer
 
 # Exchanges are tried among so many of the best elements to add, and of the best to remove.

@@ -14,9 +14,9 @@ import numpy as np
 
 from ..._arrays.bits import Sets
 from ..._arrays.model_table import MODELS
+from ..._functions.levels import with_each
 from ..._functions.terms import Terms
 from ..deadline import Deadline
-from ..levels import with_each
 from .search import Allowed, Scorer
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..._arrays import bits
 from ..._arrays.bits import Sets
+from ..._functions import levels
 from ..._functions.base import SetFunction, known_terms, offer_of, require_whole_table, table_for
 from ..._support import exact, tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from ..._support.progress import Progress
-from .. import levels
 from .search import Allowed, Scorer, comparable, place_of_best
 
 _INSTEAD = 'use method="greedy", or method="milp" on a sparse spectrum'

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...._arrays import bits
 from ...._arrays.bits import Sets
+from ...._functions.factors import free_name
 from ...._functions.samples import Samples
 from ...._support.inputs import Array
 from ...._support.limits import require_memory
@@ -111,7 +112,5 @@ def samples_of(sets: Sets, values: Array, coding: SubsetCoding) -> Samples:
     taken = set(coding.labels)
     for (_, name), labels in members.items():
         if len(labels) > 1:
-            while name in factors or name in taken:  # Headings may be repeated.
-                name = f"{name}="
-            factors[name] = labels
+            factors[free_name(name, factors, taken)] = labels  # Headings may be repeated.
     return Samples(sets, values, coding.labels, factors=factors)

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._arrays import bits
 from .._arrays.bits import Sets
-from .._functions.factors import Factors
 from .._support.inputs import Array
+from .factors import Factors
 
 
 def radices(factors: Factors) -> Array:
