@@ -13,13 +13,15 @@ SIMD_LEVELS = ("baseline", "avx2", "avx512")
 BEST_SIMD = SIMD_LEVELS.index(sf.info()["simd"])
 # Another number moves every seed in this process, which shows the tests that pass by luck.
 SEED = int(os.environ.get("SETFOURIER_SEED", "0"))
+# How many inputs Hypothesis tries in each test. .ci/run asks for 300.
+EXAMPLES = int(os.environ.get("SETFOURIER_EXAMPLES", "60"))
 
 settings.register_profile(
     "seeded",
     derandomize=not SEED,
     database=None,
     deadline=None,
-    max_examples=300,
+    max_examples=EXAMPLES,
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")

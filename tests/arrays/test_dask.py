@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from dask.callbacks import Callback
 from distributed import Client, LocalCluster
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -25,7 +25,6 @@ class NothingRuns(Callback):
         pytest.fail("something was computed")
 
 
-@settings(max_examples=120)
 @given(st.data())
 def test_any_chunks_give_the_defining_sums(data):
     shape = data.draw(st.lists(st.integers(1, 3), max_size=2))

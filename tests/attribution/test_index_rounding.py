@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import setfourier as sf
@@ -16,7 +16,6 @@ from table_cases import SEEDS, spread, tables
 INDICES = ["SII", "BII", "k-SII", "STII", "FSII", "FBII", "Moebius"]
 
 
-@settings(max_examples=150)
 @given(tables(), st.sampled_from(INDICES), st.integers(1, 4))
 def test_indices_of_tables(values, index, order):
     order = min(order, len(values).bit_length() - 1)
@@ -28,7 +27,6 @@ def test_indices_of_tables(values, index, order):
         assert function(values).tolist() == pytest.approx(expected, **close)
 
 
-@settings(max_examples=150)
 @given(
     SEEDS, st.sampled_from([3, 4, 5]), st.sampled_from(INDICES), st.integers(1, 3), st.booleans()
 )

@@ -31,6 +31,7 @@ def test_consumer_of_the_installed_package(tmp_path):
     assert "-mavx" not in (tmp_path / "build.ninja").read_text()
 
 
+@pytest.mark.extended
 def test_consumer_by_subdirectory(tmp_path):
     plain_loops = "-DCMAKE_CXX_FLAGS=-DSETFOURIER_NO_VECTORS"
     build(ROOT / "tests/cpp/consumer", tmp_path, f"-DSETFOURIER_SOURCE={ROOT}", plain_loops)

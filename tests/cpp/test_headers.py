@@ -167,7 +167,7 @@ def program(examples):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_the_examples_give_what_they_claim(tmp_path):
     examples = [
         (declaration.name, example)

@@ -56,7 +56,7 @@ def test_equal_weights_leave_the_indices_right(n):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_the_indices_stay_right_with_more_answers_than_the_process_takes():
     found = sf.estimate(oracle(cases.mixture(14), 14), 9000, seed=0)
     assert found.queries == 9000

@@ -24,12 +24,14 @@ from definitions import (
 
 @pytest.mark.parametrize("n", [1, 7, 64, 66, 300])
 @pytest.mark.parametrize("dtype", [np.float64, np.int64, np.complex128])
-def test_values_follow_the_basis(model, n, dtype, simd, rng):
+def test_values_follow_the_basis(model, n, dtype, every_simd, rng):
     support, sets = random_support(rng, 40, n), random_sets(rng, 270, n)
     amplitudes = small_integers(rng, len(support), dtype)
     spectrum = sf.Spectrum.from_amplitudes(support, amplitudes, model)
-    assert_array_equal(spectrum.evaluate(sets), sparse_values(model, support, amplitudes, sets))
-    assert spectrum.evaluate(sets[:0]).shape == (0,)
+    expected = sparse_values(model, support, amplitudes, sets)
+    for _ in every_simd():
+        assert_array_equal(spectrum.evaluate(sets), expected)
+        assert spectrum.evaluate(sets[:0]).shape == (0,)
 
 
 def test_many_terms_round_alike_in_every_setting(model, every_setting, rng):

@@ -23,6 +23,7 @@ from recovery_cases import (
     rule_amplitudes,
     rules,
 )
+from tools import extended
 
 
 def assert_recovers(model, support, amplitudes, **options):
@@ -132,7 +133,7 @@ def test_hashing_does_not_run_away_on_a_rule(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("model", "depth"), [(3, 12), (4, 12), (5, 11)])
+@pytest.mark.parametrize(("model", "depth"), [extended(3, 12), (4, 12), extended(5, 11)])
 def test_a_tree_with_leaves_too_rare_for_the_uniform_sets(model, depth):
     # Ten uniform sets cannot reach the deep leaves: only looking beside the known ones does.
     for seed in range(2):
