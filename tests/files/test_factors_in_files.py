@@ -38,6 +38,11 @@ def groups(labelled):
             {},
             {"p.Ala2": ("p.Ala2Gly", "p.Ala2Val")},
         ),
+        (
+            "hgvs c.= c.1A>G c.1A>T c.2C>A c.[1A>G;2C>A] c.[1A>T;2C>A]",
+            {},
+            {"c.1A": ("c.1A>G", "c.1A>T")},
+        ),
         ("s {} a b c a+c b+c", {}, {}),
         ("g 00 01 10 00 01 10", {"elements": ["A1G", "A1T"]}, {"A1": ("A1G", "A1T")}),
     ],
@@ -72,12 +77,20 @@ def test_headings_change_no_statistics(headings, rng):
     assert_array_equal(*found)
 
 
+def test_flags_make_a_factor_beside_columns_of_levels(read):
+    rows = [f"{g},{t},{dose},1.5\n" for g, t, _ in APART[:3] for dose in (0, 5, 9)]
+    samples = read("A12G,A12T,dose,value\n" + "".join(rows), reference={"dose": 0})
+    assert groups(samples) == {"A12": ("A12G", "A12T"), "dose": ("dose=5", "dose=9")}
+
+
 def test_columns_with_one_heading_stay_two_factors(read):
     samples = read("p,p,value\n0,0,1\n5,3,2\n9,4,3\n0,3,4\n5,4,5\n9,0,6", reference={0: 0, 1: 0})
     assert samples.factors == {"p": ("p=5", "p=9"), "p=": ("p=3", "p=4")}
 
 
-@pytest.mark.parametrize("labels", [["x=1", "x=2", "z"], ["A1G", "A1T", "z"]])
+@pytest.mark.parametrize(
+    "labels", [["x=1", "x=2", "z"], ["A1G", "A1T", "z"], ["p.Ala1=", "p.Ala1Thr", "z"]]
+)
 def test_a_column_of_flags_for_each_level_makes_a_factor(labels, tmp_path):
     samples, path = sf.Samples(APART, Y, labels), tmp_path / "table.csv"
     sf.write_table(path, samples)

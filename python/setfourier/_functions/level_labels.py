@@ -11,6 +11,9 @@ from .factors import are_apart, free_name
 from .ground import Ground
 
 _MUTATION = re.compile(r"((?:p\.)?(?:[A-Za-z]{1,3}|\*)-?\d+)(?:[A-Za-z]{1,4}|[*-])")
+# Two more forms of HGVS: a changed nucleotide, and a residue whose codon alone has changed.
+_NUCLEOTIDE = re.compile(r"([cgmnor]\.[*-]?\d+(?:[+-]\d+)?[A-Za-z])>[A-Za-z]")
+_SYNONYMOUS = re.compile(r"(p\.[A-Za-z]{1,3}\d+)=")
 
 
 @functools.lru_cache(maxsize=2**12)
@@ -18,8 +21,9 @@ def _factor_of(label: Any) -> str | None:
     """Return `A12` for `A12G`, and `dose` for `dose=10`."""
     if not isinstance(label, str):
         return None
-    if match := _MUTATION.fullmatch(label):
-        return match[1]
+    for pattern in (_MUTATION, _NUCLEOTIDE, _SYNONYMOUS):
+        if match := pattern.fullmatch(label):
+            return match[1]
     column, _, level = label.partition("=")
     return column if column and level else None
 

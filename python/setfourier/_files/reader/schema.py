@@ -67,8 +67,8 @@ class SubsetCoding(NamedTuple):
     # For each element, the levels that mean absent and present, if the table has such.
     levels: tuple[tuple[str, str], ...] = ()
     # For each element, the position and the name of its column or site. Elements that share one
-    # exclude each other. None where only the labels can show that.
-    factors: tuple[tuple[int, Any], ...] | None = None
+    # exclude each other. None, for one or for all, where only the labels can show that.
+    factors: tuple[tuple[int, Any] | None, ...] | None = None
 
 
 class ValueCoding(NamedTuple):

@@ -10,6 +10,8 @@ import numpy as np
 from ...._arrays import bits
 from ...._arrays.bits import Sets
 from ...._functions.factors import free_name
+from ...._functions.ground import Ground
+from ...._functions.level_labels import factors_in_labels
 from ...._functions.samples import Samples
 from ...._support.inputs import Array
 from ...._support.limits import require_memory
@@ -103,14 +105,17 @@ def _genotypes(column: Column, form: Genotypes) -> Sets:
 
 def samples_of(sets: Sets, values: Array, coding: SubsetCoding) -> Samples:
     """A column of two levels, or a site with one allele, is a plain element."""
-    if coding.factors is None:
+    if coding.factors is None or not any(coding.factors):
         return Samples(sets, values, coding.labels)
     members = collections.defaultdict(list)
     for factor, label in zip(coding.factors, coding.labels, strict=True):
         members[factor].append(label)
+    are_flags = np.array([factor is None for factor in coding.factors])
+    in_labels = factors_in_labels(Ground(members[None]), sets[:, are_flags])
+    in_layout = [(factor[1], labels) for factor, labels in members.items() if factor]
     factors: dict[Any, list[Any]] = {}
     taken = set(coding.labels)
-    for (_, name), labels in members.items():
+    for name, labels in [*in_layout, *in_labels.items()]:
         if len(labels) > 1:
             factors[free_name(name, factors, taken)] = labels  # Headings may be repeated.
     return Samples(sets, values, coding.labels, factors=factors)

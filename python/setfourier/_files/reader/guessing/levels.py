@@ -53,7 +53,8 @@ def guess_levels(
                 raise ValueError(f"column {profile} is used twice; rename it, or set elements=")
             levels[label] = spelling.shown(low), spelling.shown(high)
             indicators.append((profile.position, cells))
-            owners.append((profile.position, name))
+            # Each level may have a column of flags, as in `write_table`. Only headings show that.
+            owners.append(None if profile.flag_family else (profile.position, name))
         access.require_columns(len(levels))
     form = Indicators(tuple(indicators))
     return SubsetCoding(form, tuple(levels), tuple(levels.values()), tuple(owners))

@@ -83,9 +83,6 @@ def _guess_subsets(
         raise ValueError(f"column {roles.value} is used twice; rename it, or set elements=")
     else:
         coding = levels.guess_levels(roles.factors, columns, roles.are_named, request, account)
-        if all(column.flag_family for column in roles.factors):
-            # Each level may have a column of its own, as in `write_table`. Only headings show that.
-            coding = coding._replace(factors=None)
     if roles.labels is None:
         return coding
     return coding._replace(labels=Ground.of(roles.labels, len(coding.labels), "the file").labels)
