@@ -318,7 +318,6 @@ def test_a_long_batch_in_place(rng):
         (lambda: sf.subset_power([0, 1], -1), ValueError, "negative power.* is 0"),
         (lambda: sf.subset_power([1, 1], 0.5), TypeError, "subset_exp"),
         (lambda: sf.subset_power([1, 1], 2**63), ValueError, "k must be"),
-        (lambda: sf.subset_compose([], [1, 1]), ValueError, "coefficients must have"),
         (lambda: sf.subset_compose(3, [1, 1]), ValueError, "coefficients must have"),
         (lambda: sf.subset_compose([1, 1], [1, 1, 1]), ValueError, "f has length 3"),
         (lambda: sf.power_projection([1, 1], [1], 2), ValueError, "same length"),
@@ -331,3 +330,25 @@ def test_a_long_batch_in_place(rng):
 def test_bad_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize("nothing", [[], (), np.array([], int), np.array([])])
+def test_an_empty_polynomial_is_zero(nothing):
+    assert_array_equal(sf.subset_compose(nothing, [0, 1, 2, 3], modulus=7), [0] * 4, strict=True)
+    out = np.ones((4, 3))
+    assert not sf.subset_compose(nothing, np.ones((4, 3)), axis=0, out=out).any()
+
+
+def test_an_empty_polynomial_keeps_types_and_batches():
+    for dtype in (np.int64, np.float32, np.complex128):
+        assert_array_equal(
+            sf.subset_compose([], np.ones(4, dtype)), np.zeros(4, dtype), strict=True
+        )
+    assert sf.subset_compose(np.zeros(0, complex), [1, 2]).dtype == complex
+    assert_array_equal(sf.subset_compose([[], [], []], [1, 2]), np.zeros((3, 2), int), strict=True)
+    assert_array_equal(sf.subset_compose(np.zeros((0, 3)), [1, 2], axis=0), np.zeros((2, 3)))
+    assert_array_equal(
+        sf.subset_compose(np.zeros((0, 3)), np.ones((5, 2, 1)), axis=1), np.zeros((5, 2, 3))
+    )
+    assert sf.subset_compose(np.zeros((0, 3)), [1, 2]).shape == (0, 2)
+    assert sf.power_projection([[1, 2]] * 3, [3, 4], 0).shape == (3, 0)

@@ -108,6 +108,10 @@ void polynomials() {
   }
   sf::subset_compose(coefficients, f, y, options);
   expect(y == sum, "composition");
+  Integers none;
+  sf::subset_compose(none, f, y, options);
+  expect(y == Integers(f.size()), "an empty polynomial is zero");
+  sf::power_projection(f, weights, none, options);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 import collections
 import math
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -246,3 +247,31 @@ def test_a_coverage_carries_no_caches():
     fresh = pickle.dumps(coverage)
     _ = coverage.sets, coverage.weights
     assert pickle.dumps(coverage) == fresh
+
+
+@pytest.mark.parametrize("dtype", ["i8", "u1", "f8", "f4"])
+def test_a_quota_in_percent_needs_the_votes_that_exact_arithmetic_gives(dtype):
+    for seats in (100, 300, 700):
+        prefixes = np.tri(seats + 1, seats, -1, dtype=bool)
+        for percent in range(1, 100):
+            game = sf.WeightedVoting(np.ones(seats, dtype), percent / 100 * seats)
+            assert game.evaluate(prefixes).argmax() == percent * seats // 100
+    game = sf.WeightedVoting(np.ones(100, dtype), 0.55 * 100)
+    assert sf.banzhaf(game)[0] == pytest.approx(math.comb(99, 54) / 2**99)
+
+
+@pytest.mark.parametrize("dtype", ["i8", "f8"])
+@pytest.mark.parametrize(
+    ("whole", "quota"),
+    [
+        (55, 55 + 1e-12),
+        (55, Fraction(55) + Fraction(1, 10**30)),
+        (-55, -55 + 1e-9),
+        (2500, 2500 + 1e-9),
+        (2**51, 2**51 + 0.5),
+        (2**22, np.float32(2**22 + 0.5)),
+    ],
+)
+def test_a_quota_that_is_truly_above_a_whole_number_stays_so(whole, quota, dtype):
+    game = sf.WeightedVoting(np.array([whole] + [1] * 5000, dtype), quota)
+    assert (game([0]), game([0, 1])) == (0, 1)

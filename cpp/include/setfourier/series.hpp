@@ -150,6 +150,7 @@ template <detail::Output Out, detail::InputFor<Out> In>
 /// logarithm or an inverse in floating point, use subset_log or subset_divide.
 ///
 /// @param coefficients The polynomial, from its constant term up. One serves the whole batch.
+///     An empty one is zero.
 /// @param f The signal, with any constant term.
 /// @param y Receives the sum. Its size sets n.
 /// @param options The threads, modulus and batch.

@@ -2,9 +2,10 @@
 
 import numbers
 
+import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._support import checks
+from .._support import checks, inputs
 from .._support.inputs import Array
 from .options import Options
 from .series import described, run_series
@@ -88,7 +89,7 @@ def subset_compose(
     ----------
     coefficients : array_like
         The polynomial, with the lowest degree first. It may have any length along `axis`, and its
-        other axes broadcast with those of `f`.
+        other axes broadcast with those of `f`. With no coefficients it is zero.
     f : array_like
         A set function, as 2^n values in bitmask order.
     {options}
@@ -119,8 +120,23 @@ def subset_compose(
     >>> sf.subset_compose([5, 0, 1], [1, 2, 3, 4])  # 5 + f²
     array([ 6,  4,  6, 20])
     """
-    operands = {"f": f, "coefficients": coefficients}
-    return run_series("subset_compose", operands, Options(axis, out, modulus, workers, dtype))
+    options = Options(axis, out, modulus, workers, dtype)
+    operands = {"f": f, "coefficients": _with_a_constant_term(coefficients, f, options)}
+    return run_series("subset_compose", operands, options)
+
+
+def _with_a_constant_term(coefficients: ArrayLike, f: ArrayLike, options: Options) -> ArrayLike:
+    """Return the polynomial 0 for one that has no coefficients, and any other as it is."""
+    given = inputs.numeric("coefficients", coefficients)
+    is_list = isinstance(coefficients, list | tuple | range)
+    if given.size:
+        return given if is_list else coefficients
+    ndim = max(given.ndim, inputs.numeric("f", f).ndim)
+    from_end = checks.integer("axis", options.axis, -ndim, ndim - 1) % ndim - ndim
+    own_axis = 0 if given.ndim == 1 else given.ndim + from_end
+    shape = [max(size, 1) if each == own_axis else size for each, size in enumerate(given.shape)]
+    # NumPy takes an empty list for floating point, which must not decide the result's type.
+    return np.zeros(shape, bool if is_list or options.modulus else given.dtype)
 
 
 @described

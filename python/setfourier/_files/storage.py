@@ -13,7 +13,7 @@ from .._arrays.bits import Sets
 from .._arrays.model import Model
 from .._experiments.result import Effects
 from .._functions.base import Table
-from .._functions.ground import Ground
+from .._functions.ground import Ground, count_if_positions
 from .._functions.labelled import ground_of, precision_of, with_precision
 from .._functions.level_labels import factors_in_labels
 from .._functions.samples import Samples
@@ -154,6 +154,8 @@ def save(path: PathLike, obj: Stored | Array) -> None:
     if _must_state_factors(stored):
         named = ground_of(stored).factors.named.items()
         header |= {"version": 2, "factors": [[_encoded(name), members] for name, members in named]}
+    if ground_of(stored).has_labels and ground_of(stored).is_numbered:
+        header["labelled"] = True
     if precision_of(stored) > tolerance.epsilon(values.dtype):
         header["precision"] = precision_of(stored)
     with destinations.replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
@@ -269,11 +271,13 @@ def _restored(archive: zipfile.ZipFile, header: Any) -> Stored:
             f"setfourier reads ({VERSION}); upgrade setfourier"
         )
     checks.choice("kind", header["kind"], ("table", "samples", "spectrum"))
-    ground, values = Ground(map(_decoded, header["elements"])), _array(archive, "values.npy")
+    labels = tuple(map(_decoded, header["elements"]))
+    elements = labels if header.get("labelled") else count_if_positions(labels)
+    ground, values = Ground(elements), _array(archive, "values.npy")
     factors = _factors(header["factors"], ground) if header["version"] > 1 else None
     if header["kind"] == "samples":
         sets = packed_sets.read(archive, ground.n).matrix()
-        return Samples(sets, values, ground.labels, factors=factors)
+        return Samples(sets, values, elements, factors=factors)
     ground = ground.with_factors(factors or {})
     if header["kind"] == "table":
         ground.require_every_set("a table")

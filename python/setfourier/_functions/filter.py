@@ -105,8 +105,9 @@ class Filter:
             It has weight 1 at the empty set and at each single element. Nothing is divided, so the
             weights add up to n + 1.
         """
-        labels = Ground(elements).labels
-        return cls({(): 1} | {(label,): 1 for label in labels}, model, labels)
+        ground = Ground(elements)
+        taps = {(): 1} | {(label,): 1 for label in ground.labels}
+        return cls(taps, model, ground.labels if ground.has_labels else ground.n)
 
     @property
     def model(self) -> Model:

@@ -27,6 +27,12 @@ def abridged(labels: Sequence[Any]) -> str:
     return ", ".join(shown + [f"... {len(labels)} in all"] * (len(labels) > _SHOWN))
 
 
+def count_if_positions(labels: Labels) -> Labels | int:
+    """Return n for the labels 0 to n - 1, from a source that numbers what has no label."""
+    are_positions = all(type(label) is int and label == at for at, label in enumerate(labels))
+    return len(labels) if are_positions else labels
+
+
 class Ground:
     """Distinct labels in a fixed order. The labels 0 to n - 1 take no memory until asked for."""
 
@@ -66,7 +72,7 @@ class Ground:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Only pickles from release 0.1 have a state."""
-        vars(self).update(vars(Ground(state["labels"])))
+        vars(self).update(vars(Ground(count_if_positions(state["labels"]))))
 
     @classmethod
     def of(cls, elements: Any, n: int, source: str) -> "Ground":
@@ -85,6 +91,11 @@ class Ground:
     @property
     def is_numbered(self) -> bool:
         return self._numbers is None or self._given == tuple(range(self.n))
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether labels were given, even if those are 0 to n - 1, and not just their number."""
+        return self._numbers is not None
 
     def __str__(self) -> str:
         return abridged(self._given)
@@ -168,7 +179,7 @@ class Ground:
         return ""
 
     def shared_with(self, other: "Ground", what: str) -> "Ground":
-        """Return the ground set of both. Plain numbers stand for any labels, by position."""
+        """Return the ground set of both. The labels 0 to n - 1 may stand for others by position."""
         labelled = self._labels_shared_with(other, what)
         mine, theirs = self.factors, other.factors
         if mine.exclusive and theirs.exclusive and mine.exclusive != theirs.exclusive:
@@ -176,14 +187,32 @@ class Ground:
         return labelled._carrying((theirs if theirs.exclusive or not mine.named else mine).named)
 
     def _labels_shared_with(self, other: "Ground", what: str) -> "Ground":
+        advice = ""
         if self.n == other.n:
             if self is other or self._given == other._given:
                 return self
-            plain, named = (self, other) if self.is_numbered else (other, self)
-            if plain.is_numbered and (named.is_numbered or set(named.labels) != set(range(self.n))):
-                return named
+            # Given labels come first, so that a third ground set is checked against them.
+            first, second = (self, other) if self.has_labels else (other, self)
+            if second._stands_for(first):
+                return first
+            if first._stands_for(second):
+                return second
+            advice = "; make them all with one list as elements"
         raise ValueError(
             f"{what} must have the same elements in the same order, got ({self}) and ({other})"
+            + advice
+        )
+
+    def _stands_for(self, other: "Ground") -> bool:
+        """Whether these are positions, which cannot be mistaken for others of those labels."""
+        if not self.is_numbered:
+            return False
+        if not self.has_labels:
+            return other.is_numbered or set(other.labels) != set(range(self.n))
+        return all(
+            label == position
+            for position, label in enumerate(other.labels)
+            if isinstance(label, numbers.Real)
         )
 
     def members(self, subset: Subset) -> list[int]:

@@ -125,6 +125,21 @@ def _uncertainty(numbers: Array) -> Array:
     return np.where(is_whole, 0, tolerance.rounding(precision, sizes, steps=1))
 
 
+def _whole_quota(quota: Any) -> int:
+    """Return the least whole total that wins. A quota such as 0.55 * 100 is 55 but for rounding."""
+    if isinstance(quota, np.integer):
+        return int(quota)
+    if not isinstance(quota, float | np.floating):
+        return math.ceil(quota)
+    value = float(quota)
+    doubt = max(
+        float(_uncertainty(np.array(quota))), tolerance.rounding(tolerance.DOUBLE, abs(value))
+    )
+    # However coarse the type, half a vote more than a whole number asks for a majority.
+    is_rounded_up = value % 1 <= doubt and value % 1 < 1 / 4
+    return math.floor(value) if is_rounded_up else math.ceil(value)
+
+
 class WeightedVoting(SetFunction):
     """A vote that is 1 where the members' weights add up to at least a quota, and 0 elsewhere.
 
@@ -153,7 +168,8 @@ class WeightedVoting(SetFunction):
     Notes
     -----
     Whole numbers are added exactly. Other weights that miss the quota only by rounding reach it, so
-    0.1 and 0.7 together meet a quota of 0.8.
+    0.1 and 0.7 together meet a quota of 0.8. A floating-point quota that passes a whole number only
+    by rounding counts as that number, so 55 votes meet a quota of `0.55 * 100`.
 
     Examples
     --------
@@ -174,12 +190,14 @@ class WeightedVoting(SetFunction):
         self._needed: float = checks.real("quota", quota)
         if votes.dtype.kind == "i":
             self._votes = votes.copy()
-            self._needed = int(quota) if isinstance(quota, np.integer) else math.ceil(quota)
+            self._needed = _whole_quota(quota)
             return
         # Each weight gets the benefit of the doubt: of its own rounding, and of the sum's.
         doubt, sizes = _uncertainty(numbers), exact.magnitudes(votes)
-        if doubt.any() or sizes.sum() > 2**53:
-            doubt += tolerance.rounding(tolerance.DOUBLE, sizes, steps=self.n)
+        if not doubt.any() and sizes.sum() <= 2**53:
+            self._votes, self._needed = votes.astype(np.float64), float(_whole_quota(quota))
+            return
+        doubt += tolerance.rounding(tolerance.DOUBLE, sizes, steps=self.n)
         self._votes = votes.astype(np.float64) + doubt
         if isinstance(quota, float | np.floating) and (own := float(_uncertainty(np.array(quota)))):
             self._needed -= own + tolerance.rounding(tolerance.DOUBLE, abs(self._needed), self.n)

@@ -225,6 +225,7 @@ def allocate(
     bidders : iterable or mapping
         One or more set functions on the same elements, or a mapping `{name: function}`. Each is a
         `SetFunction`, an `Effects`, 2^n values in bitmask order, or a mapping `{subset: value}`.
+        One that has no labels, such as an array, takes those of the others by position.
     {search}
 
     Returns

@@ -10,14 +10,14 @@ import numpy as np
 from ...._arrays import bits
 from ...._arrays.bits import Sets
 from ...._functions.factors import free_name
-from ...._functions.ground import Ground
+from ...._functions.ground import Ground, count_if_positions
 from ...._functions.level_labels import factors_in_labels
 from ...._functions.samples import Samples
 from ...._support.inputs import Array
 from ...._support.limits import require_memory
 from ... import spelling
 from ..cells.columns import Column, remembered
-from ..schema import Bitmasks, BitStrings, Genotypes, Indicators, SubsetCoding
+from ..schema import Bitmasks, BitStrings, Genotypes, Indicators, NameLists, SubsetCoding
 from .lists import decode_lists
 
 SIGNS = re.compile(r"'?([-+−]{2,})")
@@ -106,7 +106,10 @@ def _genotypes(column: Column, form: Genotypes) -> Sets:
 def samples_of(sets: Sets, values: Array, coding: SubsetCoding) -> Samples:
     """A column of two levels, or a site with one allele, is a plain element."""
     if coding.factors is None or not any(coding.factors):
-        return Samples(sets, values, coding.labels)
+        are_names = isinstance(coding.spelling, NameLists)
+        return Samples(
+            sets, values, coding.labels if are_names else count_if_positions(coding.labels)
+        )
     members = collections.defaultdict(list)
     for factor, label in zip(coding.factors, coding.labels, strict=True):
         members[factor].append(label)
