@@ -233,3 +233,95 @@ def test_the_command_draws_into_a_descriptor(file, suffix, start):
         subprocess.run(command, stdout=subprocess.DEVNULL, stderr=output, check=True, timeout=120)
     assert file.read_bytes().startswith(OLD)
     assert start in file.read_bytes()
+
+
+def drafts_beside(path):
+    return sorted(path.parent.glob(".*partial"))
+
+
+def abandoned_draft(path):
+    """What a writer leaves if it is killed: its draft, with no lock on it."""
+    with destinations.replacing(path) as draft:
+        os.link(draft.name, kept := path.with_name("kept"))
+    return kept.rename(draft.name)
+
+
+def test_a_draft_is_removed_once_its_writer_is_killed(file):
+    code = (
+        "import sys; from setfourier._files import destinations\n"
+        "with destinations.replacing(sys.argv[1]) as draft: print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code, file], **pipes) as writer:
+        writer.stdout.readline()
+        (draft,) = drafts_beside(file)
+        os.utime(draft, (0, 0))
+        write(file)
+        assert draft.exists()
+        writer.kill()
+    write(file.with_name("another name"))
+    assert not draft.exists()
+
+
+def test_a_write_in_this_process_keeps_its_draft_to_the_end(file, monkeypatch):
+    def write_meanwhile(*arguments, renamed=destinations._renamed_in_disguise):
+        write(file.with_name("new"))
+        return renamed(*arguments)
+
+    with destinations.replacing(file) as draft:
+        draft.write(b"outer")
+        write(file)
+        monkeypatch.setattr(destinations, "_renamed_in_disguise", write_meanwhile)
+    assert file.read_bytes() == b"outer"
+
+
+def test_a_draft_that_is_taken_before_its_lock_is_made_again(file, monkeypatch):
+    import fcntl
+
+    def late_lock(*arguments):
+        monkeypatch.undo()
+        write(file.with_name("new"))
+        fcntl.flock(*arguments)
+
+    monkeypatch.setattr(fcntl, "flock", late_lock)
+    write(file)
+    assert file.read_bytes() == CSV
+
+
+def test_files_that_are_not_our_drafts_stay(tmp_path):
+    link = abandoned_draft(tmp_path / "table")
+    link.unlink()
+    link.symlink_to("table")
+    for name in (".table.partial", ".table.0123abcd.partial", "table.setfourier.partial"):
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (0, 0))
+    before = sorted(tmp_path.iterdir())
+    write(tmp_path / "table")
+    assert sorted(tmp_path.iterdir()) == before
+
+
+@root_only
+def test_the_draft_of_another_user_stays(tmp_path):
+    os.chown(draft := abandoned_draft(tmp_path / "table"), NOBODY, NOBODY)
+    write(tmp_path / "table")
+    assert draft.exists()
+
+
+def test_the_draft_of_another_machine_stays_for_a_day(file, monkeypatch):
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setattr(destinations.drafts, "_machine", lambda: "0" * 8)
+        draft = abandoned_draft(file.with_name("new"))
+    write(file)
+    assert draft.exists()
+    os.utime(draft, (0, draft.stat().st_mtime - 25 * 3600))
+    write(file)
+    assert not draft.exists()
+
+
+def test_a_large_folder_is_cleared_within_a_few_writes(file):
+    for number in range(600):
+        file.with_name(str(number)).touch()
+    draft = abandoned_draft(file.with_name("new"))
+    for _ in range(3):
+        write(file)
+    assert not draft.exists()

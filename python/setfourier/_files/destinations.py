@@ -9,7 +9,6 @@ import errno
 import io
 import os
 import re
-import secrets
 import select
 import shutil
 import stat
@@ -19,6 +18,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+from . import drafts
 from .access import PathLike
 
 _ANY_WRITE_BIT = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -30,7 +30,8 @@ ON_REPLACING = """
 An existing file is replaced only once the new contents are whole, and keeps its owner, group,
 mode and extended attributes. The step is atomic, unless the file has hard links, an owner that
 you cannot give or a read-only folder: then the contents are copied over the old ones. A device,
-a pipe or a descriptor such as `/dev/stdout` is written to from where it stands."""
+a pipe or a descriptor such as `/dev/stdout` is written to from where it stands. The hidden draft
+that a killed write leaves is removed by a later write to the same folder."""
 WRITING_ERROR = """
 OSError
     If the file cannot be written. A read-only file gives `PermissionError`, and is untouched."""
@@ -51,28 +52,32 @@ def _replacing_file(path: Path) -> Iterator[IO[bytes]]:
     a folder or mount that allows no renaming.
     """
     target = Path(os.path.realpath(path))
-    beside = target.with_name(f".{target.name[:48]}.{secrets.token_hex(4)}.partial")
     with contextlib.ExitStack() as stack:
         with _blaming(path):
             exists = _exists_and_is_writable(target)
-            draft = _created(beside, over_a_file=exists)
+            drafts.remove_abandoned(target.parent)
+            draft = _created(target, over_a_file=exists)
         if draft is None:
             elsewhere = stack.enter_context(tempfile.TemporaryFile())
             yield elsewhere
             with _blaming(path):
                 _overwrite(target, elsewhere)
             return
+        beside = Path(draft.name)
         stack.callback(beside.unlink, missing_ok=True)
-        with draft:
-            yield draft
-            draft.flush()
-            os.fsync(draft.fileno())
+        # It stays open to the end, as closing it gives up its lock.
+        yield stack.enter_context(draft)
+        draft.flush()
+        os.fsync(draft.fileno())
+        if sys.platform == "win32":
+            draft.close()  # There, an open file cannot be renamed.
         with _blaming(path):
             if not target.exists():
                 beside.replace(target)
             elif not _renamed_in_disguise(beside, target):
-                with beside.open("rb") as contents:
-                    _overwrite(target, contents)
+                _overwrite(
+                    target, stack.enter_context(beside.open("rb")) if draft.closed else draft
+                )
 
 
 @contextlib.contextmanager
@@ -97,12 +102,12 @@ def _exists_and_is_writable(target: Path) -> bool:
     return True
 
 
-def _created(draft: Path, *, over_a_file: bool) -> IO[bytes] | None:
+def _created(target: Path, *, over_a_file: bool) -> IO[bytes] | None:
     """Return the new file, or None if its folder is read-only but the old file can be written."""
     # The old file may be private, so its successor is until it has the same permissions.
     mode = 0o600 if over_a_file else 0o666
     try:
-        return open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode))
+        return drafts.create(target, mode)
     except OSError as error:
         if over_a_file and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
             return None
