@@ -301,3 +301,49 @@ def test_published_compiler_flags_and_sentiment(data):
     with np.load(data("shapiq/sentiment_game.npz")) as game:
         table = sf.read_table(data("shapiq/sentiment_game.npz")).table()
         assert_array_equal(table.evaluate(game["coalitions"]), game["values"])
+
+
+RUNS = [[0, 0, 0], [1, 0, 2.5], [0, 1, 3.5], [1, 1, 9]]
+
+
+def saved_text(**options):
+    np.savetxt(text := io.StringIO(), RUNS, **options)
+    return text.getvalue()
+
+
+@pytest.mark.parametrize("delimiter", [" ", "  ", ",", ", ", "\t", ";", "|"])
+def test_headers_and_comments_of_savetxt(delimiter, read):
+    own, title, end = (delimiter.join(x.split()) for x in ("a b y", "my own title", "end of data"))
+    for header, elements in [
+        (own, ("a", "b")),
+        ("a,b,y", ("a", "b")),
+        ("a, b, y", ("a", "b")),
+        (f"{title}\n\n{own}", ("a", "b")),
+        ("made by a long script", (0, 1)),
+        ("two words", (0, 1)),
+        ("measured on Monday, by Ann, in the lab", (0, 1)),
+        ("n=2, seed=0, noise=0.1", (0, 1)),
+        ("source: Ann, Bo, Cy", (0, 1)),
+        (delimiter.join("007"), (0, 1)),
+    ]:
+        samples = read(saved_text(delimiter=delimiter, header=header, footer=end, fmt="%g"))
+        assert (samples.elements, samples.values.tolist()) == (elements, [0, 2.5, 3.5, 9]), header
+    with pytest.warns(UserWarning, match="line 7: a comment"):
+        samples = read(
+            f"# {title}\n{own}\n" + saved_text(delimiter=delimiter, footer=delimiter.join("107"))
+        )
+    assert (samples.elements, samples.values.tolist()) == (("a", "b"), [0, 2.5, 3.5, 9])
+
+
+def test_options_overrule_a_header_in_a_comment(read):
+    text = saved_text(delimiter=",", header="heat of the oven,stir,yield (g per l)")
+    assert read(text).elements == ("heat of the oven", "stir")
+    assert read(text, elements=["p", "q"]).elements == ("p", "q")
+    assert read(text, elements=["stir"], value=2).elements == ("stir",)
+    assert read(text, header=1).elements == ("# heat of the oven", "stir")
+    assert read(saved_text(header="a b y", fmt="%8.2f"), header=1).elements == ("a", "b")
+
+
+def test_a_hash_may_still_be_a_heading_or_a_name(read):
+    assert read("# a b y\n1 0 0 5\n2 1 0 6\n3 0 1 7\n4 1 1 9\n").elements == ("a", "b")
+    assert read("s,y\nnone,1\n# a,2\nb,3\n# a+b,5\n").table().values.tolist() == [1, 2, 3, 5]

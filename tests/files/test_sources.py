@@ -7,6 +7,7 @@ import zipfile
 
 import numpy as np
 import pytest
+import xlsxwriter
 
 from tools import workbook
 
@@ -50,6 +51,65 @@ def test_a_formula_with_a_value_is_read(read):
     zeros = with_sheet_edited(FORMULAS, b"<v />", b"<v>0</v>")
     computed = with_sheet_edited(zeros, b'fullCalcOnLoad="1"', b'fullCalcOnLoad="0"')
     assert read(computed, value="score").values.tolist() == [0] * 3
+
+
+def from_xlsxwriter(values, edit=lambda book, sheet: None):
+    """The formulas give 0, 5, 7 and 12. XlsxWriter stores 0 for a value that it is not given."""
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["a", "b", "y"])
+        for at, value in enumerate(values):
+            sheet.write_row(at + 1, 0, [at & 1, at >> 1])
+            sheet.write_formula(at + 1, 2, f"=5*A{at + 2}+7*B{at + 2}", None, *value)
+        edit(book, sheet)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda book, sheet: sheet.write_formula("D1", '="note"', None, "note"),
+        lambda book, sheet: sheet.write_formula("C1", '="y"', None, "y"),
+        lambda book, sheet: sheet.write_formula("C5", "=SUM(C3:C4)", None, 12),
+        lambda book, sheet: book.set_calc_mode("manual"),
+        lambda book, sheet: sheet.write_array_formula("C2:C5", "=1+A2:A5", None, 1),
+    ],
+    ids=["another column", "the heading", "another formula", "manual", "an array"],
+)
+def test_placeholders_are_refused_beside_formulas_with_values(edit, read):
+    with pytest.raises(ValueError, match=r"column 'y': the formula has no stored value.*recalc"):
+        read(from_xlsxwriter([()] * 4, edit))
+
+
+def test_real_zeros_are_read(read):
+    values = [[0], [5], [7], [12]]
+    for edit in (lambda *_: None, lambda _, sheet: sheet.write_formula("C2", "=A2", None, 0)):
+        assert read(from_xlsxwriter(values, edit)).values.tolist() == [0, 5, 7, 12]
+    # Excel leaves the attribute out, once it has computed the formulas.
+    by_excel = with_sheet_edited(from_xlsxwriter([()] * 4), b' fullCalcOnLoad="1"/>', b" />")
+    assert read(by_excel, value="y").values.tolist() == [0] * 4
+    shared = from_xlsxwriter([[3], [0], [0], [0]])
+    shared = with_sheet_edited(shared, b"<f>5*A2", b'<f t="shared" ref="C2:C5" si="0">5*A2')
+    for line in b"345":
+        shared = with_sheet_edited(
+            shared, b"<f>5*A%c+7*B%c</f>" % (line, line), b'<f t="shared" si="0"/>'
+        )
+    assert read(shared, value="y").values.tolist() == [3, 0, 0, 0]
+
+
+def test_strict_open_xml(read):
+    def add_a_chart(book, sheet):
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": "=Sheet1!$C$2:$C$5"})
+        book.add_chartsheet().set_chart(chart)
+        book.set_custom_property("checked by", "Ann")
+
+    book = from_xlsxwriter([[0], [5], [7], [12]], add_a_chart)
+    for part in (b"spreadsheetml", b"officeDocument", b"drawingml"):
+        usual = b"schemas.openxmlformats.org/%s/2006/" % part
+        book = with_sheet_edited(book, usual, b"purl.oclc.org/ooxml/%s/" % part)
+    samples = read(with_sheet_edited(book, b"<workbook ", b'<workbook conformance="strict" '))
+    assert (samples.elements, samples.values.tolist()) == (("a", "b"), [0, 5, 7, 12])
 
 
 @pytest.mark.parametrize("options", [{}, {"decimal": ","}])

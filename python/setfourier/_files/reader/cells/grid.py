@@ -11,7 +11,7 @@ from ...._support.progress import Progress
 from ... import access, spelling
 from .chunks import Chunk, Unquoted
 from .columns import Column
-from .layout import find_layout, is_rule
+from .layout import COMMENT_MARK, commented_header, find_layout, is_comment, is_rule, uncommented
 
 
 def _used(row: list[str]) -> int:
@@ -28,7 +28,9 @@ def _has_unheaded_row_numbers(body: list[list[str]], headings: int) -> bool:
     return any(row[-1] for row in body) and firsts in (counted[:-1], counted[1:])
 
 
-def _start(chunk: Chunk, header: int | None) -> tuple[list[list[str]], Chunk, int]:
+def _start(
+    chunk: Chunk, header: int | None, is_aligned: bool
+) -> tuple[list[list[str]], Chunk, int]:
     """Split the first chunk into header rows and data, and return the table's width too."""
     rows, lines = chunk
     access.require_columns(max(map(len, rows)))
@@ -41,6 +43,11 @@ def _start(chunk: Chunk, header: int | None) -> tuple[list[list[str]], Chunk, in
     else:
         raise ValueError(f"header= must be the line of one of the first {len(rows)} rows, or 0")
     names = [[spelling.tidy(cell) for cell in rows[number]] for number in headers]
+    if header is None and not names and (found := commented_header(rows[:64], first)):
+        # The mark stays above the first heading, where the guessing can see it.
+        names = [[COMMENT_MARK], found]
+    elif is_aligned:
+        names = list(map(uncommented, names))
     body = [row for row in rows[first:] if _used(row)]
     width = len(names[-1]) if names else max(map(len, body), default=0)
     if names and _has_unheaded_row_numbers(body, width):
@@ -57,14 +64,21 @@ def _all_data(parts: list[str], heading: list[str] | None) -> bool:
         and heading[-1] in map(spelling.tidy, parts[-1].split("\0"))
     ):
         return False
-    return not any(is_rule([cell]) for cell in firsts if cell[:1] in "-=:`")
+    return not any(is_rule([cell]) or is_comment(cell) for cell in firsts if cell[:1] in "-=:`#")
 
 
-def _is_comment(row: list[str]) -> bool:
-    """A name such as #1, with a number beside it, is data."""
+def _has_data(cells: list[str]) -> bool:
+    return any(spelling.is_datum(spelling.tidy(cell)) for cell in cells)
+
+
+def _is_comment(row: list[str], width: int) -> bool:
+    """A name such as #1, with a number beside it, is data. In a full row, so is # a."""
     if not row[0].startswith("#"):
         return False
-    return row[0][1:2] in "# " or not any(spelling.is_datum(spelling.tidy(c)) for c in row[1:])
+    if len(row) != width:
+        return row[0][1:2] in "# " or not _has_data(row[1:])
+    is_named = _has_data(row[1:]) and not _has_data([row[0][1:]])
+    return width > 1 and is_comment(row[0]) and not is_named
 
 
 def _regular(
@@ -74,11 +88,10 @@ def _regular(
     rows, lines = [], []
     for row, line in zip(*chunk, strict=True):
         used = _used(row)
-        if used and len(row) != width and _is_comment(row):
-            has_data = any(spelling.is_datum(spelling.tidy(cell)) for cell in row[1:])
-            leave_out_rows(account, "a comment", [line], warn=has_data)
-            continue
         if not used or is_rule(row) or [*map(spelling.tidy, row)] == heading:
+            continue
+        if _is_comment(row, width):
+            leave_out_rows(account, "a comment", [line], warn=_has_data(row[1:]))
             continue
         if used > width or (len(row) < width and not pads):
             raise ValueError(
@@ -101,7 +114,7 @@ def read_columns(
 ) -> list[Column]:
     """`pads` says that a short row lacks its last cells, rather than unknown ones."""
     top = next(chunks, Chunk([[]], [1]))
-    names, first, width = _start(top.as_rows(), header)
+    names, first, width = _start(top.as_rows(), header, is_aligned=not pads)
     columns: list[list[str]] = [[] for _ in range(width)]
     heading = names[-1] if names else None
     all_lines = []

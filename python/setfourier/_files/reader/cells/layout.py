@@ -7,6 +7,9 @@ import re
 from ... import spelling
 
 _RULE = re.compile(r"[-=:+| ]{3,}|```\w*")
+COMMENT_MARK = "# "
+_DELIMITER = re.compile(r" *[,;|\t] *")
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^][]*\]")
 
 
 @functools.lru_cache(maxsize=256)
@@ -19,6 +22,11 @@ def _kind(cell: str) -> str:
 def is_rule(row: list[str]) -> bool:
     """Whether the row is a line drawn with dashes."""
     return all(_RULE.fullmatch(cell) for cell in map(spelling.tidy, row) if cell)
+
+
+def is_comment(text: str) -> bool:
+    """Whether a line or its first cell starts with # and a space, as names such as #1 do not."""
+    return text.startswith((COMMENT_MARK, "#\n"))
 
 
 def _is_word(cell: str) -> bool:
@@ -104,6 +112,31 @@ def find_layout(raw: list[list[str]]) -> tuple[list[int], int]:
             return [number], number + 1
         elif fits and not misfits and 2 * fits > len(columns):
             return [], number
-        elif is_full and not row[0].startswith("# ") and (misfits or not columns):
+        elif is_full and not is_comment(row[0]) and (misfits or not columns):
             headers.append(number)
     return headers, len(rows) if headers else 0
+
+
+def _is_prose(cells: list[str]) -> bool:
+    """Whether these are the clauses of a sentence, or settings, rather than headings."""
+    lengths = [len(_BRACKETED.sub("", cell).split()) for cell in cells]
+    are_clauses = max(lengths) > 2 and 2 * sum(length > 1 for length in lengths) > len(cells)
+    return are_clauses or any(": " in cell for cell in cells) or all("=" in cell for cell in cells)
+
+
+def uncommented(row: list[str]) -> list[str]:
+    return [spelling.tidy(row[0][1:]), *row[1:]] if row and is_comment(row[0]) else row
+
+
+def commented_header(raw: list[list[str]], first: int) -> list[str] | None:
+    """Return the headings in the comment just above the data, where `numpy.savetxt` puts them."""
+    rows = [[spelling.tidy(cell) for cell in row] for row in raw]
+    above = next((row for row in reversed(rows[:first]) if any(row)), [""])
+    if not is_comment(above[0]):
+        return None
+    # savetxt takes the header as it is given, which may be with other marks than the data has.
+    cells = uncommented(above)
+    names = _DELIMITER.split(cells[0]) if len(cells) == 1 else [cell.rstrip(",;") for cell in cells]
+    if len(names) != len(rows[first]) or len(names) < 2 or not all(names) or _is_prose(names):
+        return None
+    return names if _fit(names, _data_columns(rows[first:]))[1] else None

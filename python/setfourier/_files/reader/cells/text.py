@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ... import spelling
 from .chunks import Chunk, Unquoted, in_chunks
+from .layout import is_comment
 from .quotes import MOST_LINE_CHARACTERS, parsed
 
 _UNQUOTED_ROWS = 4096
@@ -120,7 +121,7 @@ def _merit(lines: list[str], delimiter: str) -> tuple[int, int]:
 
 
 def _sniffed(lines: list[str]) -> str:
-    filled = [line for line in lines if line.strip()]
+    filled = [line for line in lines if line.strip() and not is_comment(line)]
     merits = {delimiter: _merit(filled, delimiter) for delimiter in _DELIMITERS}
     best = max(merits, key=merits.__getitem__)
     return best if any(merits[best]) else _NO_DELIMITER
@@ -142,8 +143,9 @@ def _delimited(lines: Iterator[str], delimiter: str) -> Iterator[Chunk | Unquote
 
 def _aligned(lines: Iterator[str], delimiter: str, sample: list[str]) -> Iterator[Chunk]:
     """A row with blank cells is read by where its cells stand under the widest row."""
-    pattern = _ALIGNED[delimiter]
-    widths = collections.Counter(len(row) for row in _split(sample, delimiter) if row)
+    pattern, sample = _ALIGNED[delimiter], [line for line in sample if not is_comment(line)]
+    rows = [row for row in _split(sample, delimiter) if row]
+    widths = collections.Counter(map(len, rows))
     width = max(widths, key=lambda each: (widths[each], each), default=0)
     spans = [[cell.span() for cell in pattern.finditer(line)] for line in sample]
     full = [row for row in spans if len(row) == width]
@@ -151,9 +153,22 @@ def _aligned(lines: Iterator[str], delimiter: str, sample: list[str]) -> Iterato
         (min(s for s, _ in column), max(e for _, e in column)) for column in zip(*full, strict=True)
     ]
 
+    firsts = {row[0] for row in rows if len(row) == width}
+    has_numbers_first = all(map(str.isdecimal, firsts)) and not firsts <= {"0", "1"}
+
+    def comment(line: str) -> list[str]:
+        """A comment is one cell, unless it has a cell for each column and so may be the header."""
+        for spaces in (delimiter, " "):
+            (words,) = _split([line[1:]], spaces)
+            if words and len(words) == width:
+                return [f"# {words[0]}", *words[1:]]
+            if len(words) == width - 1 and has_numbers_first:
+                return ["#", *words]
+        return [line.strip()]
+
     def cells(line: str) -> list[str]:
-        if line.startswith("# ") and len(pattern.findall(line[2:])) == width:
-            line = "  " + line[2:]
+        if is_comment(line):
+            return comment(line)
         found = list(pattern.finditer(line))
         if 0 < len(found) < width:
             under = [

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...._functions.account import Account
 from ...._functions.ground import Ground, Labels
 from ..cells.columns import find, listed, matching
+from ..cells.layout import COMMENT_MARK
 from ..request import Request
 from . import bit_strings, factors, genotypes, levels, names, outcome
 from .profile import Profile, groups_of, tells_apart
@@ -78,7 +79,9 @@ class Choice:
         if not (are_names and any(matching(self._free, label) for label in self._labels)):
             if spelled := self._spelled_columns():
                 return [], outcome.only(spelled, "subsets", "subset")
-            if not self._has_header and not all(str(x).isdecimal() for x in self._labels):
+            # Headings that came from a comment may be overruled.
+            is_headed = self._has_header and COMMENT_MARK not in self._columns[0].headings
+            if not is_headed and not all(str(x).isdecimal() for x in self._labels):
                 return [], None
         return [find(self._columns, label, "elements") for label in self._labels], None
 

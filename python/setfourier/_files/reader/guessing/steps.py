@@ -57,8 +57,8 @@ def _refuse_uncomputed(columns: list[Profile], request: Request) -> None:
             row = next(at for at, cell in enumerate(column.cells()) if spelling.UNCOMPUTED in cell)
             raise ValueError(
                 f"line {column.lines[row]}, column {column}: the formula has no stored value; "
-                "open the workbook in a spreadsheet and save it, or name the columns to use with "
-                "value= and elements="
+                "open the workbook in a spreadsheet, recalculate it (in LibreOffice, by "
+                "Ctrl+Shift+F9) and save it, or name the columns to use with value= and elements="
             )
 
 
