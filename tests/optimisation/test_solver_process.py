@@ -13,6 +13,9 @@ START_UP = """
 import os, signal, sys, time
 import scipy.optimize
 
+while os.environ["FAULT"] == "starts slowly" and not os.path.exists(__file__ + ".go"):
+    time.sleep(0.01)
+
 def milp(*arguments, real=scipy.optimize.milp, **options):
     fault = os.environ["FAULT"]
     if fault == "prints":
@@ -65,7 +68,33 @@ def test_the_solver_prints_nothing_and_is_started_once(output_of):
 
 
 def test_a_solver_that_overruns_its_limit_is_ended(output_of):
-    assert output_of("run(time_limit=1)", "overruns") == ["3 False 0"]
+    # A process that is still starting is kept, so the first calls may leave one.
+    script = """
+while (found := sf.maximize(S, method="milp", time_limit=1)) and psutil.Process().children():
+    pass
+print(found.value, found.exact)
+"""
+    assert output_of(script, "overruns") == ["3 False"]
+
+
+def test_a_solver_that_is_still_starting_serves_a_later_call(output_of):
+    script = """
+run(time_limit=0.2)
+first = psutil.Process().children()
+warnings.simplefilter("ignore", DeprecationWarning)
+if (child := os.fork()) == 0:
+    sys.exit()
+os.waitpid(child, 0)
+open(sys.argv[1].split(os.pathsep)[0] + "/sitecustomize.py.go", "w").close()
+run()
+print(first == psutil.Process().children())
+"""
+    assert output_of(script, "starts slowly") == ["3 False 1", "4 True 1", "True"]
+
+
+@pytest.mark.extended
+def test_a_solver_that_never_starts_does_not_hold_up_the_exit(output_of):
+    assert output_of("run(time_limit=0.2)", "starts slowly") == ["3 False 1"]
 
 
 def test_ctrl_c_ends_the_solver(output_of):
