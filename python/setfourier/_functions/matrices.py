@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays.bits import Sets
 from .._support import frames, inputs, tolerance
 from .._support.inputs import Array
-from .ground import Ground, abridged
+from .ground import Ground, abridged, count_if_positions
 from .subsets import Subsets
 
 
@@ -62,7 +62,9 @@ def sets_over(name: str, sets: Any, ground: Ground) -> Sets:
 def ground_for(table: Any, elements: Any, n: int, source: str) -> Ground:
     """Return the ground set for a matrix's n columns. `elements` may rename a data frame's."""
     own = _headings(table)
-    ground = Ground.of(own if elements is None else elements, n, source)
+    if elements is None and own is not None:
+        elements = count_if_positions(own)
+    ground = Ground.of(elements, n, source)
     if own is not None and own != ground.labels:
         _refuse_another_order(own, ground)
     return ground

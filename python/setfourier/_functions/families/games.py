@@ -127,10 +127,8 @@ def _uncertainty(numbers: Array) -> Array:
 
 def _whole_quota(quota: Any) -> int:
     """Return the least whole total that wins. A quota such as 0.55 * 100 is 55 but for rounding."""
-    if isinstance(quota, np.integer):
-        return int(quota)
     if not isinstance(quota, float | np.floating):
-        return math.ceil(quota)
+        return int(quota if isinstance(quota, np.integer) else math.ceil(quota))
     value = float(quota)
     doubt = max(
         float(_uncertainty(np.array(quota))), tolerance.rounding(tolerance.DOUBLE, abs(value))
