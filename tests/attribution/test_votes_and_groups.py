@@ -63,7 +63,7 @@ def test_counting_agrees_with_the_table(rng):
 
 def test_very_many_voters():
     assert_allclose(sf.shapley(sf.WeightedVoting(np.ones(2000), 3)), 1 / 2000, rtol=1e-9)
-    with pytest.raises(ValueError, match=r"5,000 voters.*estimate"):
+    with pytest.raises(ValueError, match=r"5,000 voters.*banzhaf"):
         sf.shapley(sf.WeightedVoting(np.ones(5002), 3))
 
 

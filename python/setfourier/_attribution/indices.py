@@ -1,6 +1,7 @@
 """Interaction indices."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from .._arrays.size_order import size_order
 from .._arrays.sums import mobius, zeta
 from .._arrays.walsh import wht
 from .._functions.base import (
-    PASS_ITS_TERMS,
     FunctionLike,
+    SetFunction,
     Table,
     as_function,
+    offer_of,
     require_whole_table,
     table_for,
 )
@@ -21,8 +23,11 @@ from .._functions.labelled import ground_of
 from .._functions.subsets import Subsets
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
-from . import from_derivatives, from_terms
+from .._support.progress import Progress, Stopwatch
+from . import advice, from_derivatives, from_terms
 from .records import INDICES, Index, share
+
+_STRIP_SETS = 2**16
 
 
 def interactions(f: FunctionLike, index: str = "k-SII", order: int = 2) -> dict[Labels, float]:
@@ -104,27 +109,43 @@ def interactions(f: FunctionLike, index: str = "k-SII", order: int = 2) -> dict[
     sizes = range(first, top + 1)
     if not record.reads_subsets:
         ground.require_every_set(f"the index {index}")
-    if (terms := from_terms.sparse_terms(function)) is not None:
-        found: dict[Labels, float] = {}
-        for subsets, values in from_terms.indices(terms, record, sizes):
+    found: dict[Labels, float] = {}
+    # The steps differ too much in length to be counted.
+    with Stopwatch("interactions", None, offer_of(function).queries.progress) as watch:
+        for pairs in _listed(function, record, sizes, watch):
+            for pair in pairs:
+                found.update(itertools.chain([pair], itertools.islice(pairs, _STRIP_SETS)))
+                watch.tick()
+    return found
+
+
+def _listed(
+    f: SetFunction, index: Index, sizes: range, progress: Progress
+) -> Iterator[Iterator[tuple[Labels, float]]]:
+    """Yield in parts the sets that can exist, each with its index."""
+    ground, top = ground_of(f), sizes.stop - 1
+    if (terms := from_terms.sparse_terms(f)) is not None:
+        for subsets, values in from_terms.indices(terms, index, sizes):
+            progress.tick()
             pairs = zip(ground.subsets(subsets), values.tolist(), strict=True)
-            found.update(itertools.compress(pairs, ground.factors.allow_listed(subsets).tolist()))
-        return found
-    if (by_size := from_derivatives.indices(function, record, top)) is not None:
-        values = np.concatenate([[function(())][: 1 - first], *by_size])
+            yield itertools.compress(pairs, ground.factors.allow_listed(subsets).tolist())
+        return
+    if (by_size := from_derivatives.indices(f, index, top)) is not None:
+        values = np.concatenate([[f(())][: 1 - sizes.start], *by_size])
     else:
-        require_whole_table(function, PASS_ITS_TERMS, 32)
-        bits.count_up_to(function.n, top, from_terms.DICT_ENTRY_BYTES)
-        values = _from_table(table_for(function, PASS_ITS_TERMS), record, sizes)
-    keys = (key for size in sizes for key in itertools.combinations(function.elements, size))
+        instead = advice.for_indices(f, top)
+        require_whole_table(f, instead, 32)
+        bits.count_up_to(f.n, top, from_terms.DICT_ENTRY_BYTES)
+        values = _from_table(table_for(f, instead), index, sizes, progress)
+    keys = (key for size in sizes for key in itertools.combinations(f.elements, size))
     pairs = zip(keys, values.tolist(), strict=True)
     if ground.factors.exclusive:
-        exists = ground.factors.allow_listed(Subsets.up_to(ground.n, top))
-        return dict(itertools.compress(pairs, exists))
-    return dict(pairs)
+        yield itertools.compress(pairs, ground.factors.allow_listed(Subsets.up_to(f.n, top)))
+    else:
+        yield pairs
 
 
-def _from_table(table: Table, index: Index, sizes: range) -> Array:
+def _from_table(table: Table, index: Index, sizes: range, progress: Progress) -> Array:
     n, top = table.n, sizes.stop - 1
     values = inputs.finite("f", table.values, real=True)
     if index is INDICES["Moebius"]:
@@ -138,6 +159,7 @@ def _from_table(table: Table, index: Index, sizes: range) -> Array:
     orders = bits.table_sizes(n)
     parts = [np.zeros(0)]
     for s in sizes:
+        progress.tick()
         shares = np.array([float(share(index, 5, d, s, top)) for d in range(n + 1)])[orders]
         shares *= amplitudes
         masks = (1 << bits.members(n, s).astype(np.int64)).sum(axis=1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arrays import bits
 from .._arrays.model_table import MODELS
-from .._functions.base import PASS_ITS_TERMS, SetFunction, Table, require_room_for_answers
+from .._functions.base import SetFunction, Table, offer_of, require_room_for_answers
 from .._functions.ground import Subset
 from .._functions.labelled import ground_of
 from .._functions.terms import Terms
@@ -19,6 +19,7 @@ from .._support import exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
 from .._support.progress import Progress
+from . import advice
 
 Groups = Iterable[Subset] | Mapping[Any, Subset]
 
@@ -93,25 +94,25 @@ def from_values(f: SetFunction, groups: list[list[int]]) -> Array:
     """A group needs only the sets that are made of a part of it and of whole other groups."""
     switches = len(groups) - 1 + max(map(len, groups))
     what = f"the 2^{switches} values that the largest group needs"
-    require_table(switches, what, f"use fewer or smaller groups; or {PASS_ITS_TERMS}", 32)
+    require_table(switches, what, advice.for_groups(f), 32)
     total = sum(1 << len(groups) - 1 + len(members) for members in groups)
     require_room_for_answers(f, min(total, 1 << f.n))
     result = np.zeros(f.n)
-    with Progress("Owen values", total) as progress:
+    with Progress("Owen values", total, offer_of(f).queries.progress) as progress:
         for own, members in enumerate(groups):
             units = [[member] for member in members] + groups[:own] + groups[own + 1 :]
-            values = inputs.finite("f", _values_on_unions(f, units), real=True)
+            values = inputs.finite("f", _values_on_unions(f, units, progress), real=True)
             result[members] = _within_group(values.reshape(-1, 1 << len(members)))
-            progress.advance(values.size)
     if not np.isfinite(result).all():
         raise OverflowError("the sums of f's values overflow; scale it down")
     return result
 
 
-def _values_on_unions(f: SetFunction, units: list[list[int]]) -> Array:
+def _values_on_unions(f: SetFunction, units: list[list[int]], progress: Progress) -> Array:
     """Return the table of the function whose elements are these disjoint sets."""
     if type(f) is Table:
         masks = [sum(1 << member for member in unit) for unit in units]
+        progress.advance(1 << len(units))
         return np.asarray(f.values[all_unions(masks, np.int64)])
     columns, count = _group_numbers(units, f.n), 1 << len(units)
     step = max(_STRIP_SETS * 64 // max(f.n, 64), 1)
@@ -119,7 +120,9 @@ def _values_on_unions(f: SetFunction, units: list[list[int]]) -> Array:
         bits.table_rows(start, min(start + step, count), len(units))[:, columns]
         for start in range(0, count, step)
     )
-    return inputs.vector("f", np.concatenate([f.evaluate(sets) for sets in strips]))
+    return inputs.vector(
+        "f", np.concatenate([f.evaluate(sets) for sets in progress.over(strips, len)])
+    )
 
 
 def _orders(count: int) -> list[int]:

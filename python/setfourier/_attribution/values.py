@@ -9,7 +9,6 @@ import numpy as np
 
 from .._arrays import bits
 from .._functions.base import (
-    PASS_ITS_TERMS,
     FunctionLike,
     SetFunction,
     as_function,
@@ -20,7 +19,8 @@ from .._functions.labelled import ground_of
 from .._support import exact, inputs
 from .._support.docstrings import with_text
 from .._support.inputs import Array
-from . import from_derivatives, from_terms, owen, voting
+from .._support.progress import Progress
+from . import advice, from_derivatives, from_terms, owen, voting
 from .records import BANZHAF, SHAPLEY, Index
 
 # 2^18 values are 2 MiB: one read from memory serves both products.
@@ -44,11 +44,12 @@ OverflowError
 Nothing is sampled. An `Estimate`, a `Coverage`, a `GraphCut` and a sparse `Spectrum` in model 3, 4
 or 5 may have any number of elements. Any other function is evaluated on all 2^n sets, except a
 `WeightedVoting`, whose coalitions are counted by their weight. That needs weights with a common
-unit, and a quota of at most 10^7 such units. Where all this is too much, use `estimate` first.""",
+unit, and a quota of at most 10^7 such units. Where all this is too much, the error says what will
+work: on up to 2,000 elements, that is to use `estimate` first.""",
 )
 
 
-def _from_table(values: Array, weights: list[float]) -> Array:
+def _from_table(values: Array, weights: list[float], progress: Progress) -> Array:
     """Return for each i the sum of weights[|S|] (f(S ∪ i) - f(S)) over the sets S without i.
 
     That needs only the totals of the values by size, over the sets with i and over those without.
@@ -71,6 +72,7 @@ def _from_table(values: Array, weights: list[float]) -> Array:
         present = np.arange(sizes[0], sizes[-1] + 1)
         by_low_size[start : start + step] = strip @ low_groups
         by_high_size[present] += (present[:, None] == sizes).astype(np.float64) @ strip
+        progress.advance(n * step / len(matrix))
 
     by_size = np.array(weights)
 
@@ -84,12 +86,12 @@ def _from_table(values: Array, weights: list[float]) -> Array:
     return np.array(lows + contributions(by_low_size, high_sizes, n - low), dtype=np.float64)
 
 
-def _from_large_integers(values: Array, weights: list[Fraction]) -> Array:
+def _from_large_integers(values: Array, weights: list[Fraction], progress: Progress) -> Array:
     """The same from exact gains, element by element, for integers whose totals would be rounded."""
     sizes = bits.table_sizes(len(weights) - 1)
     result = np.zeros(len(weights))
     values = exact.widened(values, 2)
-    for element in range(len(weights)):
+    for element in progress.over(range(len(weights))):
         pairs = values.reshape(-1, 2, 1 << element)
         gains = (pairs[:, 1] - pairs[:, 0]).ravel()
         high, low = (
@@ -115,19 +117,20 @@ def _semivalues(function: SetFunction, index: Index) -> Array:
         for elements, shares in from_terms.indices(terms, index, range(1, 2)):
             result[elements.members] = shares
         return result
-    instead = PASS_ITS_TERMS
-    if (votes := offer_of(function).votes) is not None:
+    offer, instead = offer_of(function), advice.for_indices(function, 1)
+    if offer.votes is not None:
         try:
-            return voting.power(*votes, index)
+            return voting.power(*offer.votes, index)
         except voting.Uncountable as cause:
-            instead = f"{cause}, so use estimate(f, budget) in its place"
+            instead = advice.for_votes(function, index, cause)
     values, n = table_for(function, instead).values, function.n
     inputs.finite("f", values[:1], real=True)
     weights = _weights_by_size(index, n)
-    if values.dtype.kind == "i" and (int(values.max()) - int(values.min())) << n > 2**53:
-        return _from_large_integers(values, weights)
-    with np.errstate(all="ignore"):
-        result = _from_table(values, [*map(float, weights)])
+    with Progress("adding gains", n, offer.queries.progress) as progress:
+        if values.dtype.kind == "i" and (int(values.max()) - int(values.min())) << n > 2**53:
+            return _from_large_integers(values, weights, progress)
+        with np.errstate(all="ignore"):
+            result = _from_table(values, [*map(float, weights)], progress)
     if not np.isfinite(result).all():
         inputs.finite("f", values)
         raise OverflowError("the sums of f's values overflow; scale it down")

@@ -6,7 +6,7 @@ Gauss's quadrature gives the mean exactly. Only positive numbers are ever added.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -26,16 +26,22 @@ _STEPS_A_VALUE, _MOST_TABULATED = 8, 26
 # Up to here the values take less time than the quadrature alone.
 _ALWAYS_TABULATED = 12
 _STRIP_ENTRIES = 2**15
+_TITLE = "counting coalitions"
 
 
 class Uncountable(Exception):
     """Its text says why."""
 
+    def __init__(self, why: str, allows_banzhaf: bool = False) -> None:
+        super().__init__(why)
+        self.allows_banzhaf = allows_banzhaf
+
 
 def power(votes: Array, needed: float, index: Index) -> Array:
     """Return the Shapley or the Banzhaf values."""
     weights, quota = _in_whole_numbers(votes, needed)
-    return _count(weights, [], quota, index, _most_steps(len(votes)))
+    with Progress(_TITLE, sum(map(bool, weights))) as progress:
+        return _count(weights, [], quota, index, _most_steps(len(votes)), progress)
 
 
 def owen_values(votes: Array, needed: float, groups: list[list[int]]) -> Array:
@@ -44,12 +50,23 @@ def owen_values(votes: Array, needed: float, groups: list[list[int]]) -> Array:
     totals = [sum(weights[voter] for voter in members) for members in groups]
     most_steps = _most_steps(len(groups) - 1 + max(map(len, groups))) // len(groups)
     result = np.zeros(len(votes))
-    for own, members in enumerate(groups):
-        blocs = totals[:own] + totals[own + 1 :]
-        result[members] = _count(
-            [weights[each] for each in members], blocs, quota, SHAPLEY, most_steps
-        )
+    with Progress(_TITLE, sum(map(bool, weights))) as progress:
+        for own, members in enumerate(groups):
+            within, blocs = [weights[each] for each in members], totals[:own] + totals[own + 1 :]
+            result[members] = _count(within, blocs, quota, SHAPLEY, most_steps, progress)
     return result
+
+
+def most_weight(voters: int, index: Index) -> int:
+    """Return a total of whole weights up to which so many voters can always be counted."""
+    nodes = _nodes(voters, index)
+    # The quota to carry a vote or that to block it is at most half the total.
+    return 2 * min(_MOST_STEPS // (3 * nodes * voters), _LARGEST_QUOTA) * (nodes <= _MOST_NODES)
+
+
+def _nodes(voters: int, index: Index) -> int:
+    """k nodes are exact up to the degree 2k - 1. A single node lies at t = 1/2."""
+    return (voters + 1) // 2 if index is SHAPLEY else 1
 
 
 def _most_steps(n: int) -> int:
@@ -60,7 +77,12 @@ def _most_steps(n: int) -> int:
 
 
 def _count(
-    weights: list[int], blocs: list[int], quota: int, index: Index, most_steps: int
+    weights: list[int],
+    blocs: list[int],
+    quota: int,
+    index: Index,
+    most_steps: int,
+    progress: Progress,
 ) -> Array:
     """Return the power of each of the `weights`. The `blocs` vote first, and get no values."""
     everyone, result = weights + blocs, np.zeros(len(weights))
@@ -76,17 +98,15 @@ def _count(
     quota = -(-quota // unit)
 
     voters = np.flatnonzero([weight != 0 for weight in weights])
-    # k nodes are exact up to the degree 2k - 1. A single node lies at t = 1/2.
-    nodes = (len(voters) + 1) // 2 if index is SHAPLEY else 1
+    nodes = _nodes(len(voters), index)
     _require_countable(len(voters), len(blocs), nodes, quota, most_steps)
 
     own = _in_units(weights, unit, quota)
-    before = _weight_before(_in_units(blocs, unit, quota), quota)
-    with Progress("counting coalitions", nodes * len(voters)) as progress:
-        means = sum(
-            _tipping(np.tile(before, (len(chances), 1)), own, chances, progress.advance) @ shares
-            for chances, shares in _quadrature(nodes, quota)
-        )
+    before = _weight_before(_in_units(blocs, unit, quota), quota, progress)
+    means = np.zeros(len(own))
+    for chances, shares in _quadrature(nodes, quota):
+        others = np.tile(before, (len(chances), 1))
+        means += _tipping(others, own, chances, progress, len(chances) / nodes) @ shares
     # Equal weights get equal values, to the last digit.
     _, first, which = np.unique(own, return_index=True, return_inverse=True)
     result[voters] = (means * np.sign(own))[first][which]
@@ -94,13 +114,17 @@ def _count(
 
 
 def _require_countable(voters: int, blocs: int, nodes: int, quota: int, most_steps: int) -> None:
+    def is_quick(nodes: int) -> bool:
+        steps = (3 * nodes * voters + blocs**2 // 2) * quota
+        return quota <= _LARGEST_QUOTA and steps <= most_steps
+
     if nodes > _MOST_NODES:
-        raise Uncountable(f"Shapley values are counted for at most {2 * _MOST_NODES:,} voters")
-    steps = (3 * nodes * voters + blocs**2 // 2) * quota
-    if quota > _LARGEST_QUOTA or steps > most_steps:
-        raise Uncountable(
-            f"counting coalitions up to {quota:,} units of weight would take too long"
-        )
+        why = f"Shapley values are counted for at most {2 * _MOST_NODES:,} voters"
+    elif not is_quick(nodes):
+        why = f"counting coalitions up to {quota:,} units of weight would take too long"
+    else:
+        return
+    raise Uncountable(why, allows_banzhaf=is_quick(1))
 
 
 def _in_units(weights: list[int], unit: int, quota: int) -> Array:
@@ -111,12 +135,12 @@ def _in_units(weights: list[int], unit: int, quota: int) -> Array:
     )
 
 
-def _weight_before(blocs: Array, quota: int) -> Array:
+def _weight_before(blocs: Array, quota: int, progress: Progress) -> Array:
     """Return the chance of each total below the quota, for the blocs that precede a group."""
     nobody = np.eye(1, quota)
     return np.asarray(
         sum(
-            shares @ _joined(nobody.repeat(len(chances), 0), blocs, chances)
+            shares @ _joined(nobody.repeat(len(chances), 0), blocs, chances, progress)
             for chances, shares in _quadrature(len(blocs) // 2 + 1, quota)
         )
     )
@@ -131,27 +155,28 @@ def _quadrature(nodes: int, quota: int) -> Iterator[tuple[Array, Array]]:
 
 
 def _tipping(
-    others: Array, weights: Array, chances: Array, advance: Callable[[int], None]
+    others: Array, weights: Array, chances: Array, progress: Progress, each: float
 ) -> Array:
     """Return for each voter and chance how likely the rest are to fall short by that voter alone.
 
     `others` has the distribution of the weight of all voters but these, up to just below the quota.
     Each half of the voters is counted in for the other half, so no voter is ever taken out again.
+    The bar advances by `each` for a voter.
     """
     # Lower totals cannot come within reach of the quota.
     others = others[:, -int(np.abs(weights).sum()) :]
     if len(weights) == 1:
-        advance(len(chances))
+        progress.advance(each)
         return np.asarray(others.sum(axis=1)[None])
     low, high = np.array_split(weights, 2)
     halves = (
-        _tipping(_joined(others, rest, chances), own, chances, advance)
+        _tipping(_joined(others, rest, chances, progress), own, chances, progress, each)
         for own, rest in ((low, high), (high, low))
     )
     return np.concatenate(list(halves))
 
 
-def _joined(others: Array, weights: Array, chances: Array) -> Array:
+def _joined(others: Array, weights: Array, chances: Array, progress: Progress) -> Array:
     """Return the distributions of the total weight, once these voters may have joined too."""
     totals = others.copy()
     for weight in weights.tolist():
@@ -159,6 +184,7 @@ def _joined(others: Array, weights: Array, chances: Array) -> Array:
         raised = totals[:, : -abs(weight)] * joins
         totals *= stays
         totals[:, abs(weight) :] += raised
+        progress.tick()
     return totals
 
 

@@ -40,7 +40,10 @@ def terms_to_solve(name: str, f: SetFunction) -> Terms:
 
 
 def require_room(members: int) -> None:
-    instead = 'keep fewer terms with .top(k), or for a subset use method="greedy"'
+    instead = (
+        "keep fewer terms, by .top(k) of a spectrum or of transform(f, 4); "
+        'or for a subset use method="greedy"'
+    )
     require_memory(_BYTES_A_MEMBER * members, "the integer programme", instead)
 
 

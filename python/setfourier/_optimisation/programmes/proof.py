@@ -98,7 +98,7 @@ def _best(problem: Problem, slack: _Tolerance | None, deadline: Deadline) -> tup
             magnitudes = np.abs(objective.gains)
             if not ((magnitudes > enough) & (magnitudes < _HIDDEN_GAPS * gap)).any():
                 return search.best, gap
-            deadline = Deadline(min(deadline.left(), _POLISHING_SECONDS))
+            deadline = deadline.moved(min(deadline.left(), _POLISHING_SECONDS))
     faithful = math.inf
     # Only beyond this can the solver fail to tell two different values apart.
     if np.abs(objective.gains).max(initial=0) >= 0.1 / _SOLVER_ERROR:

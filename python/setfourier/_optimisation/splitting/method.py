@@ -1,8 +1,9 @@
 """`best_partition` and `allocate`: choose a method, and say whether its answer is proven."""
 
+import contextlib
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..._functions.terms import Terms
 from ..._support import checks, frames, inputs, tolerance
 from ..._support.docstrings import with_text
 from ..._support.limits import TooLargeError
+from ..._support.progress import Stopwatch
 from ..deadline import Deadline
 from ..programmes.objective import SOURCES_OF_TERMS, terms_to_solve
 from . import links, slots, tables
@@ -29,10 +31,10 @@ _MOST_BY_CHOICE = 20
 _described = with_text(
     search="""
 method : {"auto", "table", "milp"}, default "auto"
-    "table" tries every split, for any function of up to 24 elements. It shows progress and stops on
-    Ctrl-C. "milp" solves an integer programme for a sparse `Spectrum`, a `Coverage` or a
-    `GraphCut`, with any number of elements. "auto" takes "milp" where it applies beyond 20
-    elements, and otherwise "table".
+    "table" tries every split, for any function of up to 24 elements. "milp" solves an integer
+    programme for a sparse `Spectrum`, a `Coverage` or a `GraphCut`, with any number of elements.
+    "auto" takes "milp" where it applies beyond 20 elements, and otherwise "table". Each shows
+    progress and stops on Ctrl-C.
 time_limit : float or None, default 60
     Seconds for "milp", or None for no limit. If they run out, the best split so far is returned,
     with `exact` false. Writing the programme is not cut short, and "table" ignores the limit.""",
@@ -193,13 +195,13 @@ def best_partition(
                 f"parts is {count}, but the {len(levels)} levels of the factor {name!r} need a "
                 "part each; use more parts, or leave parts out"
             )
-    deadline = _deadline(time_limit)
-    try:
-        sets, is_proven = _partition(function, sign, count, method, deadline)
-    except TooLargeError:
-        if method != "auto" or not _MOST_BY_CHOICE < function.n <= tables.MOST_ELEMENTS:
-            raise
-        sets, is_proven = _partition(function, sign, count, "table", deadline)
+    with _timed(time_limit) as deadline:
+        try:
+            sets, is_proven = _partition(function, sign, count, method, deadline)
+        except TooLargeError:
+            if method != "auto" or not _MOST_BY_CHOICE < function.n <= tables.MOST_ELEMENTS:
+                raise
+            sets, is_proven = _partition(function, sign, count, "table", deadline)
     sets = sets[np.argsort([row.argmax() for row in sets]).astype(int)]
     found = tuple(frozenset(ground_of(function).subset(row)) for row in sets)
     value = _total(function.evaluate(sets).tolist()) if len(sets) else 0
@@ -275,13 +277,13 @@ def allocate(
     ground = ground_of(functions[0])
     for function in functions:
         ground = ground.shared_with(ground_of(function), "the bidders")
-    deadline = _deadline(time_limit)
-    terms = _terms_for(method, named)
-    if terms is None:
-        sets, is_proven = tables.allocation(named, ground.factors), True
-    else:
-        terms = list(map(_unrounded, functions, terms))
-        sets, is_proven = slots.allocation(functions, terms, ground.factors, deadline)
+    with _timed(time_limit) as deadline:
+        terms = _terms_for(method, named)
+        if terms is None:
+            sets, is_proven = tables.allocation(named, ground.factors), True
+        else:
+            terms = list(map(_unrounded, functions, terms))
+            sets, is_proven = slots.allocation(functions, terms, ground.factors, deadline)
     bundles = tuple(frozenset(ground.subset(row)) for row in sets)
     return Allocation(
         dict(zip(given, bundles, strict=True)) if isinstance(bidders, Mapping) else bundles,
@@ -339,8 +341,12 @@ def _unrounded(f: SetFunction, terms: Terms) -> Terms:
     return Terms(fourfold.model, fourfold.frequencies, fourfold.amplitudes / 4)
 
 
-def _deadline(time_limit: float | None) -> Deadline:
-    return Deadline(None if time_limit is None else checks.real("time_limit", time_limit, 0))
+@contextlib.contextmanager
+def _timed(time_limit: float | None) -> Iterator[Deadline]:
+    """Tables never look at the deadline, and have a bar of their own."""
+    seconds = None if time_limit is None else checks.real("time_limit", time_limit, 0)
+    with Stopwatch("milp search", seconds) as watch:
+        yield Deadline(seconds, watch.tick)
 
 
 def _total(values: Sequence[Any]) -> Any:

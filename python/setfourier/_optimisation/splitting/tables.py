@@ -37,14 +37,14 @@ _INSTEAD = 'use method="milp" on sparse spectra'
 
 def partition(f: SetFunction, factors: Factors, sign: int, count: int | None) -> Sets:
     """Return the parts as rows. Each step chooses the part of the highest element that is left."""
-    n = f.n
+    n, show = f.n, offer_of(f).queries.progress
     values = _values_of("f", f, factors, sign, first=1)
     (scores,) = _scores([values], factors, sign, n)
     # For each step, the most that the parts still to come can make of each set.
     if count is None:
-        rests = [_best_in_any_parts(scores, n)] * n
+        rests = [_best_in_any_parts(scores, n, show)] * n
     else:
-        rests = _best_by_number_of_parts(scores, n, count)[::-1]
+        rests = _best_by_number_of_parts(scores, n, count, show)[::-1]
 
     masks: list[int] = []
     left, promised = (1 << n) - 1, 0
@@ -63,18 +63,18 @@ def partition(f: SetFunction, factors: Factors, sign: int, count: int | None) ->
     return parts
 
 
-def _best_in_any_parts(scores: Array, n: int) -> Array:
+def _best_in_any_parts(scores: Array, n: int, show: bool | None) -> Array:
     """Return the best sum over the partitions of each set that lacks the highest element."""
     width = max(n - 1, 0)
     table = _all_forbidden(scores, width)
     table[0] = 0
-    with _Products(3**width // 2) as product:
+    with _Products(3**width // 2, show) as product:
         for below, topped in _by_highest_element(width):
             table[topped] = product(table[below], scores[topped])
     return table
 
 
-def _best_by_number_of_parts(scores: Array, n: int, count: int) -> list[Array]:
+def _best_by_number_of_parts(scores: Array, n: int, count: int, show: bool | None) -> list[Array]:
     """Table j < count has the best sums of j parts, on the elements that can be left for them."""
     widths = [n - count + j for j in range(count)]
     tables = [_all_forbidden(scores, width) for width in widths]
@@ -82,7 +82,7 @@ def _best_by_number_of_parts(scores: Array, n: int, count: int) -> list[Array]:
         tables[0][0] = 0
     if count > 1:
         tables[1][1:] = scores[1 : len(tables[1])]
-    with _Products(sum(3**width // 2 for width in widths[2:])) as product:
+    with _Products(sum(3**width // 2 for width in widths[2:]), show) as product:
         for j in range(2, count):
             for below, topped in _by_highest_element(widths[j]):
                 tables[j][topped] = product(tables[j - 1][below], scores[topped])
@@ -103,11 +103,15 @@ def allocation(bidders: dict[str, SetFunction], factors: Factors) -> Sets:
     n = factors.n
     what = f"the tables of {len(bidders)} bidders"
     require_memory((3 * len(bidders) + 2) * 8 << n, what, _INSTEAD)
-    values = [_values_of(name, f, factors, 1) for name, f in bidders.items()]
+    wishes = {offer_of(f).queries.progress for f in bidders.values()}
+    # One oracle that wants no bar is enough.
+    show = min(wishes - {None}, key=bool, default=None)
+    with Progress("evaluating bidders", len(bidders), show) as progress:
+        values = [_values_of(name, f, factors, 1) for name, f in progress.over(bidders.items())]
     scores = _scores(values, factors, 1, len(values))
     # Table b has the most that the first b bidders can make of each set.
     tables = [np.zeros_like(scores[0]), subset_max(scores[0])]
-    with _Products(max(len(scores) - 2, 0) * 3**n) as product:
+    with _Products(max(len(scores) - 2, 0) * 3**n, show) as product:
         for own in scores[1:-1]:
             tables.append(product(tables[-1], own))
 
@@ -130,7 +134,9 @@ def _table_of(f: SetFunction, factors: Factors) -> Array:
     if factors.exclusive:
         masks = _possible_masks(factors)
         strips = Subsets.from_masks(masks, f.n).strips()
-        possible = inputs.vector("f", np.concatenate([*map(f.evaluate, strips)]))
+        with Progress("evaluating", len(masks), offer_of(f).queries.progress) as progress:
+            parts = [f.evaluate(sets) for sets in progress.over(strips, len)]
+        possible = inputs.vector("f", np.concatenate(parts))
         values = np.zeros(1 << f.n, possible.dtype)
         values[masks] = possible
         return values
@@ -181,8 +187,8 @@ def _forbidden(scores: Array) -> float:
 class _Products(Progress):
     """Max-plus convolutions under one progress bar, which counts their steps."""
 
-    def __init__(self, steps: int) -> None:
-        super().__init__("trying all splits", steps)
+    def __init__(self, steps: int, show: bool | None) -> None:
+        super().__init__("trying all splits", steps, show)
         self._steps = 0
 
     def __call__(self, f: Array, g: Array) -> Array:

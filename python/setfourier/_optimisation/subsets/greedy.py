@@ -42,7 +42,7 @@ class Greedy(abc.ABC):
         return self._chosen, not self._is_cut_short
 
     def _grow(self) -> None:
-        sizes = range(self._chosen.sum(), self._allowed.most)
+        sizes = range(np.count_nonzero(self._chosen), self._allowed.most)
         for size, (element, score) in zip(sizes, self._best_additions(), strict=False):
             if size >= self._allowed.least and score <= self._score:
                 break

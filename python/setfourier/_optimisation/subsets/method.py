@@ -11,9 +11,11 @@ from ..._arrays.model_table import MODELS, Inclusion
 from ..._functions.base import FunctionLike, SetFunction, as_function, offer_of
 from ..._functions.factors import Factors
 from ..._functions.labelled import ground_of
+from ..._functions.offer import Offer
 from ..._functions.terms import Terms
 from ..._support import checks, inputs
 from ..._support.docstrings import with_text
+from ..._support.progress import Stopwatch
 from ..deadline import Deadline
 from ..programmes.bundles import BundleProgramme
 from ..programmes.objective import in_integers, terms_to_solve
@@ -79,6 +81,8 @@ RuntimeWarning
     notes="""
 Notes
 -----
+A search that takes over a second shows a progress bar on a terminal or in a notebook.
+
 "milp" runs SciPy's solver in a second Python process, which ends after a minute without work. Its
 proof is exact if the function's terms are whole numbers within int64. Otherwise no set is better by
 more than 1e-9 of the distance from the value to f(∅), or 1e-6 of the least term if that is more.
@@ -205,8 +209,7 @@ def minimize(
     return _optimise(as_function("f", f), -1, min_size, max_size, method, supermodular, time_limit)
 
 
-def _automatic(f: SetFunction, factors: Factors) -> Method:
-    offer = offer_of(f)
+def _automatic(offer: Offer, factors: Factors) -> Method:
     if offer.is_costly:
         return "greedy"
     most = _MOST_SCANNED_WITH_FACTORS if factors.exclusive and offer.terms else _MOST_SCANNED
@@ -217,7 +220,7 @@ def _automatic(f: SetFunction, factors: Factors) -> Method:
 
 
 def _by_greedy(allowed: Allowed, scorer: Scorer, lazy: bool) -> tuple[Sets, bool]:
-    offer = offer_of(scorer.f)
+    offer = scorer.offer
     listed = offer.unrounded_terms or offer.terms
     if listed and MODELS[(terms := listed()).model].is_local:
         (terms,) = in_integers([_real(terms)], scorer.sign)
@@ -230,13 +233,14 @@ def _by_greedy(allowed: Allowed, scorer: Scorer, lazy: bool) -> tuple[Sets, bool
 def _by_programme(
     allowed: Allowed, f: SetFunction, sign: int, lazy: bool, deadline: Deadline
 ) -> tuple[Sets, bool]:
-    unrounded = offer_of(f).unrounded_terms
+    offer = offer_of(f)
+    unrounded = offer.unrounded_terms
     terms = _real(unrounded() if unrounded else terms_to_solve("f", f))
     programme, model = BundleProgramme([terms], sign, allowed.factors), MODELS[terms.model]
     if model.is_local:
         start, _ = GreedyFromTerms(allowed, programme.terms[0], deadline).run()
     else:
-        scorer = Scorer(f, sign, deadline.share(_GREEDY_SHARE).lenient())
+        scorer = Scorer(f, offer, sign, deadline.share(_GREEDY_SHARE).lenient())
         start, _ = (LazyGreedy if lazy else GreedyFromValues)(allowed, scorer).run()
     if deadline.has_passed():
         return start, False
@@ -282,23 +286,30 @@ def _optimise(
     most = f.n if max_size is None else checks.integer("max_size", max_size, least)
     allowed = Allowed(factors, least, min(most, len(factors)))
     seconds = None if time_limit is None else checks.real("time_limit", time_limit, 0)
-    deadline = Deadline(seconds)
+    offer = offer_of(f)
     if method == "auto":
-        method = _automatic(f, factors)
-    scorer = Scorer(f, sign, deadline.lenient())
-    if method == "milp":
-        deadline = Deadline(_PROGRAMME_SECONDS) if seconds is None else deadline
-        found, is_proven = _by_programme(allowed, f, sign, lazy, deadline)
-    else:
-        is_scan = method == "scan"
-        found, has_ended = scan(allowed, scorer) if is_scan else _by_greedy(allowed, scorer, lazy)
-        is_proven = is_scan and has_ended and not offer_of(f).approximate
-        if not has_ended:
-            warnings.warn(
-                f"the time_limit of {seconds:g} seconds cut the {method} search short; "
-                "leave it out to let the search end",
-                RuntimeWarning,
-                stacklevel=3,
+        method = _automatic(offer, factors)
+    if method == "milp" and seconds is None:
+        seconds = _PROGRAMME_SECONDS
+    # A scan knows how many sets it has left, and has a bar of its own.
+    show = False if method == "scan" else offer.queries.progress
+    with Stopwatch(f"{method} search", seconds, show) as watch:
+        deadline = Deadline(seconds, watch.tick)
+        scorer = Scorer(f, offer, sign, deadline.lenient())
+        if method == "milp":
+            found, is_proven = _by_programme(allowed, f, sign, lazy, deadline)
+        else:
+            is_scan = method == "scan"
+            found, has_ended = (
+                scan(allowed, scorer) if is_scan else _by_greedy(allowed, scorer, lazy)
             )
+            is_proven = is_scan and has_ended and not offer.approximate
+    if method != "milp" and not has_ended:
+        warnings.warn(
+            f"the time_limit of {seconds:g} seconds cut the {method} search short; "
+            "leave it out to let the search end",
+            RuntimeWarning,
+            stacklevel=3,
+        )
     value = scorer.values(found[None]).item()
     return Optimum(frozenset(ground_of(f).subset(found)), value, is_proven)

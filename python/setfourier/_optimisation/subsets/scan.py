@@ -8,7 +8,8 @@ import numpy as np
 from ..._arrays import bits
 from ..._arrays.bits import Sets
 from ..._functions import levels
-from ..._functions.base import SetFunction, known_terms, offer_of, require_whole_table, table_for
+from ..._functions.base import require_whole_table, table_for
+from ..._functions.offer import Offer
 from ..._support import exact, tolerance
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
@@ -20,7 +21,7 @@ _INSTEAD = 'use method="greedy", or method="milp" on a sparse spectrum'
 
 def scan(allowed: Allowed, scorer: Scorer) -> tuple[Sets, bool]:
     """Return the first of the best sets, and whether all were tried in time."""
-    f, offer, factors = scorer.f, offer_of(scorer.f), allowed.factors
+    f, offer, factors = scorer.f, scorer.offer, allowed.factors
     values = numbers = None
     if factors.exclusive:
         require_memory(8 * factors.count_sets(), "a scan of all possible sets", _INSTEAD)
@@ -43,7 +44,7 @@ def scan(allowed: Allowed, scorer: Scorer) -> tuple[Sets, bool]:
     values = comparable(values if numbers is None else values[numbers])
     best = place_of_best(values, scorer.sign)
     by_table = sets_at(np.array([best]))[0]
-    doubt = _disagreement(f, values.dtype)
+    doubt = _disagreement(scorer.offer, values.dtype)
     if not doubt:
         return by_table, True
     threshold = np.float64(values[best].item() - scorer.sign * 2 * doubt)
@@ -52,17 +53,17 @@ def scan(allowed: Allowed, scorer: Scorer) -> tuple[Sets, bool]:
     return found if has_ended else by_table, has_ended
 
 
-def _disagreement(f: SetFunction, dtype: np.dtype[np.generic]) -> float:
+def _disagreement(offer: Offer, dtype: np.dtype[np.generic]) -> float:
     """How far the table may be from `f(subset)`: a transform loses small terms beside huge ones."""
-    terms = known_terms(f) if dtype.kind == "f" else None
-    if terms is None:
+    if offer.terms is None or dtype.kind != "f":
         return 0.0
+    terms = offer.terms()
     magnitudes, precision = exact.magnitudes(terms.amplitudes), tolerance.epsilon(dtype)
     with np.errstate(over="ignore"):
         total = float(magnitudes.sum())
     if total * precision < 1 and (magnitudes == np.rint(magnitudes)).all():
         return 0.0
-    by_transform = tolerance.rounding(precision, total, f.n + 1)
+    by_transform = tolerance.rounding(precision, total, terms.n + 1)
     return float(by_transform + tolerance.rounding(tolerance.DOUBLE, total, len(terms)))
 
 
@@ -72,7 +73,7 @@ def _best_by_evaluation(
     if count == 1:
         return sets_at(np.array([0]))[0], True
     best, best_score, tried = 0, -math.inf, 0
-    with Progress("trying all sets", count) as progress:
+    with Progress("trying all sets", count, scorer.offer.queries.progress) as progress:
         for values in scorer.strips(count, sets_at):
             place = place_of_best(values, scorer.sign)
             if (score := scorer.sign * values[place].item()) > best_score:

@@ -10,6 +10,7 @@ import numpy as np
 from ..._arrays.bits import Sets
 from ..._functions.base import SetFunction
 from ..._functions.factors import Factors
+from ..._functions.offer import Offer
 from ..._support import inputs
 from ..._support.inputs import Array
 from ..deadline import Deadline
@@ -43,7 +44,8 @@ class Allowed(NamedTuple):
 
 def comparable(values: Array) -> Array:
     """Return the values, once it is known that they can be put in order."""
-    inputs.finite("f", values[:0], real=True)
+    if values.dtype.kind == "c":
+        inputs.finite("f", values, real=True)
     if values.dtype.kind == "f" and np.isnan(values).any():
         raise ValueError("f has a NaN among its values, so no set is the best")
     return values
@@ -51,17 +53,18 @@ def comparable(values: Array) -> Array:
 
 def place_of_best(values: Array, sign: int) -> int:
     """Return where the first greatest value stands, or for a negative sign the first least."""
-    return int(np.argmax(values) if sign > 0 else np.argmin(values))
+    return int(values.argmax() if sign > 0 else values.argmin())
 
 
 class Scorer:
     """Evaluates the score sign · f, which is to be maximised, for as long as time allows."""
 
-    def __init__(self, f: SetFunction, sign: int, deadline: Deadline) -> None:
-        self.f, self.sign, self.deadline = f, sign, deadline
+    def __init__(self, f: SetFunction, offer: Offer, sign: int, deadline: Deadline) -> None:
+        self.f, self.offer, self.sign, self.deadline = f, offer, sign, deadline
         self._most_rows = max(_STRIP_ENTRIES // (f.n + 1), 1)
         # Under a deadline, a strip grows only once it is known how long one takes.
-        self._rows = self._most_rows if deadline.left() == math.inf else 1
+        self._is_timed = deadline.left() < math.inf
+        self._rows = 1 if self._is_timed else self._most_rows
 
     def values(self, sets: Sets) -> Array:
         return comparable(inputs.vector("f", self.f.evaluate(sets)))
@@ -76,7 +79,8 @@ class Scorer:
         while start < count and not self.deadline.has_passed():
             stop, began = min(start + self._rows, count), time.monotonic()
             yield self.values(sets_at(np.arange(start, stop)))
-            seconds_a_row = max(time.monotonic() - began, 1e-9) / (stop - start)
-            affordable = self.deadline.left() / 2 / seconds_a_row
-            self._rows = max(int(min(2 * self._rows, self._most_rows, affordable)), 1)
+            if self._is_timed:
+                seconds_a_row = max(time.monotonic() - began, 1e-9) / (stop - start)
+                affordable = self.deadline.left() / 2 / seconds_a_row
+                self._rows = max(int(min(2 * self._rows, self._most_rows, affordable)), 1)
             start = stop
