@@ -2,6 +2,7 @@
 
 import itertools
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,6 +85,12 @@ def test_a_frame_of_frequencies_brings_its_labels():
         (lambda: sf.reconstruct(ROWS, SWAPPED, 3), "row labels"),
         (lambda: sf.fit(sf.Samples(ROWS, [1, 2]), 3, order=0, weights=SWAPPED), "row labels"),
         (lambda: sf.zeta([SWAPPED, SWAPPED[::-1]]), "row labels"),
+        (lambda: sf.zeta([SHUFFLED, SHUFFLED]), "sort_index"),
+        (lambda: sf.zeta([np.ones(4), SHUFFLED]), "sort_index"),
+        (lambda: TABLE.evaluate([[0, 0], B_FIRST.iloc[1]]), "reorder the columns"),
+        (lambda: sf.convolve(SHUFFLED, da.ones(4, chunks=2), 3), "sort_index"),
+        (lambda: sf.subset_compose(SHUFFLED, [0, 1, 2, 3]), "the powers"),
+        (lambda: sf.zeta(SHUFFLED.to_frame().T), r"sort_index\(axis=1\)"),
         (lambda: sf.shapley(SHUFFLED), "sort_index"),
         (lambda: sf.zeta(SHUFFLED), "sort_index"),
         (lambda: sf.shift(SHUFFLED, [0], 3), "sort_index"),
@@ -114,6 +121,8 @@ def test_labels_are_not_ignored(call, message):
 
 def test_the_advice_on_labels_works():
     assert sf.zeta(SHUFFLED.sort_index()).tolist() == [1, 3, 5, 15]
+    assert sf.zeta(SHUFFLED.to_frame().T.sort_index(axis=1)).tolist() == [[1, 3, 5, 15]]
+    assert sf.subset_compose(SHUFFLED.sort_index(), [0, 1]).tolist() == [1, 2]
     assert sf.Samples(ROWS, SWAPPED.reindex(ROWS.index)).table().values.tolist() == [2, 1]
     assert sf.Samples(ROWS, pd.Series([1, 2])).table().values.tolist() == [1, 2]
     assert sf.zeta(pd.DataFrame({"x9": [1, 2], "x10": [3, 4]}, [5, 1])).tolist() == [[1, 4], [2, 6]]

@@ -18,9 +18,7 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Ar
     given = list(map(inputs.numeric, operation.names, operands))
     signals = operation.signals if isinstance(operation, Product) else 1
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis, signals)
-    for name, operand in zip(operation.names, operands[:signals], strict=False):
-        frames.require_bitmask_order(name, operand, axis - len(shape))
-    frames.require_same_batch(operation.names, operands, axis - len(shape))
+    frames.require_in_order(operation.names, operands, signals, axis - len(shape))
     if isinstance(operation, Product) and operation.length is not None:
         shape = (*shape[:axis], operation.length, *shape[axis + 1 :])
     modulus, dtype = options.core_modulus(), options.result_dtype(operation, arrays)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support import inputs
+from .._support import frames, inputs
 from .._support.inputs import Array
 from . import broadcasting, in_memory, layout, residues
 from .operations import Extremes, Operation, Product, Transform
@@ -36,6 +36,7 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> An
     """Return the lazy result of an operation that can be split."""
     given = list(map(_checked, operation.names, operands))
     arrays, axis, shape = broadcasting.aligned(operation.names, given, options.axis)
+    frames.require_in_order(operation.names, operands, len(operands), axis - len(shape))
     dtype = options.result_dtype(operation, arrays)
     if options.dtype is not None and dtype.kind != "i":
         arrays = [array.astype(dtype) for array in arrays]

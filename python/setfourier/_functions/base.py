@@ -341,7 +341,7 @@ def as_function(name: str, f: Any) -> SetFunction:
     if frames.is_frame(f):
         raise TypeError(
             f"{name} must be a SetFunction, got a data frame; with a column of flags per element, "
-            "use Samples(frame[elements], frame[value]).table()"
+            "use read_table(frame).table(), or Samples(frame[elements], frame[value]).table()"
         )
     values = f if frames.is_series(f) else inputs.numeric(name, f)
     if values.ndim > 1:

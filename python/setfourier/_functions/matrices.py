@@ -44,16 +44,16 @@ def as_sets(name: str, sets: Any, n: int | None = None) -> Sets:
 
 def sets_over(name: str, sets: Any, ground: Ground) -> Sets:
     """Return `as_sets` for a ground set that is known."""
-    own = _headings(sets)
     matrix = as_sets(name, sets, ground.n)
+    own = frames.headings(sets)
     if own is not None and own != ground.labels:
         _refuse_another_order(own, ground)
         names_differ = [*map(str, own)] != [*map(str, ground.labels)]
         if names_differ and not ground.is_numbered and own != tuple(range(len(own))):
             warnings.warn(
                 f"the columns of {name} ({abridged(own)}) are not the elements "
-                f"({abridged(ground.labels)}), and are taken by position; rename them, or call "
-                ".to_numpy()",
+                f"({abridged(ground.labels)}), and are taken by position; rename them, or pass "
+                f"numpy.asarray({name})",
                 stacklevel=3,
             )
     return matrix
@@ -61,7 +61,10 @@ def sets_over(name: str, sets: Any, ground: Ground) -> Sets:
 
 def ground_for(table: Any, elements: Any, n: int, source: str) -> Ground:
     """Return the ground set for a matrix's n columns. `elements` may rename a data frame's."""
-    own = _headings(table)
+    return ground_for_headings(frames.headings(table), elements, n, source)
+
+
+def ground_for_headings(own: tuple[Any, ...] | None, elements: Any, n: int, source: str) -> Ground:
     if elements is None and own is not None:
         elements = count_if_positions(own)
     ground = Ground.of(elements, n, source)
@@ -86,15 +89,6 @@ def one_per_frequency(name: str, values: Any, support: Any, count: int) -> Array
     return vector
 
 
-def _headings(table: Any) -> tuple[Any, ...] | None:
-    if isinstance(table, list | tuple) and table and frames.is_series(table[0]):
-        for row in table:
-            frames.require_same_rows("the first row", table[0].index, "each row", row)
-        return tuple(table[0].index)
-    columns = getattr(table, "columns", None)
-    return None if columns is None else tuple(columns)
-
-
 def _refuse_another_order(own: tuple[Any, ...], ground: Ground) -> None:
     # As text, since a file turns the heading 1 into "1".
     headings, labels = list(map(str, own)), list(map(str, ground.labels))
@@ -102,8 +96,7 @@ def _refuse_another_order(own: tuple[Any, ...], ground: Ground) -> None:
         # Plain numbers stand for any labels, by position, unless those are the same numbers.
         conflicts = headings != labels and set(headings) <= set(labels)
     else:
-        known = set(labels)
-        conflicts = any(a != b and a in known for a, b in zip(headings, labels, strict=False))
+        conflicts = frames.have_moved(headings, labels)
     if conflicts:
         raise ValueError(
             f"the columns are in the order {abridged(own)}, but the elements in the order "
@@ -115,12 +108,13 @@ def square_matrix(name: str, value: Any) -> Array:
     """Return a finite, real matrix whose rows stand for the same elements as its columns."""
     matrix = inputs.finite(name, inputs.numeric(name, value), real=True)
     require_square(name, matrix.shape)
-    if frames.is_frame(value):
-        rows, columns = [*map(str, value.index)], [*map(str, value.columns)]
+    if (index := frames.row_labels(value)) is not None:
+        headings = frames.headings(value) or ()
+        rows, columns = [*map(str, index)], [*map(str, headings)]
         if rows != columns and set(rows) == set(columns):
             raise ValueError(
-                f"the rows of {name} are in the order {abridged(value.index.tolist())}, but its "
-                f"columns in the order {abridged(value.columns.tolist())}; reorder the rows"
+                f"the rows of {name} are in the order {abridged(index.tolist())}, but its "
+                f"columns in the order {abridged(headings)}; reorder the rows"
             )
     return matrix
 

@@ -108,7 +108,8 @@ class Samples(Labelled):
         self._observed = inputs.vector("values", given, len(self._sets), "row of sets")
         self._precision = tolerance.epsilon(given.dtype)
         # Kept, so that weights which come later can be checked against them too.
-        self._rows = frames.row_labels(sets if frames.is_frame(sets) else values)
+        of_sets = frames.row_labels(sets)
+        self._rows = frames.row_labels(values) if of_sets is None else of_sets
         frames.require_same_rows("sets", self._rows, "values", values)
         if self._observed.dtype.kind in "fc" and np.isnan(self._observed).any():
             row = self._sets[np.argmax(np.isnan(self._observed))]

@@ -21,6 +21,8 @@ def require_in_memory(name: str, value: Any) -> None:
             f"{name} is a Dask collection, but this operation needs the array in memory; "
             f"call {name}.compute() first"
         )
+    if frames.is_lazy(value):
+        raise TypeError(f"{name} is a lazy data frame; call {name}.collect() first")
 
 
 def as_array(name: str, value: Any) -> Array:
@@ -30,9 +32,11 @@ def as_array(name: str, value: Any) -> Array:
     if isinstance(value, np.ma.MaskedArray):
         raise TypeError(f"{name} is a masked array; fill its gaps first, with {name}.filled(...)")
     require_in_memory(name, value)
+    if frames.holds_frames(value):
+        value = [as_array(name, item) if frames.library_of(item) else item for item in value]
     if isinstance(value, list | tuple | range | deque):
         return lists.as_array(name, value)
-    if frames.is_series(value) or frames.is_frame(value):
+    if frames.is_column(value) or frames.is_frame(value):
         return frames.as_array(name, value)
     return np.asarray(value)
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 _INTEGERS = (numbers.Integral, np.bool_)
 _REALS = (*_INTEGERS, numbers.Real, decimal.Decimal)
 _MOST_AXES = 64
+_FILL = "fill its gaps first, with .filled(...)"
 
 
 def _item_types(items: Sequence[Any], depth: int = 0) -> set[type]:
@@ -39,6 +40,19 @@ def refuse_masks(name: str, value: Any, instead: str) -> None:
     )
 
 
+def _has_masked_entry(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        nests = any(issubclass(t, list | tuple | np.ma.MaskedArray) for t in set(map(type, value)))
+        return nests and any(map(_has_masked_entry, value))
+    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
+
+
+def refuse_gaps(name: str, value: Any) -> None:
+    """Unlike `refuse_masks`, this lets a masked array pass if none of it is masked."""
+    if _has_masked_entry(value):
+        refuse_masks(name, value, _FILL)
+
+
 def _as_integers(name: str, items: list[Any]) -> NDArray[Any]:
     whole = list(map(int, items))
     least, most = min(whole, default=0), max(whole, default=0)
@@ -59,16 +73,16 @@ def _is_whole(item: Any) -> bool:
 def is_whole_beyond_floats(item: Any) -> bool:
     """Whether this is a fraction or a decimal that int64 holds exactly, and float64 does not."""
     is_other = isinstance(item, numbers.Rational | decimal.Decimal)
-    return is_other and bool(_rounded_by_floats([item])) and abs(item) < 2**63
+    return is_other and bool(rounded_by_floats([item])) and abs(item) < 2**63
 
 
-def _rounded_by_floats(items: list[Any]) -> list[Any]:
+def rounded_by_floats(items: list[Any]) -> list[Any]:
     return [item for item in items if _is_whole(item) and int(item) != float(item)]
 
 
 def warn_of_rounding(name: str, items: list[Any]) -> None:
     """Say so if these numbers, which must become floats, include an integer that would change."""
-    if rounded := _rounded_by_floats(items):
+    if rounded := rounded_by_floats(items):
         warnings.warn(
             f"{name} needs floating point, which rounds integers such as {rounded[0]}",
             RuntimeWarning,
@@ -80,7 +94,7 @@ def _as_floats(name: str, items: list[Any]) -> NDArray[Any]:
     """Where floats would round an integer, give integers instead if all the items are whole."""
     floats = np.array(list(map(float, items)))
     are_whole = (floats == np.rint(floats)).all() and np.abs(floats).max() < 2.0**63
-    if are_whole and _rounded_by_floats(items):
+    if are_whole and rounded_by_floats(items):
         return _as_integers(name, items)
     warn_of_rounding(name, items)
     return floats
@@ -89,7 +103,7 @@ def _as_floats(name: str, items: list[Any]) -> NDArray[Any]:
 def as_array(name: str, items: Sequence[Any]) -> NDArray[Any]:
     """Return the array of these items. Fractions and decimals become floats."""
     types = _item_types(items)
-    _refuse_masks(name, types, "fill its gaps first, with .filled(...)")
+    _refuse_masks(name, types, _FILL)
     try:
         array = np.asarray(items)
     except ValueError as error:

@@ -14,7 +14,7 @@ from ..._functions.account import Account, leave_out_gaps
 from ..._functions.ground import Elements, abridged
 from ..._functions.labelled import ground_of
 from ..._functions.samples import Samples, with_account
-from ..._support import frames
+from ..._support import frames, inputs
 from ..._support.limits import TooLargeError
 from .. import access, storage
 from . import games
@@ -54,7 +54,7 @@ def read_table(
     decimal: str | None = None,
     separator: str | None = None,
 ) -> Samples:
-    """Read observations of a set function from a file or a pandas data frame.
+    """Read observations of a set function from a file or a data frame.
 
     Each row of the table gives a subset and its value. The subset is spelled either by a column
     for each element, which is called a factor and has levels such as 0/1, yes/no or 150/180; or
@@ -66,9 +66,10 @@ def read_table(
 
     Parameters
     ----------
-    path : str, path-like, DataFrame or Series
+    path : str, path-like, data frame or Series
         The table. A file may be CSV, TSV, space-aligned text, xlsx, JSON, shapiq's npz, or npy,
-        and its kind is told from its contents. A named or non-integer index counts as a column.
+        and its kind is told from its contents. A data frame may come from pandas, polars or Arrow.
+        A named or non-integer index counts as a column.
     value : str or int, optional
         The column of values. They may have decimal commas, thousands separators or a currency,
         or be fractions or percentages, which are read as hundredths. All need the same unit.
@@ -119,7 +120,7 @@ def read_table(
         If the table has two sensible readings, a cell is bad, an option does not fit the table,
         or the file is damaged or of another kind. The message names the place and the remedy.
     TypeError
-        If `path` or an option has the wrong type.
+        If `path` or an option has the wrong type, or `path` is a lazy data frame.
     OSError
         If the file cannot be read.
     ImportError
@@ -177,7 +178,7 @@ def read_table(
     """
     request = Request(
         value=value,
-        elements=elements,
+        elements=frames.as_iterable(elements),
         subset=subset,
         count=count,
         reference=reference,
@@ -190,7 +191,8 @@ def read_table(
         decimal=decimal,
         separator=separator,
     )
-    is_frame = frames.is_frame(path) or frames.is_series(path)
+    inputs.require_in_memory("path", path)
+    is_frame = frames.is_frame(path) or frames.is_column(path)
     source = "the data frame" if is_frame else path
     try:
         if is_frame:

@@ -93,7 +93,7 @@ class Coverage(SetFunction):
         for number, items in enumerate(sets.values()):
             if not isinstance(items, Iterable):
                 raise TypeError(f"sets must give each label an iterable of items, got {items!r}")
-            for item in dict.fromkeys(items):
+            for item in dict.fromkeys(frames.as_iterable(items)):
                 owners.setdefault(item, []).append(number)
         if weights is not None and (lacking := [item for item in owners if item not in weights]):
             raise ValueError(f"weights must have every item, but {lacking[0]!r} is missing")

@@ -140,12 +140,19 @@ def _condition(covariance: Array, precision: float) -> float:
     return float(eigenvalues[-1] / eigenvalues[0]) if is_definite else math.inf
 
 
+def _categories(column: Any) -> Array:
+    # pandas marks a missing time by an object that NumPy would turn into None, a valid category.
+    if frames.is_series(column):
+        return np.asarray(column, dtype=object)
+    return frames.values_of(column)
+
+
 def _variables(data: Any) -> tuple[list[Any], tuple[int, ...]]:
     """Return the columns, each in its own type, and the shape."""
     inputs.require_in_memory("data", data)
     lists.refuse_masks("data", data, "fill its gaps with a category of their own")
-    if hasattr(data, "columns"):
-        return [np.asarray(each, dtype=object) for each in frames.columns_of(data)], data.shape
+    if frames.is_frame(data):
+        return list(map(_categories, frames.columns_of(data))), data.shape
     observations = data if isinstance(data, np.ndarray) else np.asarray(data, dtype=object)
     return list(np.asarray(observations).T) if observations.ndim == 2 else [], observations.shape
 
@@ -164,7 +171,7 @@ class DiscreteEntropy(SetFunction):
 
     Parameters
     ----------
-    data : array_like or pandas.DataFrame
+    data : array_like or data frame
         A row for each observation and a column for each variable. The categories are any hashable
         values. The column names of a data frame are the labels.
     {optional_elements}

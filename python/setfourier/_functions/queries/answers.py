@@ -1,18 +1,22 @@
-"""Reads what an oracle's function returns, as Python numbers that have lost nothing."""
+"""Reads what an oracle's function or a model returns, as numbers that have lost nothing."""
 
 import cmath
 import numbers
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._arrays.bits import Sets
-from ..._support import lists, tolerance
+from ..._support import frames, lists, tolerance
 from ..._support.inputs import Array
 from ..ground import Ground
 
 # Up to here, float64 holds every integer.
 EXACT_IN_FLOAT = 2**53
+_ONE_CLASS = (
+    "; for a classifier, choose one class, as in lambda rows: model.predict_proba(rows)[:, 1]"
+)
 
 
 class Reply(NamedTuple):
@@ -28,6 +32,13 @@ class Reply(NamedTuple):
     error: Exception | None = None
 
 
+class Means(NamedTuple):
+    """A batch of answers from `predict`, with a precision that their type no longer shows."""
+
+    values: Array
+    precision: float
+
+
 def plain_precision(answer: Any) -> float | None:
     """Return the precision of a float or a small int, which need no reading. Otherwise None."""
     if isinstance(answer, float) and answer == answer:
@@ -40,33 +51,61 @@ def read_one(answer: Any, sets: Sets, ground: Ground) -> Reply:
     precision = plain_precision(answer)
     if precision is not None:
         return Reply([answer], precision)
-    return _read_each([answer], sets, ground)
+    return _read_each("fn", [answer], lambda _: f"the set {ground.spelled(sets[0])}")
 
 
 def read_batch(answer: Any, sets: Sets, ground: Ground) -> Reply:
     """Read a vector, or a column, with an answer for each row of `sets`."""
+    name, coarsest = "fn", 0.0
+    if isinstance(answer, Means):
+        name, answer, coarsest = "predict", answer.values, answer.precision
+    entries = _entries(name, answer, len(sets), lambda: f"the sets from {ground.spelled(sets[0])}")
+    if isinstance(entries, np.ndarray) and _is_plain(entries):
+        return Reply(entries.tolist(), max(tolerance.epsilon(entries.dtype), coarsest))
+    reply = _read_each(name, list(entries), lambda row: f"the set {ground.spelled(sets[row])}")
+    return reply._replace(precision=max(reply.precision, coarsest))
+
+
+def read_predictions(answer: Any, count: int) -> tuple[Array, float]:
+    """Read a model's answer for this many rows, as int64 or float64, and give its precision.
+
+    NaN in an array passes, as it spoils only the mean of its own set, which is then named.
+    """
+    entries = _entries("predict", answer, count, lambda: f"a table of {count} rows", _ONE_CLASS)
+    if isinstance(entries, np.ndarray) and (entries.dtype.kind == "f" or _is_plain(entries)):
+        values, precision = entries, tolerance.epsilon(entries.dtype)
+    else:
+        reply = _read_each("predict", list(entries), lambda row: f"row {row} of its table")
+        if isinstance(reply.error, TypeError):
+            raise ValueError(f"{reply.error}{_ONE_CLASS}")
+        if reply.error is not None:
+            raise reply.error
+        values, precision = lists.as_array("the result of predict", reply.values), reply.precision
+    if values.dtype.kind == "c":
+        raise ValueError(f"predict must return real numbers, got dtype {values.dtype}")
+    return values.astype(np.float64 if values.dtype.kind == "f" else np.int64), precision
+
+
+def _entries(
+    name: str, answer: Any, count: int, asked: Callable[[], str], advice: str = ""
+) -> Array | list[Any]:
+    """Return a vector of numbers, or else a list of items that need reading one by one."""
     if np.ma.is_masked(answer):
         raise TypeError(
-            f"fn returned a masked array for the sets from {ground.spelled(sets[0])}; "
-            "fill its gaps first, with .filled(...)"
+            f"{name} returned a masked array for {asked()}; fill its gaps first, with .filled(...)"
         )
-    if isinstance(answer, list | tuple) and len(answer) == len(sets):
-        if set(map(type, answer)) not in ({float}, {np.float64}, {np.float32}, {np.int64}):
-            # NumPy would round integers of mixed kinds to floats, and drop masks.
-            return _read_each([_only_entry(item) for item in answer], sets, ground)
-    elif hasattr(answer, "iloc"):
-        answer = _from_pandas(answer)
-    array = np.asarray(answer)
+    is_list = isinstance(answer, list | tuple) and len(answer) == count
+    if is_list and set(map(type, answer)) not in ({float}, {np.float64}, {np.float32}, {np.int64}):
+        # NumPy would round integers of mixed kinds to floats, and drop masks.
+        return [_only_entry(item) for item in answer]
+    array = _from_frame(name, answer) if frames.library_of(answer) else np.asarray(answer)
     numeric = array.dtype.kind in "biufc"
-    if array.shape not in ((len(sets),), (len(sets), 1)):
+    if array.shape not in ((count,), (count, 1)):
         raise (ValueError if numeric else TypeError)(
-            f"fn must return shape ({len(sets)},) for the sets from {ground.spelled(sets[0])}, "
-            f"got {f'shape {array.shape}' if numeric else repr(answer)[:80]}"
+            f"{name} must return shape ({count},) for {asked()}, "
+            f"got {f'shape {array.shape}' if numeric else repr(answer)[:80]}{advice}"
         )
-    array = array.ravel()
-    if numeric and _is_plain(array):
-        return Reply(array.tolist(), tolerance.epsilon(array.dtype))
-    return _read_each(list(array), sets, ground)
+    return array.ravel() if numeric else list(array.ravel())
 
 
 def _is_plain(array: Array) -> bool:
@@ -82,28 +121,33 @@ def _only_entry(item: Any) -> Any:
     return item[0] if is_list or getattr(item, "shape", None) == (1,) else item
 
 
-def _from_pandas(answer: Any) -> Array:
-    """Return the values of a Series or frame, unless its index puts their order in doubt."""
+def _from_frame(name: str, answer: Any) -> Array:
+    """Return the values of a column or a frame, unless its index puts their order in doubt."""
     # Shuffled row numbers come from sorting the rows, but also from looking values up by number.
-    index, rows = np.asarray(answer.index), np.arange(len(answer))
-    if index.dtype.kind in "iu" and (index != rows).any() and (np.sort(index) == rows).all():
+    if frames.are_shuffled_positions(frames.row_labels(answer)):
         raise ValueError(
-            f"fn returned a {type(answer).__name__} whose index has the row numbers in another "
-            "order; return its .sort_index() if the index says which set a value belongs to, "
-            "or its .to_numpy() if the values are in the order of the sets"
+            f"{name} returned a {type(answer).__name__} whose index has the row numbers in another "
+            "order; return its .sort_index() if the index says which row a value belongs to, "
+            "or its .to_numpy() if the values are in the order of the rows"
         )
-    # One missing value would turn nullable integers into floats.
-    return np.asarray(answer.astype(object) if np.asarray(answer.isna()).any() else answer)
+    if frames.is_frame(answer) and answer.shape[1] == 1:
+        (answer,) = frames.columns_of(answer)
+    if not frames.is_column(answer):
+        return np.asarray(answer)
+    if frames.has_gaps(answer) and not frames.wrapped(answer).dtype.is_float():
+        # One missing value would turn nullable integers into floats.
+        return np.fromiter(frames.as_iterable(answer), object, len(answer))
+    return frames.values_of(answer)
 
 
-def _read_each(items: list[Any], sets: Sets, ground: Ground) -> Reply:
+def _read_each(name: str, items: list[Any], place: Callable[[int], str]) -> Reply:
     values, coarsest, large_integer, error = [], 0.0, 0, None
     for row, item in enumerate(items):
         try:
             value, precision = _number(item)
         except _Unusable as fault:
             kind, wording = fault.args
-            error = error or kind(wording.replace("SET", ground.spelled(sets[row]), 1))
+            error = error or kind(f"{name} {wording.replace('PLACE', place(row), 1)}")
             value, precision = None, 0.0
         values.append(value)
         if precision > coarsest:
@@ -114,7 +158,7 @@ def _read_each(items: list[Any], sets: Sets, ground: Ground) -> Reply:
 
 
 class _Unusable(Exception):
-    """Carries the type of the error for the user, and its message with SET in place of the set."""
+    """Carries the type of the error for the user, and its message with PLACE for the set or row."""
 
 
 def _number(item: Any) -> tuple[Any, float]:
@@ -126,28 +170,27 @@ def _number(item: Any) -> tuple[Any, float]:
         if not -(2**63) <= value < 2**63:
             raise _Unusable(
                 OverflowError,
-                "fn returned an integer that does not fit int64 for the set SET; "
-                "let it return floats",
+                "returned an integer that does not fit int64 for PLACE; let it return floats",
             )
     elif isinstance(item, numbers.Number) and not isinstance(item, np.generic):
         value, precision = _rounded(item), tolerance.DOUBLE
     else:
         return _array_entry(item)
     if value != value:
-        raise _Unusable(ValueError, "fn returned NaN for the set SET")
+        raise _Unusable(ValueError, "returned NaN for PLACE")
     return value, precision
 
 
 def _array_entry(item: Any) -> tuple[Any, float]:
     """Read a NumPy scalar, or an array or tensor without axes."""
     if isinstance(item, np.ma.MaskedArray) and np.ma.is_masked(item):
-        raise _Unusable(ValueError, "fn returned a masked value for the set SET")
+        raise _Unusable(ValueError, "returned a masked value for PLACE")
     array = np.asarray(item)
     numeric = array.dtype.kind in "biufc"
     if not numeric or array.ndim:
         got = f"shape {array.shape}" if numeric else repr(item)[:80]
         kind = ValueError if numeric else TypeError
-        raise _Unusable(kind, f"fn must return one number for SET, got {got}")
+        raise _Unusable(kind, f"must return one number for PLACE, got {got}")
     entry = array.item()
     value, precision = _number(_rounded(entry) if array.dtype.char in "gG" else entry)
     return value, max(precision, tolerance.epsilon(array.dtype))
@@ -162,6 +205,6 @@ def _rounded(number: Any) -> Any:
             raise OverflowError
     except OverflowError:
         raise _Unusable(
-            OverflowError, "fn returned a number that does not fit float64 for the set SET"
+            OverflowError, "returned a number that does not fit float64 for PLACE"
         ) from None
     return value

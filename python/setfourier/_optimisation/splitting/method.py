@@ -261,6 +261,9 @@ def allocate(
     >>> sale.bundles, sale.value
     ({'north': frozenset({0}), 'south': frozenset({1})}, 7)
     """
+    if frames.is_frame(bidders) and frames.row_labels(bidders) is None:
+        # Without row labels, only the columns can stand for bidders.
+        bidders = frames.columns_of(bidders)
     if not isinstance(bidders, Iterable) or isinstance(bidders, SetFunction | str):
         raise TypeError(f"bidders must be a list of set functions, got {type(bidders).__name__}")
     if frames.is_frame(bidders):

@@ -19,43 +19,51 @@ def _text(value: Any) -> str:
 
 
 def _cells(values: Any) -> tuple[list[str], Array | None]:
-    """Return the cells of a list or a Series, and its floats if it has those."""
+    """Return the cells of a list or a column, and its floats if it has those."""
     if isinstance(values, list):
         return list(map(_text, values)), None
-    if values.dtype.kind not in "biuf" or not isinstance(values.dtype, np.dtype):
-        pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
-        return ["" if is_gap else _text(value) for value, is_gap in pairs], None
-    are_floats = values.dtype.kind == "f"
-    distinct, codes = np.unique(values.to_numpy(), return_inverse=True)
+    array = frames.values_of(values)
+    are_floats = array.dtype.kind == "f"
+    # Gaps turn integers into floats, which may round them.
+    are_rounded = frames.has_gaps(values) and not frames.wrapped(values).dtype.is_float()
+    if array.dtype.kind not in "biuf" or array.ndim > 1 or are_rounded:
+        return list(map(_text, frames.items_of(values))), None
+    distinct, codes = np.unique(array, return_inverse=True)
     # Through str, a float32 is spelled with the digits that it has.
     numbers = map(float, distinct.astype(str)) if are_floats else distinct.tolist()
     texts = np.array([_text(x) if x == x else "" for x in numbers], dtype=object)
-    return texts[codes].tolist(), values.to_numpy(copy=True) if are_floats else None
+    return texts[codes].tolist(), array.copy() if are_floats else None
 
 
-def _with_index(frame: Any) -> list[tuple[Any, Any]]:
-    """Return the columns, after any levels of the index that say more than the row's number."""
-    index = frame.index
+def _from_index(index: Any, headings: tuple[Any, ...]) -> list[tuple[Any, Any]]:
+    """Return the levels of a pandas index that say more than the row's number."""
     levels = [index.get_level_values(level) for level in range(index.nlevels)]
-    telling = [
+    # Under headings of several levels, the first one names a column.
+    taken = {*headings, *(name[0] for name in headings if isinstance(name, tuple) and name)}
+    return [
         (f"level_{number}" if level.name is None else level.name, level.to_series())
         for number, level in enumerate(levels)
         if len(levels) > 1 or level.name is not None or level.dtype.kind not in "iu"
-        if level.name not in frame.columns
+        if level.name not in taken
     ]
-    return telling + list(frame.items())
 
 
 def read_frame(source: Any) -> list[Column]:
     """Rows count from 0. A Series is a frame whose index spells the subsets."""
-    frame = source.to_frame(source.name or "value") if frames.is_series(source) else source
-    if not len(frame):
+    if not len(source):
         raise ValueError("there are no rows of data")
-    return columns_of(_with_index(frame))
+    headings: tuple[Any, ...]
+    if frames.is_column(source):
+        headings, columns = (frames.wrapped(source).name or "value",), [source]
+    else:
+        headings, columns = frames.headings(source) or (), frames.columns_of(source)
+    index = frames.row_labels(source)
+    before = [] if index is None else _from_index(index, headings)
+    return columns_of([*before, *zip(headings, columns, strict=True)])
 
 
 def columns_of(named: list[tuple[Any, Any]]) -> list[Column]:
-    """Return a column for each name and its values, which are a list or a Series."""
+    """Return a column for each name and its values, which are a list or a column."""
     access.require_columns(len(named))
     columns = []
     for position, (name, values) in enumerate(named):
