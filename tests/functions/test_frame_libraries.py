@@ -270,7 +270,11 @@ def test_a_lazy_frame_gets_advice_that_works(lazily, call):
 
 ALONE = """
 import sys
-sys.modules.update(dict.fromkeys({{"pandas", "polars", "pyarrow"}} - {{"{0}"}}))
+class Absent:
+    def find_spec(self, name, path, target=None):
+        if name != "{0}" and name in ("pandas", "polars", "pyarrow"):
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, Absent())
 import setfourier as sf
 sf.Samples([[0]], [1]), sf.zeta([[1, 2]])
 assert "narwhals" not in sys.modules

@@ -56,6 +56,8 @@ def test_one_row_follows_the_frame(frame, x):
 def test_lists_of_series_are_matched_by_name(x):
     rows = [row for _, row in pd.DataFrame(BACKGROUND).iterrows()]
     assert values(by_position, x, rows) == EXPECTED
+    with pytest.raises(ValueError, match="reorder the columns"):
+        values(by_position, x, rows, "ba")
     with pytest.raises(ValueError, match="reindex"):
         values(by_position, x, [rows[0], rows[1][::-1]])
 

@@ -54,8 +54,9 @@ def paired_rows(x: Any, background: Any, elements: Elements | None) -> tuple[For
     first, rest = _in_order(first, names), _in_order(rest, names)
     _require_shapes(first.shape, rest.shape)
     if first.knows == rest.knows == _NOTHING or not first.shape[1]:
-        # A list of Series is matched by its labels, but counts as a plain matrix.
-        names = next((frames.headings(t) for t in (x, background) if hasattr(t, "columns")), None)
+        # The labels in a list of Series are matched and checked, but do not name the elements.
+        if elements is None and not any(hasattr(table, "columns") for table in (x, background)):
+            names = None
         forms = Forms([ArrayRows(_stacked_matrices(first, rest))])
     else:
         forms = _forms_of_frames(first, rest, names)
