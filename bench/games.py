@@ -363,6 +363,27 @@ def _spin_glass(rng: Generator) -> Game:
     return _from_parities(np.concatenate([pairs, triples]), rng.normal(0, scales))
 
 
+def _beside_additive(weights: np.ndarray, other: Values, sets: np.ndarray) -> np.ndarray:
+    return sets @ weights + other(sets)
+
+
+def _tariff(curve: Callable[[np.ndarray, np.ndarray], np.ndarray], rng: Generator) -> Game:
+    """A price for each element, and one to three clauses on the total of some of them.
+
+    `curve` takes totals as shares of the greatest, and a column with a limit for each clause.
+    """
+    n, clauses = rng.integers(10, 41), rng.integers(1, 4)
+    weights = rng.integers(1, rng.choice([2, 6]), (clauses, n))
+    for row in weights:
+        row[rng.permutation(n)[rng.integers(3, rng.choice([9, n + 1])) :]] = 0
+    worths, most = 10 ** rng.uniform(-0.5, 1.3, (clauses, 1)), weights.sum(axis=1, keepdims=True)
+    limits = rng.uniform(0.2, 0.8, (clauses, 1))
+    game = _from_ridges(weights, lambda totals: worths * curve(totals / most, limits))
+    prices = rng.random(n)
+    values = functools.partial(_beside_additive, prices, game.values)
+    return Game(n, values, game.shapley + prices, game.pairs)
+
+
 def _noisy(make: Callable[[Generator], Game], rng: Generator) -> Game:
     game = make(rng)
     spread = game.values(rng.random((2000, game.n)) < 0.5).std()
@@ -406,6 +427,13 @@ _WIDE = {
     "forest 200": functools.partial(_forest, least=200, most=200),
     "coverage 200": functools.partial(_coverage, least=200, most=200),
 }
+# Additive but for a few clauses, which short rules can imitate on the answers.
+TARIFFS = {
+    "bonuses": functools.partial(_tariff, lambda shares, _: shares > 0.999),
+    "fixed costs": functools.partial(_tariff, lambda shares, _: -1.0 * (shares > 0.001)),
+    "thresholds": functools.partial(_tariff, np.greater),
+    "caps": functools.partial(_tariff, np.minimum),
+}
 _STORED = ("sentiment14", "vit16", "dataval15", "resnet14", "featsel14")
 _FIRST_FINAL = 1000
 
@@ -428,4 +456,4 @@ def game(family: str, seed: int) -> Game:
     if family == "published":
         return _published(_TABLES[seed])
     rng = np.random.default_rng([seed, zlib.crc32(family.encode())])
-    return (_SHARED | _ONLY_FINAL | _WIDE)[family](rng)
+    return (_SHARED | _ONLY_FINAL | _WIDE | TARIFFS)[family](rng)

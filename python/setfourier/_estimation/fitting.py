@@ -9,7 +9,7 @@ from .._support import tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory
 from .._support.progress import Progress
-from . import design, settings, training, uncertainty
+from . import design, settings, training, uncertainty, validation
 from .answers import AnsweredSets
 from .noise import NoiseModel
 from .process.prior import Prior
@@ -70,12 +70,14 @@ def fit(
         progress.advance(1)
         prior = training.with_rules(learnt.prior, answers.training_set(learnt.units), rng)
         progress.advance(1)
-        return _fit_under(prior, learnt.units, answers, rng)
+        return _fit_under(prior, learnt, answers, rng)
 
 
 def _fit_under(
-    prior: Prior, units: Units, answers: AnsweredSets, rng: np.random.Generator
+    prior: Prior, start: Learnt, answers: AnsweredSets, rng: np.random.Generator
 ) -> FittedFunction:
+    """`start` has the prior as it was before any rules."""
+    units = start.units
     sets, data = answers.sets, answers.training_set(units)
     posterior = training.posterior_for(prior, data)
     prior, link = posterior.prior, posterior.prior.tangent.link
@@ -94,6 +96,10 @@ def _fit_under(
     unseen = design.unseen(_UNSEEN_SETS, sets[: 0 if answers.noisy else len(data)], rng)
     error = uncertainty.squared_error(posterior, errors, expected, answers.drawn, unseen)
     del posterior
+    if prior.is_rules_alone and prior.variance("nugget") < settings.NEARLY_EXACT:
+        replica = validation.replicate(start.prior, prior, data, rng)
+        variances = np.maximum(variances, uncertainty.of_rules(surrogate, replica, shares))
+        error = max(error, float(np.mean(replica.misses**2)))
 
     residuals = units.standard(answers.values) - surrogate.standard_values(sets)
     if len(sets[rest := slice(len(data), None)]) > 4 * prior.n and not is_exact:

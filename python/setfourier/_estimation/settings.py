@@ -70,6 +70,9 @@ SIZE_KNOTS, SIZE_LENGTH_SCALE = 33, 3
 SWEEPS = 4
 # A sweep ranks rules by correlation, so many times `TRIED` by random probes, and those exactly.
 TRIED, PROBED_FACTOR, RULE_PROBES = 200, 5, 24
+# A deep sweep grows so many conjunctions, by up to so many elements. The first sweep is deep, and
+# so are those for rules alone while there are few. Set by `TARIFFS` in bench/games.py.
+BEAM_WIDTH, BEAM_STEPS, FEW_RULES = 16, 10, 32
 # A rule that holds on fewer sets could be fitted to any of them.
 LEAST_SUPPORT = 4
 # Each element handicaps a rule by this share, as short ones are likelier to hold on other sets.
@@ -88,6 +91,12 @@ PROMISING_SHARE, PROMISING_VARIANCE = 0.4, 1e-4
 SIGNIFICANCE_ALONE, CONVINCING_SHARE = 0.7, 0.05
 # That search goes on while two sweeps bring the variance down to this share.
 PROGRESS_ALONE = 0.7
+# Rules that leave less than this variance are put to the test by a replica. With more, the
+# jackknife's errors are large enough to cover.
+NEARLY_EXACT = 1e-5
+# A replica is fitted to these shares of the answers in turn, until its mean squared miss on the
+# others is within this factor of the nugget. A share is skipped that has fewer answers for each rule.
+REPLICA_SHARES, REPLICA_SLACK, ANSWERS_FOR_EACH_RULE = (0.5, 0.85), 30, 8
 # In a quadratic, complements' differences leave less than this share of what their sums leave.
 NEARLY_QUADRATIC = 0.02
 # Roughly what it takes to name a rule, or a linear weight, that fits by accident.
@@ -100,6 +109,9 @@ MARGIN = 1.4
 FREEDOM_EACH = 3
 # Rules alone are chosen freely, and absorb most errors that are rare.
 MARGIN_FOR_RULES_ALONE = 3
+# A rule that m answers have not met may hold on a share 3 / m of the sets, and moves a Shapley value
+# by about that share of its size. Half of that is the standard error.
+UNMET_RULE = 1.5
 # Up to so many answers for each element, shrinkage counts. Set by a game of 400 elements.
 FEW_FOR_EACH = 16
 # How far gains change towards sizes without answers, in deviations of what the link leaves. It is

@@ -42,14 +42,8 @@ def with_rules(prior: Prior, data: TrainingSet, rng: np.random.Generator) -> Pri
     """Return the prior with the rules that stand out against it, or a prior of rules alone."""
     data = in_block_order(prior, data)
     posterior = BlockPosterior(prior, data)
-    values = data.values - prior.mean(data.signs)
-    search = RuleSearch(posterior, data.signs, values, prior.rules, prior.active)
-    before = search.variance
-    for _ in range(settings.SWEEPS):
-        if not search.sweep(rng):
-            break
+    search, share = _search_beside(posterior, rng)
     rules, deviations = search.rules, np.abs(search.coefficients)
-    share = search.variance / before if before else 1.0
     # What the rules leave of the leave-one-out errors (GPML, equation 5.12).
     left = share * float(np.mean((posterior.alpha / posterior.factor.precisions(len(data))) ** 2))
     del posterior, search
@@ -60,6 +54,37 @@ def with_rules(prior: Prior, data: TrainingSet, rng: np.random.Generator) -> Pri
         return prior
     prior = prior.with_rules(rules, deviations, share)
     return learn(prior, data, settings.LATER_STEPS) if share < settings.RELEARNING_SHARE else prior
+
+
+def rules_from_nothing(prior: Prior, data: TrainingSet, rng: np.random.Generator) -> Rules:
+    """Return the rules alone that `with_rules` would arrive at, whether or not they convince."""
+    data = in_block_order(prior, data)
+    start = _search_beside(BlockPosterior(prior, data), rng)[0].rules
+    return _search_alone(prior, data, start, rng).rules
+
+
+def _search_beside(posterior: Posterior, rng: np.random.Generator) -> tuple[RuleSearch, float]:
+    """Search beside the process. Also return the share of its variance that the rules leave."""
+    prior, data = posterior.prior, posterior.data
+    values = data.values - prior.mean(data.signs)
+    search = RuleSearch(posterior, data.signs, values, prior.rules, prior.active)
+    before = search.variance
+    for _ in range(settings.SWEEPS):
+        if not search.sweep(rng, 1.0, deep=not len(search.rules)):
+            break
+    return search, search.variance / before if before else 1.0
+
+
+def _search_alone(
+    prior: Prior, data: TrainingSet, start: Rules, rng: np.random.Generator
+) -> RuleSearch:
+    """Search beside a linear part, for as long as the variance keeps falling."""
+    search = RuleSearch.beside_linear(data.signs, data.values, start, prior.active)
+    variances = [np.inf, np.inf, search.variance]
+    while _ROUNDING < variances[-1] < settings.PROGRESS_ALONE * variances[-3]:
+        search.sweep(rng, settings.SIGNIFICANCE_ALONE, deep=len(search.rules) <= settings.FEW_RULES)
+        variances.append(search.variance)
+    return search
 
 
 def posterior_for(prior: Prior, data: TrainingSet) -> Posterior:
@@ -86,11 +111,7 @@ def as_rules(
     prior: Prior, data: TrainingSet, start: Rules, to_beat: float, rng: np.random.Generator
 ) -> Prior | None:
     """Return a prior of rules and a linear part, if they leave far less variance than `to_beat`."""
-    search = RuleSearch.beside_linear(data.signs, data.values, start, prior.active)
-    variances = [np.inf, np.inf, search.variance]
-    while _ROUNDING < variances[-1] < settings.PROGRESS_ALONE * variances[-3]:
-        search.sweep(rng, settings.SIGNIFICANCE_ALONE)
-        variances.append(search.variance)
+    search = _search_alone(prior, data, start, rng)
     rules, deviations, variance = search.rules, np.abs(search.coefficients), search.variance
     del search
     # A complement may only repeat what its set has said, as in a simple majority.

@@ -15,7 +15,9 @@ from .process.training_set import TrainingSet
 from .surrogate.function import Surrogate
 from .surrogate.link import Link
 from .surrogate.polynomials import chances_of_sizes, sizes_of
-from .surrogate.quadrature import at
+from .surrogate.quadrature import at, no_group, uniform
+from .surrogate.rules import RuleSum
+from .validation import Replica
 
 
 def jackknife(posterior: Posterior, errors: Array, expected: Array, shares: Array) -> Array:
@@ -38,7 +40,7 @@ def jackknife(posterior: Posterior, errors: Array, expected: Array, shares: Arra
     freedom = np.maximum(own**2 / np.square(squares).sum(axis=0), 1.5)
     margin = settings.MARGIN * (stdtrit(freedom, 0.975) / ndtri(0.975)) ** 2
     margin *= 1 + settings.FREEDOM_EACH * (prior.n + len(prior.rules)) / len(errors)
-    if len(prior.rules) and not prior.tangent.link.height:
+    if prior.is_rules_alone:
         margin *= settings.MARGIN_FOR_RULES_ALONE
     return np.asarray(margin * (own + pooled * (own.sum() / pooled.sum())) / 2)
 
@@ -56,6 +58,21 @@ def of_exceptions(data: TrainingSet, link: Link) -> Array:
     weights = design.shapley_weights(sets, design.open_shares(sets))
     # The rule of three: no miss among many trials still allows for three, with 95% confidence.
     return np.asarray(3 * jump**2 * np.median(weights**2, axis=0))
+
+
+def of_rules(surrogate: Surrogate, replica: Replica, shares: Array) -> Array:
+    """Return the variances of a fit of rules alone, as far as its replica vouches for it."""
+    n = len(replica.shapley)
+    found = surrogate.gains(no_group(), uniform(n))[0] / surrogate.units.scale
+    squares = (replica.shapley - found) ** 2
+    missed = of_shrinkage(replica.held_out.signs > 0, replica.misses, shares)
+    # A sum of rules may be wrong on a rare combination of their elements, which no held-out answer
+    # has met. No combination of two elements is rare.
+    [part] = (each for each in surrogate.parts if isinstance(each, RuleSum))
+    steps = np.abs(part.coefficients) * (1 + part.rules.are_parities) * (part.rules.lengths() > 2)
+    own = (steps[:, None] * (part.rules.literals != 0)).max(axis=0) ** 2
+    unmet = (own + own.mean()) * (settings.UNMET_RULE / len(replica.misses)) ** 2 * shares.mean()
+    return np.asarray(np.maximum((squares + squares.mean()) / 2, missed) + unmet)
 
 
 def of_missing_ends(surrogate: Surrogate, sets: Sets) -> float:

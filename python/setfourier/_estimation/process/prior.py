@@ -89,6 +89,10 @@ class Prior:
     def n(self) -> int:
         return len(self.theta["importance"])
 
+    @property
+    def is_rules_alone(self) -> bool:
+        return bool(len(self.rules)) and not self.tangent.link.height
+
     def variance(self, name: str) -> float:
         return float(np.exp(self.theta[name].item()))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._support.inputs import Array
+from .. import settings
 from ..surrogate.rules import Rules
 
 
@@ -72,3 +73,17 @@ def most_promising(
     children, longer = parents[owners], np.flatnonzero(elements < n)
     children.literals[longer, elements[longer]] = 1 - 2 * sides[longer]
     return distinct(children, children[:0])[:count]
+
+
+def grown(best: Rules, signs: Array, alpha: Array, precisions: Array) -> Rules:
+    """Return ever longer conjunctions, by a beam search from the first of these.
+
+    One long rule must be on offer before many short ones have been taken in its place.
+    """
+    found = beam = best[np.flatnonzero(~best.are_parities)[: settings.BEAM_WIDTH]]
+    for _ in range(settings.BEAM_STEPS):
+        if not len(beam):
+            break
+        beam = distinct(most_promising(beam, signs, alpha, precisions, settings.BEAM_WIDTH), found)
+        found = Rules.joined(found, beam)
+    return found

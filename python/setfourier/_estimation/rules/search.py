@@ -47,13 +47,19 @@ class RuleSearch:
         """What is left of the values for each degree of freedom: 1 is as the prior expects."""
         return float(self._residuals @ self._residuals) / (len(self._signs) - len(self.rules))
 
-    def sweep(self, rng: np.random.Generator, significance: float = 1.0) -> int:
-        """Add the rules that are significant, drop those that no longer are, and count the new."""
+    def sweep(self, rng: np.random.Generator, significance: float, *, deep: bool) -> int:
+        """Add the rules that are significant, drop those that no longer are, and count the new.
+
+        A rule grows by one element in a sweep, unless that is `deep`.
+        """
         count, parents = max(settings.TRIED, len(self.rules)), self._parents(rng)
         alpha = self._regression.factor.solve_transposed(self._residuals[: len(self._signs)])
         proposed = candidates.most_promising(
             parents, self._signs, alpha, self._precisions, settings.PROBED_FACTOR * count
         )
+        if deep:
+            longer = candidates.grown(proposed, self._signs, alpha, self._precisions)
+            proposed = Rules.joined(proposed, longer)
         proposed = proposed[np.flatnonzero(~proposed.literals[:, self._redundant].any(axis=1))]
         proposed = self._sifted(candidates.distinct(proposed, self.rules), alpha, rng)[:count]
         # So much would the best of that many useless rules gain by luck.
