@@ -52,6 +52,7 @@ STAGES = {
     "The kernel where the link is steep": _without_variance("level1"),
     "The function of the size": _without_variance("size"),
     "Rules": [_replace(training, "with_rules", lambda prior, *_: prior)],
+    "Growing long rules": [_replace(settings, "BEAM_STEPS", 0)],
     "Rules alone": [_replace(training, "as_rules", lambda *_: None)],
     "The prior for a quadratic": [_replace(training, "as_quadratic", lambda *_: None)],
     "The errors' margins": [

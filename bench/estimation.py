@@ -130,6 +130,22 @@ def error_bars() -> None:
         )
 
 
+def tariffs() -> None:
+    header(
+        "Additive games with a few clauses, at 8 to 32 queries for each element",
+        *("family", "cover", "games that cover half or less", "exact", "width, median"),
+    )
+    for family in games.TARIFFS:
+        sizes = {seed: games.game(family, seed).n for seed in games.FINAL_TARIFF_SEEDS}
+        group = [Case(family, seed, n * 8 * 2 ** (seed % 3)) for seed, n in sizes.items()]
+        found = Outcome(*np.transpose([outcome(case) for case in group]))
+        are_exact = found.shapley_error <= EXACT
+        row(
+            *(family, f"{found.covered.mean():.1%}", int(np.sum(found.covered <= 0.5))),
+            *(f"{are_exact.sum()} of {len(group)}", np.median(found.width[~are_exact])),
+        )
+
+
 def against_shapiq() -> None:
     import peers
 
@@ -165,4 +181,4 @@ def large() -> None:
         row(case.family, round(found.seconds), f"{found.shapley_error:.1e}", f"{found.covered:.0%}")
 
 
-SECTIONS = (error_bars, against_shapiq, large, other)
+SECTIONS = (error_bars, tariffs, against_shapiq, large, other)

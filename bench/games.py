@@ -445,6 +445,7 @@ FINAL = [
     for seed in range(5)
 ]
 FINAL_WIDE = [(family, _FIRST_FINAL + seed) for family in _WIDE for seed in range(2)]
+FINAL_TARIFF_SEEDS = range(_FIRST_FINAL, _FIRST_FINAL + 60)
 _TABLES = {seed: f"{name}_0" for seed, name in enumerate(_STORED)} | {
     _FIRST_FINAL + seed: name
     for seed, name in enumerate([*(f"{name}_1" for name in _STORED[:4]), "protein13"])

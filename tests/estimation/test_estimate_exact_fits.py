@@ -15,7 +15,73 @@ def test_a_tree_like_function_is_recovered_exactly(seed):
     sets = np.random.default_rng(0).random((500, 40)) < 0.5
     np.testing.assert_allclose(found.evaluate(sets), fn(sets), atol=1e-6)
     assert found.r_squared > 1 - 1e-6
-    assert found.shapley_errors.max() < 1e-4
+    # The rules' worths are about 1, and hundreds of held-out answers vouch for them.
+    assert found.shapley_errors.max() < 0.05
+
+
+def bonus_game(seed):
+    """Return a price for each of 12 elements, and 10 for having the first five, and the values."""
+    prices = np.random.default_rng(seed).random(12)
+    f = oracle(lambda sets: sets @ prices + 10 * sets[:, :5].all(axis=1), 12)
+    return f, prices + 2 * (np.arange(12) < 5)
+
+
+def test_a_long_rule_is_mostly_found_whole():
+    misses = []
+    for seed in range(12):
+        f, truth = bonus_game(seed)
+        misses.append(np.abs(sf.shapley(sf.estimate(f, 200, seed=seed)) - truth).max())
+    assert np.count_nonzero(np.array(misses) < 1e-6) >= 8
+
+
+def test_short_rules_that_imitate_a_long_one_claim_no_certainty(monkeypatch):
+    # Without the beam, about a third of these fits are perfect and wrong.
+    monkeypatch.setattr("setfourier._estimation.settings.BEAM_STEPS", 0)
+    covered = []
+    for seed in range(20):
+        f, truth = bonus_game(seed)
+        found = sf.estimate(f, 200, seed=seed)
+        misses = np.abs(sf.shapley(found) - truth)
+        assert misses.max() < 1e-6 + 10 * found.shapley_errors.max()
+        covered.append(misses < 1.96 * found.shapley_errors)
+    assert np.mean(covered) > 0.9
+
+
+def test_a_perfect_fit_is_not_claimed_if_its_replica_fails(monkeypatch):
+    f = oracle(cases.rules(20, count=6), 20)
+    claimed = sf.estimate(f, 400, seed=0)
+    monkeypatch.setattr(
+        "setfourier._estimation.training.rules_from_nothing", lambda start, *_: start.rules
+    )
+    doubted = sf.estimate(f, 400, seed=0)
+    np.testing.assert_allclose(sf.shapley(doubted), sf.shapley(claimed))
+    assert doubted.r_squared < 0.95 < claimed.r_squared
+    assert doubted.shapley_errors.sum() > 2 * claimed.shapley_errors.sum()
+
+
+@pytest.mark.slow
+def test_errors_of_an_exact_fit_fall_with_the_answers_that_vouch_for_it():
+    few, many = (
+        np.median(
+            [
+                sf.estimate(oracle(cases.rules(20, count=6), 20), budget, seed=seed).shapley_errors
+                for seed in range(3)
+            ]
+        )
+        for budget in (300, 1200)
+    )
+    # Four times the answers vouch for about a quarter of the error.
+    assert 1e-5 < many < few / 2
+
+
+def test_an_additive_function_is_exact_unless_its_ends_are_unknown(rng):
+    prices = rng.random(30)
+    assert sf.estimate(oracle(lambda sets: sets @ prices, 30), 300).shapley_errors.max() < 1e-4
+    # No uniform set escapes this fixed cost, which the 25 elements share.
+    sets = rng.random((300, 30)) < 0.5
+    found = sf.estimate(sf.Samples(sets, sets @ prices + sets[:, :25].any(axis=1)), seed=0)
+    truth = prices + (np.arange(30) < 25) / 25
+    assert (np.abs(sf.shapley(found) - truth) < 1.96 * found.shapley_errors).all()
 
 
 @pytest.mark.slow

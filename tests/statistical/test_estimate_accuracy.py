@@ -64,6 +64,32 @@ def test_rules_that_fit_a_few_votes_by_accident_are_not_taken():
         assert found.r_squared < 0.999 or np.abs(found.table().values - 0.5).max() < 0.9
 
 
+CLAUSES = {
+    "bonus": lambda counts, size: counts == size,
+    "fixed cost": lambda counts, size: counts > 0,
+    "threshold": lambda counts, size: counts >= size - 1,
+    "cap": lambda counts, size: np.minimum(counts / 2, 1),
+}
+
+
+@pytest.mark.parametrize("clause", CLAUSES)
+def test_error_bars_hold_for_prices_with_one_clause(clause):
+    covered = []
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        n, size, worth = rng.integers(10, 41), rng.integers(4, 9), rng.uniform(1, 10)
+        prices = rng.random(n)
+
+        def fn(sets, prices=prices, size=size, worth=worth):
+            return sets @ prices + worth * CLAUSES[clause](sets[:, :size].sum(axis=1), size)
+
+        found = sf.estimate(oracle(fn, n), 16 * n, seed=seed)
+        # The clause treats its elements alike, so they share its worth equally.
+        misses = sf.shapley(found) - prices - worth / size * (np.arange(n) < size)
+        covered.append(np.mean(np.abs(misses) < 1.96 * found.shapley_errors))
+    assert np.mean(covered) >= 0.9
+
+
 def test_error_bars_hold_for_a_step_on_a_slope():
     covered = []
     for seed in range(16):

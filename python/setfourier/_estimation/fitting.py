@@ -113,9 +113,10 @@ def _fit_under(
     predictions = surrogate.standard_values(bits.random_sets(rng, _UNIFORM_SETS, prior.n))
     r_squared = uncertainty.r_squared(error, predictions, data[: answers.drawn])
     variances += noise.shapley_variances(answers) + uncertainty.of_confounding(data.signs)
-    # Only a fit without any error is trusted at sizes that have no answers.
-    if r_squared < 1 - 1e-7:
-        variances += uncertainty.of_missing_ends(surrogate, sets)
+    # A fit without any error is trusted at sizes that lack answers, and at an end that they reach.
+    is_perfect = r_squared >= 1 - 1e-7
+    variances += uncertainty.of_missing_ends(surrogate, sets, reach=int(is_perfect))
+    if not is_perfect:
         variances += uncertainty.of_missing_sizes(data, link)
     # No standard error is below the rounding of the values.
     largest = float(np.abs(answers.values).max())

@@ -88,10 +88,11 @@ class Estimate(SetFunction):
     def shapley_errors(self) -> Array:
         """The standard error of each Shapley value, in the order of the elements.
 
-        A 95% interval reaches 1.96 of them either way. They cannot see a rare exception that no
-        query met, so if all answers are alike, they are zero. With `noisy` and no repeated sets,
-        all that the estimate cannot predict might be noise, so for nearly exact answers they can be
-        twenty times too wide.
+        A 95% interval reaches 1.96 of them either way. Rules that fit every answer keep errors for
+        what the answers held out from their search cannot rule out. Nothing hints at the size of an
+        exception in a function that is additive or quadratic on every answer, so there the errors
+        are those of rounding. With `noisy` and no repeated sets, all that the estimate cannot
+        predict might be noise, so for nearly exact answers they can be twenty times too wide.
         """
         self._ground.require_every_set("Shapley values")
         return inputs.read_only(self._fit.shapley_errors)

@@ -95,7 +95,7 @@ PROGRESS_ALONE = 0.7
 # jackknife's errors are large enough to cover.
 NEARLY_EXACT = 1e-5
 # A replica is fitted to these shares of the answers in turn, until its mean squared miss on the
-# others is within this factor of the nugget. A share is skipped that has fewer answers for each rule.
+# others is within this factor of the nugget. A share with fewer answers a rule is skipped.
 REPLICA_SHARES, REPLICA_SLACK, ANSWERS_FOR_EACH_RULE = (0.5, 0.85), 30, 8
 # In a quadratic, complements' differences leave less than this share of what their sums leave.
 NEARLY_QUADRATIC = 0.02
@@ -109,8 +109,8 @@ MARGIN = 1.4
 FREEDOM_EACH = 3
 # Rules alone are chosen freely, and absorb most errors that are rare.
 MARGIN_FOR_RULES_ALONE = 3
-# A rule that m answers have not met may hold on a share 3 / m of the sets, and moves a Shapley value
-# by about that share of its size. Half of that is the standard error.
+# A rule that m answers have not met may hold on a share 3 / m of the sets, and moves a Shapley
+# value by about that share of its size. Half of that is the standard error.
 UNMET_RULE = 1.5
 # Up to so many answers for each element, shrinkage counts. Set by a game of 400 elements.
 FEW_FOR_EACH = 16

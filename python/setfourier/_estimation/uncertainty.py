@@ -75,11 +75,14 @@ def of_rules(surrogate: Surrogate, replica: Replica, shares: Array) -> Array:
     return np.asarray(np.maximum((squares + squares.mean()) / 2, missed) + unmet)
 
 
-def of_missing_ends(surrogate: Surrogate, sets: Sets) -> float:
-    """Return the variance from guessing the empty or the whole set, whose values count in full."""
-    n = sets.shape[1]
+def of_missing_ends(surrogate: Surrogate, sets: Sets, reach: int) -> float:
+    """Return the variance from guessing the empty or the whole set, whose values count in full.
+
+    Either counts as known if an answered set differs from it by at most `reach` elements.
+    """
+    n, sizes = sets.shape[1], sets.sum(axis=1)
     ends = np.array([[False] * n, [True] * n])
-    guesses = surrogate.standard_values(ends[~design.is_among(ends, sets)])
+    guesses = surrogate.standard_values(ends[np.array([sizes.min(), n - sizes.max()]) > reach])
     return float(np.square(0.5 * guesses / n).sum())
 
 

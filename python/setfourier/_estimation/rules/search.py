@@ -57,11 +57,10 @@ class RuleSearch:
         proposed = candidates.most_promising(
             parents, self._signs, alpha, self._precisions, settings.PROBED_FACTOR * count
         )
+        longer = proposed[:0]
         if deep:
             longer = candidates.grown(proposed, self._signs, alpha, self._precisions)
-            proposed = Rules.joined(proposed, longer)
-        proposed = proposed[np.flatnonzero(~proposed.literals[:, self._redundant].any(axis=1))]
-        proposed = self._sifted(candidates.distinct(proposed, self.rules), alpha, rng)[:count]
+        proposed = self._sifted(proposed, longer, alpha, rng)[:count]
         # So much would the best of that many useless rules gain by luck.
         threshold = 2 * significance * np.log(len(parents) * self._signs.shape[1])
         added = self._add(proposed, threshold)
@@ -74,8 +73,13 @@ class RuleSearch:
         every = Rules.joined(self._singles, self.rules, relatives[rng.permutation(len(relatives))])
         return candidates.distinct(every, self.rules[:0])[: settings.MOST_PARENTS]
 
-    def _sifted(self, proposed: Rules, alpha: Array, rng: np.random.Generator) -> Rules:
-        """Order the rules by their reduction, of which random probes estimate the denominator."""
+    def _sifted(self, near: Rules, longer: Rules, alpha: Array, rng: np.random.Generator) -> Rules:
+        """Order the rules by their reduction, of which random probes estimate the denominator.
+
+        Those of `longer` must beat all of `near`: in a tree, most of them are too long.
+        """
+        near = self._new_among(near, self.rules)
+        proposed = Rules.joined(near, self._new_among(longer, Rules.joined(self.rules, near)))
         # The probes are noise, less what the regression and the rules explain. The mean square of
         # a rule's products with them estimates its free square.
         noise = rng.standard_normal((len(self._residuals), settings.RULE_PROBES), np.float32)
@@ -84,7 +88,14 @@ class RuleSearch:
         probes = self._regression.factor.solve_transposed(noise[: len(self._signs)])
         squares = proposed.times(self._signs, np.column_stack([alpha, probes])) ** 2
         free = squares[:, 1:].mean(axis=1) + 1e-2 * self._precisions.min()
-        return proposed[np.argsort(-squares[:, 0] / free)]
+        reductions = squares[:, 0] / free
+        order = np.argsort(-reductions)
+        are_ahead = reductions[order] > reductions[: len(near)].max(initial=0)
+        return proposed[order[(order < len(near)) | are_ahead]]
+
+    def _new_among(self, rules: Rules, known: Rules) -> Rules:
+        rules = rules[np.flatnonzero(~rules.literals[:, self._redundant].any(axis=1))]
+        return candidates.distinct(rules, known)
 
     def _vectors_of(self, rules: Rules) -> tuple[Array, Array]:
         """Return a row for each rule, and whether it holds on enough sets."""
