@@ -53,6 +53,9 @@ CALLS = [
     ("counting coalitions", lambda: sf.shapley(VOTE)),
     ("counting coalitions", lambda: sf.shapley(VOTE, groups=[range(15), range(15, 30)])),
     ("Owen values", lambda: sf.shapley(CUT.table(), groups=[[0, 1], [2, 3]])),
+    ("learning", lambda: sf.estimate(np.sqrt(np.arange(256)), 40)),
+    ("choosing sets", lambda: sf.estimate(np.sqrt(np.arange(256)), 40)),
+    ("fitting", lambda: sf.estimate(np.sqrt(np.arange(256)), 40)),
 ]
 
 

@@ -8,7 +8,7 @@ from .._arrays import bits
 from .._support import tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory
-from .._support.progress import Progress
+from .._support.progress import Stopwatch
 from . import design, settings, training, uncertainty, validation
 from .answers import AnsweredSets
 from .noise import NoiseModel
@@ -61,15 +61,13 @@ def fit(
     n = answers.sets.shape[1]
     if n < 2 or (design.is_every_set(len(answers), n) and not answers.noisy):
         return _plain_fit(answers)
-    with Progress("fitting", 3, show) as progress:
+    with Stopwatch("fitting", None, show):
         if (learnt := learn_prior(answers, earlier)) is None:
             return _plain_fit(answers)
         if earlier is None and not learnt.prior.is_quadratic:
             # The first guess is far off, and one round of learning does not get there.
             learnt = learn_prior(answers, learnt) or learnt
-        progress.advance(1)
         prior = training.with_rules(learnt.prior, answers.training_set(learnt.units), rng)
-        progress.advance(1)
         return _fit_under(prior, learnt, answers, rng)
 
 

@@ -10,6 +10,7 @@ from .._functions.base import SetFunction, offer_of
 from .._functions.labelled import ground_of
 from .._functions.oracle import Oracle
 from .._functions.samples import Samples
+from .._support.progress import Stopwatch
 from . import design, fitting, selection, settings
 from .answers import AnsweredSets, require_finite
 from .fitting import FittedFunction, Learnt
@@ -29,23 +30,27 @@ def spend(
     )
     # A prior from a finished fit has rules, which a new fit must find again for itself.
     start = None
+    show = offer_of(oracle).queries.progress
     try:
         if has_choice and not len(known):
             sets = design.spread(_first_batch(in_process, f.n), known.sets, rng)
             known = _ask(oracle, known, sets, are_drawn=True)
-            learnt = start = fitting.learn_prior(known, None)
+            with Stopwatch("learning", None, show):
+                learnt = start = fitting.learn_prior(known, None)
         while has_choice and learnt is not None and len(known) < in_process:
             # A batch is at most as large as all that is known.
             count = min(in_process - len(known), len(known))
             data = known.training_set(learnt.units)
-            sets = selection.choose(learnt.prior, data, count, known.noisy, rng)
+            with Stopwatch("choosing sets", None, show):
+                sets = selection.choose(learnt.prior, data, count, known.noisy, rng)
             known = _ask(oracle, known, sets, are_drawn=False)
             if len(known) < in_process:
-                learnt = start = fitting.learn_prior(known, start)
+                with Stopwatch("learning", None, show):
+                    learnt = start = fitting.learn_prior(known, start)
         if len(known) < total:
             sets = design.spread(total - len(known), known.sets, rng)
             known = _ask(oracle, known, sets, are_drawn=True)
-        return known, fitting.fit(known, start, rng, offer_of(oracle).queries.progress)
+        return known, fitting.fit(known, start, rng, show)
     except BaseException as stop:
         # No result will carry the answers, so the exception does, unless it is frozen.
         with contextlib.suppress(AttributeError):

@@ -8,6 +8,7 @@ the pool's covariance. Each round pivots within a shortlist, and then updates th
 import numpy as np
 
 from .._arrays.bits import Sets
+from .._support import progress
 from .._support.inputs import Array
 from . import design, settings
 from .process.posterior import Posterior
@@ -39,6 +40,7 @@ def _in_rounds(predictive: Predictive, targets: Array, count: int) -> list[int]:
     factor, alive = np.zeros((len(targets), count), least.dtype), np.arange(len(targets))
     chosen: list[int] = []
     while True:
+        progress.tick()
         done = len(chosen)
         taking = min(count - done, max(count // settings.ROUNDS, settings.LEAST_IN_ROUND))
         # The pool shrinks with the number of sets that are still to be chosen.

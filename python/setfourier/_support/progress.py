@@ -1,5 +1,6 @@
 """A progress bar that appears only for long work, and only where someone can see it."""
 
+import contextvars
 import sys
 import time
 import warnings
@@ -90,6 +91,14 @@ class Stopwatch(Progress):
         super().__init__(what, limit or None, show)
         self._start = time.monotonic()
 
+    def __enter__(self) -> "Stopwatch":
+        self._token = _running.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _running.reset(self._token)
+        super().__exit__()
+
     def tick(self) -> None:
         self.reach(time.monotonic() - self._start)
 
@@ -97,3 +106,12 @@ class Stopwatch(Progress):
         if self._total is None:
             return "{desc}: {n:.0f} s"
         return "{desc}: |{bar}| {n:.0f} s of at most {total:g}"
+
+
+_running: contextvars.ContextVar[Stopwatch] = contextvars.ContextVar("stopwatch")
+
+
+def tick() -> None:
+    """Tick the stopwatch that a caller has started, if any, from deep inside its work."""
+    if (watch := _running.get(None)) is not None:
+        watch.tick()

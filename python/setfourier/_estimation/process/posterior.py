@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._support import progress
 from ..._support.inputs import Array
 from .. import settings
 from .cholesky import CholeskyFactor, inverse_cholesky
@@ -90,6 +91,7 @@ class Posterior(Regression):
         self.covariance = Covariance(self.prior, self.data, dtype, self.jitter)
         factor = CholeskyFactor()
         for block in blocks_of(len(self.data)):
+            progress.tick()
             conditional = factor.extend(block, self._columns(block))
             if (conditional < least_share * self.covariance.variances[block]).any():
                 raise np.linalg.LinAlgError("the precision is too low for this matrix")

@@ -5,6 +5,7 @@ This is Bayesian quadrature: the Shapley values are jointly normal with the answ
 
 import numpy as np
 
+from ..._support import progress
 from ..._support.inputs import Array
 from ..surrogate import quadrature
 from ..surrogate.rules import Rules
@@ -62,6 +63,7 @@ class Predictive:
         self._explained = np.empty((len(signs), len(data)), dtype)
         self._open = np.empty((len(signs), features.shape[1]), dtype)
         for block in blocks_of(len(signs)):
+            progress.tick()
             shared = self._prior.between(slice(len(data)), self._rows[block])
             self._explained[block] = posterior.factor.solve(shared).T
             left = prior.features(signs[block]) - self._explained[block] @ features

@@ -9,6 +9,7 @@ import contextlib
 
 import numpy as np
 
+from ..._support import progress
 from ..._support.inputs import Array
 from .. import settings
 from ..process.cholesky import CholeskyFactor, inverse_cholesky
@@ -52,6 +53,7 @@ class RuleSearch:
 
         A rule grows by one element in a sweep, unless that is `deep`.
         """
+        progress.tick()
         count, parents = max(settings.TRIED, len(self.rules)), self._parents(rng)
         alpha = self._regression.factor.solve_transposed(self._residuals[: len(self._signs)])
         proposed = candidates.most_promising(
