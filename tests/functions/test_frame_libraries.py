@@ -292,3 +292,7 @@ assert (f([]), f(["value"])) == (3.5, 7)
 @pytest.mark.extended
 def test_no_library_needs_another(names):
     subprocess.run([sys.executable, "-c", ALONE.format(*names)], check=True)
+
+
+def test_a_column_may_hold_labels(library):
+    assert sf.Table(VALUES, library.column(["b", "a"]))(library.column(["a"])) == 4

@@ -169,3 +169,14 @@ def test_frames_with_columns_of_several_types():
         sf.DiscreteEntropy(pd.DataFrame({"a": ["x", None]}).convert_dtypes())
     with pytest.raises(TypeError, match="column 1 of data must be hashable"):
         sf.DiscreteEntropy(pd.DataFrame({"a": ["x", "y"], "b": [["x"], ["x", "y"]]}))
+
+
+def test_a_subclass_may_not_hide_gaps_in_a_mask():
+    class Gaps(sf.SetFunction):
+        def evaluate(self, sets):
+            return np.ma.masked_equal(np.sum(sets, axis=1), 1)
+
+    for call in (Gaps(2).table, lambda: Gaps(2)([0])):
+        with pytest.raises(TypeError, match="fill its gaps"):
+            call()
+    assert Gaps(2)([0, 1]) == 2

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import bits
 from .._arrays.bits import Sets
-from .._support import frames, inputs, tolerance
+from .._support import frames, inputs, lists, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory, require_table
 from .._support.progress import Progress
@@ -76,7 +76,7 @@ class SetFunction(Labelled):
         self._ground = elements if isinstance(elements, Ground) else Ground(elements)
 
     def __call__(self, subset: Subset) -> Any:
-        return np.asarray(self.evaluate(self._ground.row(subset))).item()
+        return _unmasked(self.evaluate(self._ground.row(subset))).item()
 
     def evaluate(self, sets: ArrayLike) -> Array:
         """Return the values of many subsets at once.
@@ -174,16 +174,22 @@ def evaluated_table(f: SetFunction) -> "Table":
     return f._table_of(values)
 
 
+def _unmasked(values: Any) -> Array:
+    """A subclass may return anything from `evaluate`."""
+    lists.refuse_gaps("the result of evaluate", values)
+    return np.asarray(values)
+
+
 def _in_steps(compute: Callable[[int], Array], count: int, step: int) -> Array:
     """Join the parts that `compute(start)` gives. A later part may need a wider dtype."""
     with Progress("evaluating", count) as progress:
-        values = first = np.asarray(compute(0))
+        values = first = _unmasked(compute(0))
         if count > step:
             values = np.empty(count, first.dtype)
             values[:step] = first
         for start in range(step, count, step):
             progress.reach(start)
-            part = np.asarray(compute(start))
+            part = _unmasked(compute(start))
             values = values.astype(np.result_type(values, part), copy=False)
             values[start : start + step] = part
     return values

@@ -9,7 +9,7 @@ from typing import Any, Union
 import numpy as np
 
 from .._arrays.bits import Sets
-from .._support import checks
+from .._support import checks, frames
 from .._support.limits import require_memory
 from .factors import Factors, ImpossibleSetError
 from .subsets import Subsets
@@ -51,6 +51,7 @@ class Ground:
     def _take_labels(self, elements: Any) -> None:
         if isinstance(elements, set | frozenset):
             raise TypeError("elements must be in a fixed order, such as a list; got a set")
+        elements = frames.as_iterable(elements)
         self._numbers: dict[Any, int] | None = None
         if not isinstance(elements, Iterable):
             self.n = checks.integer("elements", elements, 0)
@@ -228,7 +229,7 @@ class Ground:
                 f"a subset is an iterable of labels: write [{subset!r}], not {subset!r}"
             )
         found: set[int] = set()
-        for label in subset:
+        for label in frames.as_iterable(subset):
             number = self._number(label)
             if number in found:
                 raise ValueError(f"label {label!r} is repeated in the subset {subset!r}")

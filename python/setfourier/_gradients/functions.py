@@ -10,7 +10,7 @@ from .._arrays import broadcasting, convolutions, sums, transforms
 from .._arrays.model_table import MODELS, encode
 from .._arrays.operations import Product, Transform
 from .._arrays.walsh import Norm, Ordering, walsh
-from .._support import checks, docstrings, inputs
+from .._support import checks, docstrings, frames, inputs
 from .rules import ALL_BITS, SUBSET_CONVOLUTION, Code
 
 Tensor = TypeVar("Tensor", bound=Any)
@@ -69,8 +69,10 @@ class Functions(abc.ABC, Generic[Tensor]):
         mask_for: Callable[[int], int] = lambda n: ALL_BITS,
     ) -> Tensor:
         """`mask_for` takes n, and returns the elements whose stages are done."""
-        (x,), dtype = self._promoted(("x",), x)
+        given, ((x,), dtype) = x, self._promoted(("x",), x)
         axis = inputs.signal_axis("x", x, axis) - x.ndim
+        if not isinstance(given, type(x)):
+            frames.require_bitmask_order("x", given, axis)
         mask = mask_for(int(x.shape[axis]).bit_length() - 1)
         code = operation.kernel, operation.divisor, operation.ordering, mask, axis
         return self._cast(self._linear(x, code), dtype)
@@ -79,7 +81,9 @@ class Functions(abc.ABC, Generic[Tensor]):
         self, names: tuple[str, ...], code: Code, f: Tensor, g: Tensor, axis: int
     ) -> Tensor:
         operands, dtype = self._promoted(names, f, g)
-        (f, g), axis, shape = broadcasting.aligned(names, operands, axis)
+        given, ((f, g), axis, shape) = (f, g), broadcasting.aligned(names, operands, axis)
+        if not all(isinstance(each, type(f)) for each in given):
+            frames.require_in_order(names, given, 2, axis - len(shape))
         if axis == len(shape) - 1:
             return self._cast(self._bilinear(f, g, code), dtype)
         result = self._bilinear(f.swapaxes(axis, -1), g.swapaxes(axis, -1), code)

@@ -133,7 +133,7 @@ elements : sequence or int
     The distinct labels of the elements, or their number n for the labels 0 to n - 1.""",
     "optional_elements": """
 elements : sequence, optional
-    The distinct labels of the elements. The default is the labels that pandas input carries, or
+    The distinct labels of the elements. The default is the labels that a data frame carries, or
     else 0 to n - 1.""",
     "sets": """
 sets : array_like
