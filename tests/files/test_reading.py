@@ -341,6 +341,7 @@ def test_options_overrule_a_header_in_a_comment(read):
     assert read(text, elements=["p", "q"]).elements == ("p", "q")
     assert read(text, elements=["stir"], value=2).elements == ("stir",)
     assert read(text, header=1).elements == ("# heat of the oven", "stir")
+    assert read(text.replace("\n", ",\n")).elements == ("heat of the oven", "stir")
     assert read(saved_text(header="a b y", fmt="%8.2f"), header=1).elements == ("a", "b")
 
 

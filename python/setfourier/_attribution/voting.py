@@ -19,6 +19,8 @@ from .records import SHAPLEY, Index
 _LARGEST_QUOTA = 10**7
 # The nodes are the eigenvalues of a matrix of this order.
 _MOST_NODES = 2500
+# NumPy takes that matrix for dense, which beyond this is slower than importing SciPy.
+_MOST_DENSE_NODES = 800
 # Entries that are updated in all. This is about two minutes' work.
 _MOST_STEPS = 15 * 10**9
 # A value of the game takes as long as so many steps, and 2^26 of them fit any machine.
@@ -148,7 +150,12 @@ def _weight_before(blocs: Array, quota: int, progress: Progress) -> Array:
 
 def _quadrature(nodes: int, quota: int) -> Iterator[tuple[Array, Array]]:
     """Yield a column of chances and their shares in the mean, as many as fit the cache."""
-    roots, shares = np.polynomial.legendre.leggauss(nodes)
+    if nodes <= _MOST_DENSE_NODES:
+        roots, shares = np.polynomial.legendre.leggauss(nodes)
+    else:
+        from scipy import special
+
+        roots, shares = special.roots_legendre(nodes)
     step = max(_STRIP_ENTRIES // quota, 1)
     for start in range(0, nodes, step):
         yield (1 + roots[start : start + step, None]) / 2, shares[start : start + step] / 2

@@ -40,6 +40,6 @@ def totals(factors: Factors, weights: Array) -> Array:
 
 def with_each(members: Sets, elements: Array) -> Sets:
     """Return a row for each of the elements: the set with that one added."""
-    sets = np.tile(members, (len(elements), 1))
+    sets = members[None].repeat(len(elements), axis=0)
     sets[np.arange(len(elements)), elements] = True
     return sets

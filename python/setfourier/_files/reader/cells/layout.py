@@ -129,14 +129,16 @@ def uncommented(row: list[str]) -> list[str]:
 
 
 def commented_header(raw: list[list[str]], first: int) -> list[str] | None:
-    """Return the headings in the comment just above the data, where `numpy.savetxt` puts them."""
+    """Return the headings in the last comment above the data, where `numpy.savetxt` puts them."""
     rows = [[spelling.tidy(cell) for cell in row] for row in raw]
-    above = next((row for row in reversed(rows[:first]) if any(row)), [""])
-    if not is_comment(above[0]):
+    above = next((row for row in reversed(rows[:first]) if row and is_comment(row[0])), None)
+    if above is None:
         return None
     # savetxt takes the header as it is given, which may be with other marks than the data has.
     cells = uncommented(above)
     names = _DELIMITER.split(cells[0]) if len(cells) == 1 else [cell.rstrip(",;") for cell in cells]
-    if len(names) != len(rows[first]) or len(names) < 2 or not all(names) or _is_prose(names):
+    width = _filled(names)
+    is_whole = all(names[:width]) and len(rows[first]) >= width and not any(rows[first][width:])
+    if width < 2 or not is_whole or _is_prose(names[:width]):
         return None
     return names if _fit(names, _data_columns(rows[first:]))[1] else None
