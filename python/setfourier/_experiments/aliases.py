@@ -15,6 +15,7 @@ from .._arrays import bits
 from .._functions.subsets import Subsets
 from .._support import tolerance
 from .._support.inputs import Array
+from .._support.linear_algebra import solve_triangular
 from .coding import Kind, recoded, recoded_columns
 from .design import Design, IndicatorDesign, SignedDesign
 from .observations import Observations
@@ -87,19 +88,17 @@ class _AliasMatrix:
 
     def block(self, batch: Subsets) -> tuple[Any, Array, bool]:
         """Return the batch's `shares`, `is_partial` and `has_leaks`, as in `Aliases`."""
-        from scipy import linalg, sparse
+        from scipy import sparse
 
         # How much of each column's squared length lies in the span of the fitted columns.
         products = self._products(batch, np.ones(len(self._design.cells)))
-        explained = linalg.solve_triangular(self._factor, products, lower=True)
+        explained = solve_triangular(self._factor, products, lower=True)
         squares, overlaps = self._coded.squares(batch), (explained**2).sum(axis=0)
         is_spanned = is_rounding(squares - overlaps, squares)
         is_clear = is_rounding(overlaps, squares) & self._data.is_balanced
         leaks = ~is_spanned & ~is_clear
 
-        shares = linalg.solve_triangular(
-            self._factor, explained * is_spanned, lower=True, trans="T"
-        )
+        shares = solve_triangular(self._factor.T, explained * is_spanned, lower=False)
         following = np.flatnonzero(leaks & (batch.sizes() == self._order + 1))
         partial = batch[following]
         if len(partial):

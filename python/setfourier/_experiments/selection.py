@@ -12,6 +12,7 @@ from .._functions.subsets import Subsets, row_keys
 from .._support import tolerance
 from .._support.inputs import Array
 from .._support.limits import machine_memory, require_memory
+from .._support.linear_algebra import solve_triangular
 from .design import Design
 
 _BATCH = 512
@@ -93,11 +94,9 @@ class Selection:
             self._add(candidates[start : start + _BATCH])
 
     def _add(self, batch: Subsets) -> None:
-        from scipy import linalg
-
         count, ones = len(self.terms), np.ones(len(self.design.cells))
         products = self.design.products(Subsets.joined([self.terms, batch]), batch, ones)
-        known = linalg.solve_triangular(self.factor, products[:count], lower=True).T
+        known = solve_triangular(self.factor, products[:count], lower=True).T
         corner, probes, kept = self._factor_in_order(products[count:], known)
         self.factor = np.block([[self.factor, np.zeros((count, len(kept)))], [known[kept], corner]])
         self._probes = np.vstack([self._probes, probes])

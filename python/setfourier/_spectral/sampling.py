@@ -21,7 +21,7 @@ from .._functions.spectrum import Spectrum, from_store, store_of
 from .._functions.stores import DenseStore
 from .._functions.subsets import Subsets
 from .._functions.terms import Terms
-from .._support import checks, exact, inputs, tolerance
+from .._support import checks, exact, inputs, linear_algebra, tolerance
 from .._support.docstrings import with_text
 from .._support.inputs import Array
 from .._support.limits import require_memory
@@ -110,8 +110,6 @@ def _compressed(words: Words, n: int) -> Words:
 # Stored measurements depend on this choice, so it must stay the same in every release.
 @functools.lru_cache(maxsize=4)
 def _walsh_sets(frequencies: bytes, n: int) -> Words:
-    from scipy.linalg import lapack
-
     words = np.frombuffer(frequencies, np.uint64).reshape(-1, (n + 63) // 64)
     k = len(words)
     require_memory(48 * k * k, f"sampling {k:,} frequencies in model 5", "use model 3 or 4")
@@ -125,9 +123,7 @@ def _walsh_sets(frequencies: bytes, n: int) -> Words:
     weights = 1 + random[: k + further] * 2.0**-67
     matrix = terms.patterns(words, Model.SYMMETRIC_DIFFERENCE, candidates)
     matrix *= weights[:, None]
-    order = np.arange(len(candidates))
-    for row, pivot in enumerate(lapack.dgetrf(matrix)[1]):
-        order[[row, pivot]] = order[[pivot, row]]
+    _, order = linear_algebra.lu(matrix)
     return bits.pack(candidates[order[:k]])
 
 
@@ -199,7 +195,7 @@ def reconstruct(
         matrix = terms.patterns(words, model, sets)
         is_constant = frequencies.sizes() == 0
         rest, constant = exact.centred(observed) if is_constant.any() else (observed, 0)
-        amplitudes = np.linalg.solve(matrix, rest) + constant * is_constant
+        amplitudes = linear_algebra.solve(matrix, rest) + constant * is_constant
     return sparse_spectrum(
         Terms(Model(model), frequencies, amplitudes), ground, tolerance.epsilon(observed.dtype)
     )

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import bits
+from ..._support import linear_algebra
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from . import masks
@@ -66,7 +67,8 @@ class Fitter:
     def _small_but_significant(self, cores: Cores, sets: Sequence[int], gram: Array) -> Array:
         """Return where the constant or a single element has a weight that is significant."""
         noise = np.abs(self._answers.residuals(cores.predict, sets)).max()
-        standard_errors = noise * np.sqrt(np.diag(np.linalg.inv(gram)))
+        root = linear_algebra.lower_inverse(linear_algebra.cholesky(gram))
+        standard_errors = noise * np.sqrt(np.einsum("ij,ij->j", root, root))
         least = np.maximum(_SIGNIFICANCE * standard_errors, self._answers.resolution)
         return np.asarray((bits.sizes(cores.words) <= 1) & (np.abs(cores.weights) > least))
 
@@ -97,4 +99,4 @@ def _fit(answers: Answers, cores: Cores, sets: Sequence[int], gram: Array, kept:
         moments += _patterns(cores, batch) @ answers.residuals(cores.predict, batch).astype(
             moments.dtype
         )
-    cores.weights[kept] += np.linalg.solve(gram[np.ix_(kept, kept)], moments[kept])
+    cores.weights[kept] += linear_algebra.solve(gram[np.ix_(kept, kept)], moments[kept])
