@@ -11,6 +11,9 @@ from definitions import all_sets
 KINDS = ("factorial", "averaged", "reference")
 # Montgomery, Design and Analysis of Experiments: filtration rates.
 FILTRATION = sf.Table([45, 71, 48, 65, 68, 60, 80, 65, 43, 100, 45, 104, 75, 86, 70, 96], "ABCD")
+# Four columns of the 12-run design of Plackett and Burman. Two of its rows are then the same.
+_CYCLE = np.array([1, 1, 0, 1, 1, 1, 0, 0, 0, 1, 0])
+SCREEN = np.array([*(np.roll(_CYCLE, shift) for shift in range(11)), 0 * _CYCLE])[:, :4]
 
 
 def terms_up_to(n, order):

@@ -309,7 +309,6 @@ def test_the_smallest_inputs(kind, order):
             {"weights": pd.Series([1, 2], ["y", "x"])},
             "row labels",
         ),
-        (pd.Series([1, 2], [("a",), ()]), {"weights": [1, 2]}, "bitmask order"),
         (sf.Oracle(len, 60), {}, "give Samples"),
     ],
 )

@@ -103,3 +103,38 @@ def test_a_tiny_ridge_with_repeated_sets(ridge, repeats, rng):
     expected = design.T @ np.linalg.solve(gram, values.mean(axis=0))
     found = sf.fit(sf.Samples(np.tile(sets, (repeats, 1)), values.ravel()), 3, order=2, ridge=ridge)
     assert_allclose(found.amplitudes, expected, rtol=0, atol=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore:the fit is underdetermined")
+@pytest.mark.parametrize("model", [3, 4, 5])
+@pytest.mark.parametrize("ridge", [0, 0.7])
+@pytest.mark.parametrize("rows", [1, 12, 90])
+@pytest.mark.parametrize("offset", [0, 1e6, -3 + 50j])
+def test_a_constant_that_is_not_shrunk(model, ridge, rows, offset, rng):
+    masks, values = rng.integers(0, 64, rows), rng.normal(size=rows)
+    weights = rng.uniform(0.1, 9, rows)
+    # With the constant free, the other amplitudes fit what it leaves of the values and patterns.
+    patterns, roots = design(model, masks, 2, 6)[:, 1:], np.sqrt(weights)
+    leave = (np.eye(rows) - weights / weights.sum()) * roots[:, None]
+    damped = np.vstack([leave @ patterns, ridge**0.5 * np.eye(21)])
+    others = np.linalg.lstsq(damped, np.append(leave @ values, np.zeros(21)), rcond=1e-9)[0]
+    constant = np.average(values - patterns @ others, weights=weights) + offset
+    samples = sf.Samples(all_sets(6)[masks], values + offset)
+    found = sf.fit(samples, model, order=2, weights=weights, ridge=ridge, shrink_constant=False)
+    assert_allclose(found.amplitudes, [constant, *others], rtol=0, atol=1e-7)
+
+
+def test_a_constant_can_be_spared_only_where_there_is_one():
+    with pytest.raises(ValueError, match="use model 3, 4 or 5"):
+        sf.fit([1, 2], 1, order=1, shrink_constant=False)
+    with pytest.raises(ValueError, match="add the empty set to support"):
+        sf.fit([1, 2], 3, support=[[1]], shrink_constant=False)
+    with pytest.raises(TypeError, match="True or False"):
+        sf.fit([1, 2], 3, order=1, shrink_constant="no")
+    found = sf.fit([1, 3], 3, support=[[1], [0]], ridge=1e12, shrink_constant=False)
+    assert_allclose(found.amplitudes, [0, 2], atol=1e-9)
+
+
+def test_weights_too_uneven_for_the_rank_are_named():
+    with pytest.warns(UserWarning, match="weights that differ less"):
+        sf.fit([1, 2], 5, order=1, weights=[1, 1e-40])

@@ -8,7 +8,7 @@ from scipy import stats
 
 import setfourier as sf
 from definitions import all_sets
-from effect_cases import KINDS, columns, terms_up_to
+from effect_cases import KINDS, SCREEN, columns, terms_up_to
 
 pytestmark = pytest.mark.slow
 
@@ -61,3 +61,38 @@ def test_rounding_passes_for_no_term_near_saturation():
     # A few of the last terms are beyond double precision. In 40 such designs, their number was
     # spread as a Poisson count with the mean 1.15 ± 0.17.
     assert unfitted <= stats.poisson.isf(1e-5, 4 * 1.5)
+
+
+READINGS = {
+    "whole": (1, np.rint),
+    "whole, with little noise": (0.5, np.rint),
+    "fives": (4, lambda values: 5 * np.rint(values / 5)),
+    "tenths in float32": (0.1, lambda values: np.float32(values.round(1))),
+}
+
+
+@pytest.mark.parametrize("name", READINGS)
+@pytest.mark.parametrize(
+    ("sets", "order"),
+    [
+        (SCREEN, "auto"),
+        (all_sets(3), "auto"),
+        (all_sets(4), "auto"),
+        (all_sets(3), 2),
+        (np.tile(all_sets(1), (2, 1)), 1),
+    ],
+)
+def test_rounded_readings_give_no_false_certainty(sets, order, name, rng):
+    (deviation, read), runs = READINGS[name], 500
+    raised, exact, covered = 0, 0, []
+    for _ in range(runs):
+        effect, level = rng.uniform(5, 6) * deviation, rng.uniform(50, 55)
+        values = read(level + effect * sets[:, 0] + deviation * rng.normal(size=len(sets)))
+        found = sf.effects(sf.Samples(sets, values), order=order)
+        right = effect * (np.arange(len(found)) == 0)
+        raised += order == "auto" and found.order > 1
+        exact += found.error_source == "exact"
+        covered.append(np.mean((found.intervals[:, 0] <= right) & (right <= found.intervals[:, 1])))
+    assert raised <= stats.binom.isf(1e-6, runs, 0.02)
+    assert exact <= stats.binom.isf(1e-6, runs, 0.002)
+    assert np.mean(covered) >= 0.94 - 5 * stats.sem(covered)

@@ -10,7 +10,7 @@ from .._arrays.bits import Sets
 from .._arrays.model import Model
 from .._functions.base import SetFunction
 from .._functions.density import UNIFORM, Density
-from .._functions.labelled import ground_of, precision_of, with_precision
+from .._functions.labelled import derived_from, ground_of, precision_of, with_precision
 from .._functions.offer import Offer
 from .._functions.oracle import Oracle, can_be_pickled
 from .._functions.queries.ledger import BudgetExceeded
@@ -71,6 +71,8 @@ class Estimate(SetFunction):
     (100, 120)
     """
 
+    _is_predicted = True
+
     def __init__(
         self,
         samples: Samples,
@@ -113,8 +115,7 @@ class Estimate(SetFunction):
     def samples(self) -> Samples:
         """Return the answers that the estimate rests on.
 
-        Save these, as `estimate` takes them again. Pass them to `effects` too, which would take the
-        estimate's predictions for data.
+        Save these, as `estimate` takes them again. They are also what `effects(E)` analyses.
 
         Returns
         -------
@@ -152,10 +153,10 @@ class Estimate(SetFunction):
             # Sets that the factors rule out have no values, but the fitted terms extend to them.
             values = self._values(bits.table_rows(0, 1 << self.n, self.n))
             store = DenseStore.of_table(values, Model(5))
-            return from_store(store, self._ground, self._precision).top(k)
+            return derived_from(from_store(store, self._ground), self).top(k)
         require_memory(k * _BYTES_PER_TERM, f"a search for {k:,} terms", "use a smaller k")
         terms = largest_terms(self._fit.surrogate, self.n, k)
-        return sparse_spectrum(terms, self._ground, self._precision).top(k)
+        return derived_from(sparse_spectrum(terms, self._ground), self).top(k)
 
     def refine(self, more: int) -> "Estimate":
         """Return a new estimate, from all these answers and from further queries.
@@ -198,6 +199,9 @@ class Estimate(SetFunction):
 
     def __deepcopy__(self, _: dict[int, Any]) -> "Estimate":
         return self
+
+    def _as_data(self) -> Samples:
+        return self._samples
 
     def _values(self, sets: Sets) -> Array:
         return self._fit.surrogate.values(sets)

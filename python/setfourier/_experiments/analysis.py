@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import bits
 from .._functions.ground import Labels
-from .._functions.labelled import Labelled
+from .._functions.labelled import Labelled, as_predicted
 from .._functions.spectrum import Spectrum, from_store
 from .._functions.stores import new_store
 from .._support.inputs import Array, read_only
@@ -28,7 +28,8 @@ class Analysis(Labelled):
         self.intercept = data.constant + data.scale * fit.intercept
 
         terms, residual, _ = fit.scores[fit.order]
-        freedom = self.degrees_of_freedom = data.rows - terms
+        freedom = data.rows - terms
+        self.degrees_of_freedom = 0 if fit.is_of_predictions else freedom
         total = math.nan if fit.is_constant else fit.scores[0].residual
         self.r_squared = 1 - residual / total if freedom else math.nan
         unit = data.scale * math.sqrt(data.weight_unit)
@@ -79,9 +80,12 @@ class Analysis(Labelled):
         - "lenth": Lenth's pseudo standard error on m/3 degrees of freedom, which assumes that most
           effects are only noise. No degrees of freedom are left, and the design is orthogonal with
           m ≥ 3 effects.
-        - "exact": the residuals are only rounding. The errors are 0, and the p-values NaN.
-        - "none": no degrees of freedom are left otherwise, or most effects are exactly 0. The
-          errors and the p-values are NaN.
+        - "exact": the residuals are only rounding, and that is no chance. The errors are 0, and the
+          p-values NaN.
+        - "resolution": the residuals are 0, but on fewer than 10 degrees of freedom, and the values
+          come in steps, as whole numbers do. The errors are those of rounding to such a step.
+        - "none": no degrees of freedom are left otherwise, most effects are exactly 0, a few values
+          are all equal, or the values are predictions. The errors and the p-values are NaN.
         """
         return self._fit.noise.source
 
@@ -137,7 +141,9 @@ class Analysis(Labelled):
             amplitudes *= bits.signs(bits.table_sizes(self.n) if terms is None else terms.sizes())
         amplitudes[0] += self._constant
         store = new_store(self._fit.kind.model, terms, amplitudes, holds_amplitudes=True)
-        return from_store(store, self._ground, self._precision)
+        # With a term for every set, the fit repeats the data.
+        predicts = self._fit.is_of_predictions or self._fit.count + 1 < 1 << self.n
+        return as_predicted(from_store(store, self._ground, self._precision), predicts)
 
 
 def fit_of(found: Analysis) -> Fit:

@@ -35,7 +35,7 @@ class TableFit(Fit):
         self._variances = None if data.is_balanced else 1 / data.cell_weights
         scores = self._balanced_scores(data) if data.is_balanced else _uneven_scores(data)
         self.order = best_order(scores, data) if order is None else order
-        self.scores = scores if order is None else scores[: order + 1]
+        self._settle(scores if order is None else scores[: order + 1], data)
         self._counts = self._counts[: self.order + 1]
         # The coefficients are `_table * _unit`, in bitmask order.
         if kind.is_signed:

@@ -12,6 +12,7 @@ from .._support.inputs import Array
 from .aliases import Aliases
 from .coding import Kind
 from .observations import Observations
+from .resolution import hidden_variance
 
 # With few degrees of freedom, a needless order often predicts better by luck. Its terms must also
 # pass an F test at this level.
@@ -31,6 +32,9 @@ class Score(NamedTuple):
     residual: float
     held_out: float
 
+    def is_rounding(self, data: Observations) -> bool:
+        return self.residual <= data.rounding_squares(self.terms)
+
 
 class Noise(NamedTuple):
     """The deviation of a row of weight 1, its degrees of freedom, and where they come from."""
@@ -38,6 +42,9 @@ class Noise(NamedTuple):
     deviation: float
     freedom: float
     source: str
+
+
+_UNKNOWN = Noise(math.nan, 0, "none")
 
 
 class Fit(abc.ABC):
@@ -60,22 +67,32 @@ class Fit(abc.ABC):
     def __init__(self, data: Observations, kind: Kind, order: int | None) -> None:
         """`order` None means the best one."""
         self.ground, self.kind, self.was_chosen = data.ground, kind, order is None
-        self.rows, self._cells, self._rounding = data.rows, data.cells, data.rounding_squares
+        self.rows, self._cells = data.rows, data.cells
+        # Another fit's predictions say nothing about noise.
+        self.is_of_predictions = data.is_predicted
+
+    def _settle(self, scores: list[Score], data: Observations) -> None:
+        """Take the scores, once the order is known."""
+        self.scores, self.is_constant = scores, scores[0].is_rounding(data)
+        terms = scores[self.order].terms
+        self._rounding = data.rounding_squares(terms)
+        is_zero = terms < self.rows and scores[self.order].is_rounding(data)
+        self._hidden_variance = hidden_variance(data, terms) if is_zero else 0.0
 
     @property
     def count(self) -> int:
         """The number of terms, without the empty set."""
         return self.scores[self.order].terms - 1
 
-    @property
-    def is_constant(self) -> bool:
-        return self.scores[0].residual <= self._rounding
-
     @functools.cached_property
     def noise(self) -> Noise:
         """It is found from what the fit leaves, or else by Lenth's method."""
         terms, residual, _ = self.scores[self.order]
+        if self.is_of_predictions or math.isnan(self._hidden_variance):
+            return _UNKNOWN
         if freedom := self.rows - terms:
+            if self._hidden_variance:
+                return Noise(math.sqrt(self._hidden_variance), freedom, "resolution")
             if residual <= self._rounding:
                 return Noise(0.0, freedom, "exact")
             source = "replicates" if terms == self._cells else "residuals"
@@ -85,7 +102,7 @@ class Fit(abc.ABC):
             deviation = _pseudo_standard_error(contrasts)
             if deviation > math.sqrt(self._rounding / self.rows):
                 return Noise(deviation, len(contrasts) / 3, "lenth")
-        return Noise(math.nan, 0, "none")
+        return _UNKNOWN
 
     @abc.abstractmethod
     def terms(self, places: Array | slice) -> Subsets: ...
@@ -142,12 +159,16 @@ def best_order(scores: list[Score], data: Observations) -> int:
 def _is_better(higher: Score, lower: Score, data: Observations) -> bool:
     from scipy import special
 
-    if math.isnan(higher.held_out) or lower.residual <= data.rounding_squares:
-        return False
-    if higher.residual <= data.rounding_squares:
-        return True
-    if higher.held_out >= lower.held_out or higher.terms == lower.terms:
+    if math.isnan(higher.held_out) or lower.is_rounding(data):
         return False
     added, freedom = higher.terms - lower.terms, data.rows - higher.terms
-    ratio = (lower.residual - higher.residual) / added / (higher.residual / freedom)
-    return bool(special.fdtrc(added, freedom, ratio) < _LEVEL)
+
+    def stands_out(variance: float) -> bool:
+        gain = (lower.residual - higher.residual) / added
+        return not variance or bool(special.fdtrc(added, freedom, gain / variance) < _LEVEL)
+
+    if not higher.is_rounding(data) and (
+        higher.held_out >= lower.held_out or not added or not stands_out(higher.residual / freedom)
+    ):
+        return False
+    return stands_out(hidden_variance(data, higher.terms))

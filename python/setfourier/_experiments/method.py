@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -23,7 +24,7 @@ def effects(
     *,
     order: int | Literal["auto"] | None = None,
     kind: Literal["factorial", "averaged", "reference"] = "factorial",
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Mapping[Any, float] | None = None,
     confidence: float = 0.95,
 ) -> Effects:
     """Return the effects of elements and their interactions, with standard errors and p-values.
@@ -38,7 +39,9 @@ def effects(
     data : Samples, SetFunction, array_like or mapping
         The measurements, which must be real and finite. In `Samples`, repeated subsets are
         replicates, and subsets may be absent. A set function, or its 2^n values in bitmask order,
-        gives one observation of each. For a file or a data frame, pass `read_table(source)`.
+        gives one observation of each. An `Estimate` stands for the answers that it rests on. Other
+        predictions, such as its table or the result of `fit`, get effects without errors. For a
+        file or a data frame, pass `read_table(source)`.
     order : int or "auto", optional
         The most elements in a term. "auto" starts from 1, and moves to a higher order if that
         predicts held-out observations better and its added terms pass an F test at 1%. The default
@@ -55,10 +58,11 @@ def effects(
 
         If one of the data's `factors` has several elements, as the alleles A12G and A12T of a site
         do, only "reference" is defined. The other kinds average over sets that cannot exist.
-    weights : array_like, optional
-        One for each observation, in proportion to 1 / variance. A row of weight 0 is left out, and
-        counts for no degree of freedom. For samples from `read_table`, weights go by position among
-        the rows that were kept, so drop the weights of those in `account.rows_left_out`.
+    weights : array_like or mapping, optional
+        One for each observation, in proportion to 1 / variance, in the order in which `data` lists
+        them. Beside a set function or values that are keyed by subset, they may be keyed too. A row
+        of weight 0 is left out, and counts for no degree of freedom. For samples from `read_table`,
+        drop the weights of the rows in `account.rows_left_out`.
     confidence : float, default 0.95
         The level of the intervals, strictly between 0 and 1.
 
@@ -99,7 +103,8 @@ def effects(
     -----
     The errors come from replicates or residuals. With neither, they come from Lenth's method if the
     design is orthogonal, and else they are NaN. They assume independent noise of equal variance, or
-    of the variance that the weights give, and do not allow for the choice of order.
+    of the variance that the weights give, and do not allow for the choice of order. Residuals of 0
+    prove a fit exact on 10 degrees of freedom, or on fewer if the values do not come in steps.
 
     Terms that the data cannot tell apart are reported once, under the first of lowest order. The
     result's `aliases` names the others.

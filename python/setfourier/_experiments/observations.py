@@ -9,10 +9,11 @@ import numpy as np
 from .. import _core
 from .._arrays import bits
 from .._arrays.bits import Sets, Words
-from .._functions.base import as_function, table_for
-from .._functions.labelled import ground_of, precision_of
-from .._functions.samples import Samples, row_labels_of
-from .._support import exact, frames, inputs, tolerance
+from .._functions.base import Table, as_function, table_for
+from .._functions.labelled import data_of, ground_of, is_predicted, precision_of
+from .._functions.samples import Samples
+from .._functions.weights import weights_for
+from .._support import exact, inputs, tolerance
 from .._support.inputs import Array
 
 # Between 2^-200 and 2^200, sums of squares neither overflow nor vanish.
@@ -33,23 +34,20 @@ class Observations:
     """
 
     def __init__(self, data: Any, weights: Any) -> None:
-        if isinstance(data, Samples):
-            self.ground, sets, values = ground_of(data), data.sets, data.values
-            self.precision, labels = precision_of(data), row_labels_of(data)
+        source: Samples | Table
+        if isinstance(data := data_of(data), Samples):
+            source, sets = data, data.sets
         else:
-            table = table_for(as_function("data", data), "give Samples of its values", 48)
-            self.ground, sets, values = ground_of(table), None, table.values
-            self.precision, labels = precision_of(table), frames.row_labels(data)
-            if labels is not None and weights is not None:
-                # A Series is read by its index, so its rows may have moved.
-                frames.require_bitmask_order("data, which has weights,", data)
-        self.n = self.ground.n
+            source = table_for(as_function("data", data), "give Samples of its values", 48)
+            sets = None
+        self.ground, self.precision, values = ground_of(source), precision_of(source), source.values
+        self.n, self.is_predicted = self.ground.n, is_predicted(source)
         if len(values) == 0:
             raise ValueError("data must hold at least one observation")
         self.weights: Array | None = None
         self.weight_unit = 1.0
         if weights is not None:
-            given = _checked_weights(weights, len(values), labels)
+            given = _usable(weights_for(data, self.ground, weights))
             if not given.all():
                 sets = bits.table_rows(0, len(values), self.n) if sets is None else sets
                 sets, values, given = sets[given > 0], values[given > 0], given[given > 0]
@@ -74,11 +72,25 @@ class Observations:
         self.scale = 2.0**exponent if abs(exponent) > _SAFE_EXPONENT else 1.0
         if self.scale != 1:
             self.values = self.values / self.scale
-        deviation = tolerance.rounding(self.precision, largest / self.scale, 1)
-        deviation += tolerance.rounding(tolerance.DOUBLE, spread / self.scale, _FIT_ROUNDINGS)
-        total = self.rows if self.weights is None else float(self.weights.sum())
-        # The sum of squares that rounding alone could leave.
-        self.rounding_squares: float = total * deviation * deviation
+        of_values = tolerance.rounding(self.precision, largest / self.scale, 1)
+        self._of_solver = tolerance.rounding(tolerance.DOUBLE, spread / self.scale, _FIT_ROUNDINGS)
+        # How far rounding alone could move one residual.
+        self.rounding: float = of_values + self._of_solver
+        self._total_weight, share = float(self.rows), 1.0
+        if self.weights is not None and largest:
+            # The rounding of a large value counts for little if its weight is small.
+            self._total_weight = float(self.weights.sum())
+            weighted = exact.largest(np.sqrt(self.weights) * values) / largest
+            share = min(weighted * math.sqrt(self.rows / self._total_weight), 1)
+        self._of_values, self._of_means = share * of_values, share * self._of_solver
+
+    def rounding_squares(self, terms: int) -> float:
+        """Return the sum of squares that rounding alone could leave of a fit of this many terms."""
+        # Unless the fit is one mean, or one for each cell, it mixes large values with small ones.
+        deviation = self._of_values + (
+            self._of_means if terms in (1, self.cells) else self._of_solver
+        )
+        return float(self._total_weight * deviation * deviation)
 
     def _find_cells(self, sets: Sets | None) -> None:
         self.cells, self.is_complete = self.rows, sets is None
@@ -177,12 +189,7 @@ class Observations:
         return self.sum_of_squares(values - self.of_rows(self.means))
 
 
-def _checked_weights(weights: Any, count: int, labels: Any) -> Array:
-    given = inputs.vector("weights", weights, count, "observation")
-    given = inputs.finite("weights", given, real=True).astype(np.float64)
-    frames.require_same_rows("the data", labels, "weights", weights)
-    if given.min() < 0:
-        raise ValueError(f"weights must not be negative, got {given.min()}")
+def _usable(given: Array) -> Array:
     if not given.any():
         raise ValueError("weights must not all be zero")
     if given[given > 0].min() / given.max() < 2.0**-_SAFE_EXPONENT:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import bits
 from .._functions.subsets import Subsets
-from .._support import exact, tolerance
+from .._support import exact, linear_algebra, tolerance
 from .._support.inputs import Array
 from .aliases import find_aliases
 from .coding import Kind, recoded
@@ -38,16 +38,15 @@ class _Solution(NamedTuple):
 
 def _solve(selection: Selection, data: Observations) -> tuple[_Solution, Array]:
     """Return the solution of the normal equations, and its value at each cell."""
-    from scipy.linalg import lapack
-
     design, terms, weights = selection.design, selection.terms, data.cell_weights
     if weights.min() == weights.max():
         factor = selection.factor * math.sqrt(weights[0])
     else:
-        factor, failure = lapack.dpotrf(design.products(terms, terms, weights), lower=True)
-        if failure:
-            raise ValueError(f"{_UNEVEN}, for double precision; {_EVEN_OUT}")
-    root = lapack.dtrtri(factor, lower=True)[0].T
+        try:
+            factor = linear_algebra.cholesky(design.products(terms, terms, weights))
+        except np.linalg.LinAlgError:
+            raise ValueError(f"{_UNEVEN}, for double precision; {_EVEN_OUT}") from None
+    root = linear_algebra.lower_inverse(factor).T
     coefficients, fitted = np.zeros(len(terms)), np.zeros(data.cells)
     # Solving again for the residuals wins back the digits that the normal equations lose.
     for _ in range(1 + _REFINEMENTS):
@@ -97,7 +96,8 @@ class NestedFits:
     def _fit(self) -> None:
         data, count = self.data, len(self.selection.terms)
         self.solution, fitted = _solve(self.selection, data)
-        residuals = data.values - data.of_rows(fitted)
+        # With a term for each cell the fit is their means, whatever uneven weights cost the solver.
+        residuals = data.values - data.of_rows(data.means if count == data.cells else fitted)
         held_out = math.nan
         if count < data.rows:
             # Leaving a row out divides its residual by 1 - leverage. A row that alone decides a
@@ -115,7 +115,8 @@ class RegressionFit(Fit):
         fits = NestedFits(data)
         design = fits.selection.design
         solution = self._search(fits) if order is None else self._up_to(fits, order)
-        self.scores, self._terms = fits.scores, solution.terms
+        self._settle(fits.scores, data)
+        self._terms = solution.terms
         if (digits := -math.log10(solution.inflation * tolerance.DOUBLE)) < _FEWEST_DIGITS:
             kept = f"the results keep only about {max(int(digits), 0)} digits"
             warnings.warn(f"{_UNEVEN}: {kept}; {_EVEN_OUT}", RuntimeWarning, stacklevel=3)
@@ -155,7 +156,7 @@ class RegressionFit(Fit):
         best, self.order = fits.solution, 0
         while len(candidates := selection.candidates()):
             if selection.order:
-                if fits.scores[self.order].residual <= data.rounding_squares:
+                if fits.scores[self.order].is_rounding(data):
                     break
                 is_rising = self.order == selection.order
                 if fits.work(candidates) > (_MOST_WORK if is_rising else CHEAP_WORK):

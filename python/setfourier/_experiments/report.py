@@ -13,6 +13,10 @@ from .selection import has_room
 
 _SHOWN_TERMS, _SHOWN_ALIASES, _SHOWN_ORDERS = 20, 3, 12
 _WHY_NONE = "No degrees of freedom are left, so the fit is exact by construction and has no R²."
+_OF_PREDICTIONS = (
+    "The values are a fit's predictions, so there are no errors: "
+    "analyse the observations that it was fitted to."
+)
 
 
 def _counted(count: int, noun: str) -> str:
@@ -133,6 +137,8 @@ def _notes(found: Analysis, order_option: str) -> list[str]:
     lines = [f"Intercept {found.intercept + 0:.6g}{aliases and f' (includes {aliases})'}."]
     if fit.is_constant:
         lines.append("The values are equal to within rounding, so there is nothing to explain.")
+    elif fit.is_of_predictions:
+        lines.append(_OF_PREDICTIONS)
     elif freedom:
         lines.append(
             f"R² = {found.r_squared:.6f}. Residual deviation {found.residual_deviation:.6g}, "
@@ -140,7 +146,7 @@ def _notes(found: Analysis, order_option: str) -> list[str]:
         )
     else:
         lines.append(_WHY_NONE)
-    if fit.count and not fit.is_constant:
+    if fit.count and not (fit.is_constant or fit.is_of_predictions):
         lines += _on_errors(fit, order_option)
     return lines + _on_terms(fit) + _on_leaks(fit) + _on_order(fit, order_option)
 
@@ -149,6 +155,11 @@ def _on_errors(fit: Fit, order_option: str) -> list[str]:
     source, adjusted = fit.noise.source, "Adjusted p is by Holm's method."
     if source == "exact":
         return ["The fit leaves nothing but rounding, so the errors are 0 and nothing is tested."]
+    if source == "resolution":
+        return [
+            "So few residuals can be 0 by chance where values come in steps.",
+            f"Errors are those of rounding to such a step, and the noise may be larger. {adjusted}",
+        ]
     if source == "lenth":
         freedom = f"{fit.noise.freedom:,.6g} degree{'s' * (fit.noise.freedom != 1)}"
         return [

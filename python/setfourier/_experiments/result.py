@@ -35,6 +35,7 @@ class Effects(Analysis):
         sets.
     degrees_of_freedom : int
         The number of observations less the number of fitted terms, of which the intercept is one.
+        It is 0 if the values were predictions.
     r_squared : float
         The share of the variance that the fit explains. It is NaN if the values are constant, or if
         no degrees of freedom are left, as any values would then be fitted exactly.

@@ -14,7 +14,13 @@ from .._arrays.model import Model
 from .._experiments.result import Effects
 from .._functions.base import Table
 from .._functions.ground import Ground, count_if_positions
-from .._functions.labelled import ground_of, precision_of, with_precision
+from .._functions.labelled import (
+    as_predicted,
+    ground_of,
+    is_predicted,
+    precision_of,
+    with_precision,
+)
 from .._functions.level_labels import factors_in_labels
 from .._functions.samples import Samples
 from .._functions.spectrum import Spectrum, from_store, store_of
@@ -158,6 +164,8 @@ def save(path: PathLike, obj: Stored | Array) -> None:
         header["labelled"] = True
     if precision_of(stored) > tolerance.epsilon(values.dtype):
         header["precision"] = precision_of(stored)
+    if is_predicted(stored):
+        header["predicted"] = True
     with destinations.replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header))
         with archive.open(zipfile.ZipInfo("values.npy"), "w", force_zip64=True) as member:
@@ -231,7 +239,7 @@ def load(path: PathLike) -> Any:
                 header = json.loads(archive.read(HEADER))
                 restored = _restored(archive, header)
                 precision = checks.real("precision", header.get("precision", 0), 0)
-                return with_precision(restored, precision)
+                return as_predicted(with_precision(restored, precision), "predicted" in header)
         except (_NewerFormat, TooLargeError) as error:
             raise type(error)(f"{path}: {error}") from None
         except (*access.DAMAGE, ValueError, TypeError, OSError, tokenize.TokenError) as error:

@@ -14,7 +14,7 @@ from .._support.limits import require_memory, require_table
 from .._support.progress import Progress
 from . import display, keyed
 from .ground import Elements, Ground, Subset
-from .labelled import Labelled, function_of, ground_of, with_precision
+from .labelled import Labelled, derived_from, function_of, ground_of
 from .matrices import sets_over
 from .offer import Offer
 from .terms import Terms
@@ -161,7 +161,7 @@ class SetFunction(Labelled):
 
     def _table_of(self, values: Array) -> "Table":
         """Return values that were computed from this function, with its labels and precision."""
-        return with_precision(Table(values, self._ground), self._precision)
+        return derived_from(Table(values, self._ground), self)
 
 
 def evaluated_table(f: SetFunction) -> "Table":

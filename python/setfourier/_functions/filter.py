@@ -13,7 +13,7 @@ from .._support import checks, exact, frames, inputs
 from .._support.inputs import Array
 from .base import FunctionLike, SetFunction, Table, as_function, offer_of
 from .ground import Elements, Ground, Labels, abridged
-from .labelled import ground_of, precision_of, with_precision
+from .labelled import derived_from, ground_of, precision_of
 from .matrices import sets_over
 from .offer import Offer, Queries
 from .spectra import spectrum_of
@@ -155,7 +155,7 @@ class Filter:
             ground.require_every_set(f"a model {self._model.value} filter")
         if isinstance(function, Table):
             table = Table(self._of_table(function.table().values), ground)
-            return with_precision(table, precision_of(function))
+            return derived_from(table, function)
         if isinstance(function, Spectrum):
             return self._of_spectrum(spectrum_of(function, self._model), ground)
         if MODELS[self._model].shift_source is None:
@@ -163,7 +163,7 @@ class Filter:
                 f"a model {self._model.value} filter needs a table or a spectrum, got "
                 f"{type(function).__name__}; filter f.table(), or use model 3, 4 or 5"
             )
-        return _Filtered(self, function, ground)
+        return derived_from(_Filtered(self, function, ground), function)
 
     def _of_spectrum(self, spectrum: Spectrum, ground: Ground) -> Spectrum:
         """Multiply each term of a spectrum in the filter's model by the response there."""
@@ -175,7 +175,7 @@ class Filter:
         else:
             values = exact.product(store.values, self._response_at(store.frequencies()))
         filtered = store.with_values(values, store.holds_amplitudes)
-        return from_store(filtered, ground, precision_of(spectrum))
+        return derived_from(from_store(filtered, ground), spectrum)
 
     def _response_terms(self, shifts: Subsets) -> Terms:
         return Terms(Model(MODELS[self._model].response_model), shifts, self._weights)

@@ -12,16 +12,16 @@ from .ground import Elements, Ground
 from .matrices import as_sets, ground_for
 
 
-def _labels_in(subsets: Iterable[Any]) -> list[Any]:
+def _labels_in(name: str, subsets: Iterable[Any]) -> list[Any]:
     try:
         by_size = sorted(map(tuple, subsets), key=len)
     except TypeError:
-        raise TypeError("each key of values must be an iterable of labels, such as (0,)") from None
+        raise TypeError(f"each key of {name} must be an iterable of labels, such as (0,)") from None
     labels = list(dict.fromkeys(label for subset in by_size for label in subset))
     return sorted(labels) if all(isinstance(x, int | np.integer) for x in labels) else labels
 
 
-def _places(masks: list[int], ground: Ground) -> list[int]:
+def _places(name: str, masks: list[int], ground: Ground) -> list[int]:
     """Return where each bitmask stands, once every subset is known to be there once."""
 
     def spelled(mask: int) -> str:
@@ -30,25 +30,19 @@ def _places(masks: list[int], ground: Ground) -> list[int]:
     places: dict[int, int] = {}
     for place, mask in enumerate(masks):
         if places.setdefault(mask, place) != place:
-            raise ValueError(f"the subset {spelled(mask)} is repeated in values")
+            raise ValueError(f"the subset {spelled(mask)} is repeated in {name}")
     if len(places) < 1 << ground.n:
         mask = next(mask for mask in range(len(places) + 1) if mask not in places)
         raise ValueError(
-            f"values must have all 2^{ground.n} subsets, but {spelled(mask)} is missing"
+            f"{name} must have all 2^{ground.n} subsets, but {spelled(mask)} is missing"
         )
     return [places[mask] for mask in range(len(places))]
-
-
-def _by_subset(subsets: list[Any], elements: Elements | None) -> tuple[list[int], Ground]:
-    ground = Ground(_labels_in(subsets) if elements is None else elements)
-    masks = [sum(1 << number for number in ground.members(subset)) for subset in subsets]
-    return _places(masks, ground), ground
 
 
 def from_mapping(values: Mapping[Any, Any], elements: Elements | None) -> tuple[list[Any], Ground]:
     if not isinstance(values, Mapping):
         raise TypeError(f"values must be a mapping of subsets, got {type(values).__name__}")
-    places, ground = _by_subset(list(values), elements)
+    places, ground = places_of("values", values, elements)
     given = list(values.values())
     return [given[place] for place in places], ground
 
@@ -56,19 +50,41 @@ def from_mapping(values: Mapping[Any, Any], elements: Elements | None) -> tuple[
 def _is_grouped_by_flags(index: Any) -> bool:
     levels = (set(index.unique(level)) for level in range(index.nlevels))
     is_grouped = index.nlevels > 1 or index.name is not None or index.dtype.kind == "b"
-    return is_grouped and all(level <= {0, 1} or level <= {-1, 1} for level in levels)
+    return (
+        len(index) > 1
+        and is_grouped
+        and all(level <= {0, 1} or level <= {-1, 1} for level in levels)
+    )
+
+
+def has_keys(values: Any) -> bool:
+    """Whether this is a mapping, or a Series whose index has subsets or a level per element."""
+    if not frames.is_series(values):
+        return isinstance(values, Mapping)
+    index = values.index
+    if _is_grouped_by_flags(index):
+        return True
+    return index.nlevels == 1 and all(isinstance(key, tuple | frozenset) for key in index)
+
+
+def places_of(name: str, values: Any, elements: Elements | None = None) -> tuple[list[int], Ground]:
+    """Return where each subset stands among values that have keys, and the ground set."""
+    if frames.is_series(values) and _is_grouped_by_flags(values.index):
+        flags = values.index.to_frame(index=False)
+        ground = ground_for(flags, elements, values.index.nlevels, f"the index of {name}")
+        sets = np.column_stack([as_sets(name, flags[[level]]) for level in flags])
+        return _places(name, bits.to_integers(bits.pack(sets)), ground), ground
+    subsets = list(values.keys())
+    ground = Ground(_labels_in(name, subsets) if elements is None else elements)
+    masks = [sum(1 << number for number in ground.members(subset)) for subset in subsets]
+    return _places(name, masks, ground), ground
 
 
 def from_series(name: str, series: Any, elements: Elements | None) -> tuple[Array, Any]:
-    """Return the values and the elements. The index has a level per element, or holds subsets."""
-    index, values = series.index, inputs.numeric(name, series)
-    if len(index) > 1 and _is_grouped_by_flags(index):
-        flags = index.to_frame(index=False)
-        ground = ground_for(flags, elements, index.nlevels, f"the index of {name}")
-        sets = np.column_stack([as_sets(name, flags[[level]]) for level in flags])
-        return values[_places(bits.to_integers(bits.pack(sets)), ground)], ground
-    if index.nlevels == 1 and all(isinstance(key, tuple | frozenset) for key in index):
-        places, ground = _by_subset(index.tolist(), elements)
+    """Return the values in bitmask order, and the elements."""
+    values = inputs.numeric(name, series)
+    if has_keys(series):
+        places, ground = places_of(name, series, elements)
         return values[places], ground
     frames.require_bitmask_order(name, series)
     return values, elements

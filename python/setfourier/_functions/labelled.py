@@ -1,4 +1,4 @@
-"""What set functions, samples and effects share: a ground set, and the precision of their data."""
+"""What set functions, samples and effects share: a ground set, and where their values came from."""
 
 import functools
 from typing import Any, TypeVar
@@ -14,6 +14,8 @@ class Labelled:
     _ground: Ground
     # The coarsest `tolerance.epsilon` behind the values, where their dtype no longer shows it.
     _precision = 0.0
+    # Whether the values come from a fit to fewer observations, and so are no data themselves.
+    _is_predicted = False
 
     @property
     def elements(self) -> Labels:
@@ -38,6 +40,10 @@ class Labelled:
         """Return the set function that this stands for, as the argument `name`."""
         return self
 
+    def _as_data(self) -> Any:
+        """Return the observations that this stands for, where statistics need real ones."""
+        return self
+
 
 _Labelled = TypeVar("_Labelled", bound=Labelled)
 
@@ -48,6 +54,26 @@ def ground_of(labelled: Labelled) -> Ground:
 
 def function_of(labelled: Labelled, name: str) -> Any:
     return labelled._as_function(name)
+
+
+def data_of(given: Any) -> Any:
+    return given._as_data() if isinstance(given, Labelled) else given
+
+
+def is_predicted(labelled: Labelled) -> bool:
+    return labelled._is_predicted
+
+
+def as_predicted(new: _Labelled, is_so: bool = True) -> _Labelled:
+    """Mark a new object as holding predictions, if it does."""
+    if is_so:
+        new._is_predicted = True
+    return new
+
+
+def derived_from(new: _Labelled, source: Labelled) -> _Labelled:
+    """Mark a new object as computed from the values of another."""
+    return as_predicted(with_precision(new, source._precision), source._is_predicted)
 
 
 def precision_of(labelled: Labelled, values: Array | None = None) -> float:

@@ -4,7 +4,7 @@ from .._arrays.model import Model
 from . import conversion
 from .base import SetFunction, Table, known_terms, offer_of, table_for
 from .ground import Ground
-from .labelled import ground_of, precision_of
+from .labelled import derived_from, ground_of
 from .spectrum import Spectrum, from_store, store_of
 from .stores import DenseStore, SparseStore
 from .terms import Terms
@@ -17,11 +17,11 @@ def sparse_spectrum(terms: Terms, ground: Ground, precision: float = 0.0) -> Spe
 
 def full_spectrum(table: Table, model: Model) -> Spectrum:
     store = DenseStore.of_table(table.values, model)
-    return from_store(store, ground_of(table), precision_of(table))
+    return derived_from(from_store(store, ground_of(table)), table)
 
 
 def in_size_order(spectrum: Spectrum) -> Spectrum:
-    return from_store(store_of(spectrum).by_size(), ground_of(spectrum), precision_of(spectrum))
+    return derived_from(from_store(store_of(spectrum).by_size(), ground_of(spectrum)), spectrum)
 
 
 def spectrum_of(f: SetFunction, model: Model) -> Spectrum:
@@ -30,6 +30,6 @@ def spectrum_of(f: SetFunction, model: Model) -> Spectrum:
         return f.convert(model)
     terms = known_terms(f)
     if terms is not None and (terms.model == model or f.n > conversion.MOST_TABULATED):
-        return sparse_spectrum(terms, ground_of(f), precision_of(f)).convert(model)
+        return derived_from(sparse_spectrum(terms, ground_of(f)), f).convert(model)
     instead = "if the function has few terms, sparse_transform finds them"
     return full_spectrum(table_for(f, instead), model)

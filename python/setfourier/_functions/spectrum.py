@@ -18,7 +18,7 @@ from .._support.limits import require_memory
 from . import conversion, display
 from .base import SetFunction, named_table, require_whole_table
 from .ground import Elements, Ground, Labels, Subset
-from .labelled import ground_of, with_precision
+from .labelled import derived_from, ground_of, with_precision
 from .matrices import checked_support, one_per_frequency
 from .offer import Offer
 from .stores import DenseStore, SparseStore, Store, new_store
@@ -362,7 +362,7 @@ class Spectrum(SetFunction):
         return display.subsets_as_html(title, subsets, shown._columns(), len(self))
 
     def _with(self, store: Store) -> "Spectrum":
-        return from_store(store, self._ground, self._precision)
+        return derived_from(from_store(store, self._ground), self)
 
     def _values(self, sets: Sets) -> Array:
         return self._store.evaluate(sets)

@@ -20,8 +20,8 @@ from .._functions.base import (
     require_room_for_answers,
 )
 from .._functions.conversion import MOST_TABULATED, converted
-from .._functions.ground import Ground, Labels
-from .._functions.labelled import ground_of, precision_of
+from .._functions.ground import Labels
+from .._functions.labelled import derived_from, ground_of, precision_of, with_precision
 from .._functions.spectra import in_size_order, sparse_spectrum, spectrum_of
 from .._functions.spectrum import Spectrum
 from .._functions.subsets import Subsets
@@ -154,7 +154,7 @@ def bandlimit(f: FunctionLike, order: int, model: int) -> Spectrum:
         low = converted(terms, model, order)
         if terms.model != model and _sampled_form(model):
             low = _with_zeros(low, order)
-        return _of_possible_terms(low, ground_of(function), precision_of(function))
+        return _of_possible_terms(low, function)
     return _from_values(function, order, model)
 
 
@@ -163,11 +163,12 @@ def _sampled_form(model: Model) -> Inclusion | None:
     return MODELS[model].inclusion if MODELS[model].is_local else None
 
 
-def _of_possible_terms(terms: Terms, ground: Ground, precision: float) -> Spectrum:
+def _of_possible_terms(terms: Terms, source: SetFunction) -> Spectrum:
     """In model 3, a term whose frequency cannot exist is zero on every set that can."""
+    ground = ground_of(source)
     if ground.factors.exclusive:
         terms = terms[ground.factors.allow_listed(terms.frequencies)]
-    return sparse_spectrum(terms, ground, precision)
+    return derived_from(sparse_spectrum(terms, ground), source)
 
 
 def _with_zeros(terms: Terms, order: int) -> Terms:
@@ -209,7 +210,7 @@ def _from_small_sets(f: SetFunction, order: int, model: Model, form: Inclusion) 
     weights = _mobius_up_to(exact.doubled(inputs.finite("f", values)), f.n, order)
     amplitudes = signed(weights, subsets.sizes()) if form.signed_by_core else weights
     terms = Terms(model, subsets, amplitudes)
-    return _of_possible_terms(terms, ground_of(f), precision_of(f, values))
+    return with_precision(_of_possible_terms(terms, f), precision_of(f, values))
 
 
 def _values_at(f: SetFunction, subsets: Subsets, form: Inclusion) -> Array:

@@ -1,8 +1,8 @@
-"""Least squares on any samples, with only a triangular factor in memory."""
+"""`fit`: from samples and options to a problem of least squares, and back to a spectrum."""
 
-import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,27 +12,18 @@ from .._arrays.model import Model
 from .._arrays.model_table import MODELS
 from .._functions import terms
 from .._functions.base import FunctionLike, SetFunction, as_function, table_for
-from .._functions.labelled import ground_of, precision_of, with_precision
+from .._functions.labelled import as_predicted, derived_from, ground_of
 from .._functions.matrices import checked_support, sets_over
-from .._functions.samples import Samples, row_labels_of
+from .._functions.samples import Samples
 from .._functions.spectra import sparse_spectrum
 from .._functions.spectrum import Spectrum
 from .._functions.subsets import Subsets
 from .._functions.terms import Terms
-from .._support import checks, exact, frames, inputs, tolerance
+from .._functions.weights import weights_for
+from .._support import checks, exact, inputs, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory
-from .._support.progress import Progress
-
-_STRIP_ENTRIES = 2**20
-_LAPACK_BLOCK = 48
-# Above this reciprocal condition number a factor surely has full rank, and needs no SVD.
-_WELL_CONDITIONED = 1e-9
-# Where only a ridge gives full rank, substitution loses the square of the condition number.
-_WELL_DAMPED = 1e-3
-
-# Gives the weighted patterns for a range of samples and a range of terms.
-_Design = Callable[[slice, slice], Array]
+from . import least_squares
 
 
 def fit(
@@ -41,8 +32,9 @@ def fit(
     *,
     order: int | None = None,
     support: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Mapping[Any, float] | None = None,
     ridge: float = 0.0,
+    shrink_constant: bool = True,
 ) -> Spectrum:
     """Return the spectrum that fits observed values best, by least squares.
 
@@ -61,10 +53,16 @@ def fit(
     support : array_like, optional
         The distinct frequencies to fit, as a Boolean matrix with a row for each and a column for
         each element.
-    weights : array_like, optional
-        A weight of at least 0 for each observation. The default is 1 for all.
+    weights : array_like or mapping, optional
+        A weight of at least 0 for each observation, in the order in which `samples` lists them.
+        Beside a set function or values that are keyed by subset, they may be keyed too. The default
+        is 1 for all.
     ridge : float, default 0.0
-        The penalty on the squared amplitudes, that of the constant term included.
+        The penalty on the squared amplitudes, by default with that of the constant term.
+    shrink_constant : bool, default True
+        If false, the constant term is left out of the penalty, and out of the norm where amplitudes
+        are left open. Adding a number to all values then adds it to every prediction. That needs a
+        constant term, which is the empty frequency in models 3 to 5.
 
     Returns
     -------
@@ -77,7 +75,8 @@ def fit(
         If `samples` is neither observations nor a set function, or an option has the wrong type.
     ValueError
         If not exactly one of `order` and `support` is given, there are no observations, a value or
-        weight is not finite, or an option is out of range or has the wrong shape.
+        weight is not finite, or an option is out of range or has the wrong shape. Also if
+        `shrink_constant` is false and there is no constant term.
     OverflowError
         If the weighted values overflow.
     {too_large}
@@ -115,6 +114,9 @@ def fit(
     8.0
     """
     model, ridge = checks.model_number(model), checks.real("ridge", ridge, 0)
+    if not isinstance(shrink_constant, bool | np.bool_):
+        raise TypeError(f"shrink_constant must be True or False, got {shrink_constant!r}")
+    data = samples
     if not isinstance(samples, Samples):
         samples = _all_values(as_function("samples", samples))
     if len(samples) == 0:
@@ -123,34 +125,38 @@ def fit(
     if support is None and MODELS[model].forward_reads_subsets:
         # A term whose frequency cannot exist is zero on every set that can.
         frequencies = frequencies[ground_of(samples).factors.allow_listed(frequencies)]
-    sets, roots = samples.sets, _root_weights(weights, samples)
+    is_constant = (frequencies.sizes() == 0) & MODELS[model].is_local
+    if not shrink_constant and not is_constant.any():
+        advice = "add the empty set to support" if MODELS[model].is_local else "use model 3, 4 or 5"
+        raise ValueError(f"shrink_constant=False needs a constant term; {advice}")
+    sets, ground = samples.sets, ground_of(samples)
+    roots = np.ones(len(sets)) if weights is None else np.sqrt(weights_for(data, ground, weights))
     values, constant = exact.centred(inputs.finite("the values of samples", samples.values))
     count, k = len(sets), len(frequencies)
     what = f"fitting {k:,} terms to {count:,} samples"
     require_memory(48 * min(count, k) ** 2, what, "use a lower order or a smaller support")
     if k == 0:
-        return sparse_spectrum(Terms(Model(model), frequencies, np.zeros(0)), ground_of(samples))
+        return sparse_spectrum(Terms(Model(model), frequencies, np.zeros(0)), ground)
 
-    def design(rows: slice, columns: slice) -> Array:
-        return np.asarray(
-            terms.patterns(frequencies[columns].words(), model, sets[rows]) * roots[rows, None]
-        )
+    def patterns(rows: slice, columns: slice) -> Array:
+        return np.asarray(terms.patterns(frequencies[columns].words(), model, sets[rows]))
 
     # Three real problems: the real part, the imaginary part, and the constant that was taken out.
-    with np.errstate(over="ignore"):
-        targets = np.column_stack([values.real, values.imag, np.ones(count)]) * roots[:, None]
-    if not np.isfinite(targets).all():
-        raise OverflowError("the values times the weights overflow; scale one of them down")
-    solve = _solve_tall if count >= k else _solve_wide
-    solution, rank = solve(design, targets, k, ridge, samples.n)
+    targets = np.column_stack([values.real, values.imag, np.ones(count)])
+    problem = least_squares.Problem(patterns, targets, roots, k, samples.n)
+    if shrink_constant:
+        solution, rank = least_squares.solve(problem, ridge)
+    else:
+        solution, rank = least_squares.solve_with_intercept(problem, ridge, is_constant)
     real, imaginary, of_one = solution.T
-    is_constant = (frequencies.sizes() == 0) & MODELS[model].is_local
-    if rank == k and ridge == 0 and is_constant.any():
+    if not shrink_constant or (rank == k and ridge == 0 and is_constant.any()):
         # The constant term alone fits a constant, and without the solver's rounding.
         of_one = is_constant * 1.0
     if rank < k and ridge == 0:
         advice = "add samples, lower the order, or set ridge"
-        if not ground_of(samples).factors.allow_listed(frequencies).all():
+        if ((roots > 0) & (roots < tolerance.half_the_digits(tolerance.DOUBLE, roots.max()))).any():
+            advice = f"use weights that differ less, {advice}"
+        if not ground.factors.allow_listed(frequencies).all():
             advice += "; with factors, fit up to an order in model 3, which has no needless terms"
         warnings.warn(
             f"the fit is underdetermined: {count:,} samples fix only {rank:,} of {k:,} "
@@ -158,15 +164,15 @@ def fit(
             stacklevel=2,
         )
     amplitudes = real + 1j * imaginary if values.dtype.kind == "c" else real + constant * of_one
-    return sparse_spectrum(
-        Terms(Model(model), frequencies, amplitudes), ground_of(samples), precision_of(samples)
-    )
+    found = sparse_spectrum(Terms(Model(model), frequencies, amplitudes), ground)
+    # With a free term for every set, the fit repeats the data.
+    return as_predicted(derived_from(found, samples), ridge > 0 or rank < 1 << samples.n)
 
 
 def _all_values(f: SetFunction) -> Samples:
     table = table_for(f, "give Samples of its values on some sets", f.n + 24)
     samples = Samples(bits.table_rows(0, 1 << table.n, table.n), table.values, ground_of(table))
-    return with_precision(samples, precision_of(table))
+    return derived_from(samples, table)
 
 
 def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None) -> Subsets:
@@ -175,91 +181,3 @@ def _frequencies(samples: Samples, order: int | None, support: ArrayLike | None)
     if support is None:
         return Subsets.up_to(samples.n, checks.integer("order", order, 0))
     return checked_support(sets_over("support", support, ground_of(samples)), ground_of(samples))[0]
-
-
-def _root_weights(weights: ArrayLike | None, samples: Samples) -> Array:
-    count = len(samples)
-    if weights is None:
-        return np.ones(count)
-    given = inputs.finite("weights", inputs.vector("weights", weights, count, "sample"), real=True)
-    frames.require_same_rows("the samples", row_labels_of(samples), "weights", weights)
-    if (given < 0).any():
-        raise ValueError(f"weights must not be negative, got {given.min()}")
-    return np.asarray(np.sqrt(given.astype(np.float64)))
-
-
-def _strips(length: int, width: int) -> Iterator[slice]:
-    step = max(_STRIP_ENTRIES // width, 256)
-    with Progress("fitting", length) as progress:
-        for start in range(0, length, step):
-            yield slice(start, start + step)
-            progress.reach(start + step)
-
-
-def _absorb(triangle: Array, rows: Array) -> Array:
-    """Return the triangular factor of `triangle` with `rows` below it."""
-    from scipy.linalg import lapack
-
-    block = min(_LAPACK_BLOCK, len(triangle))
-    return np.asarray(
-        lapack.dtpqrt(0, block, triangle, rows, overwrite_a=True, overwrite_b=True)[0]
-    )
-
-
-def _reciprocal_condition(triangle: Array) -> float:
-    from scipy.linalg import lapack
-
-    # LAPACK reads a triangular matrix as an LU factorisation whose L is the identity.
-    return float(lapack.dgecon(triangle, np.abs(triangle).sum(axis=0).max())[0])
-
-
-def _damped(triangle: Array, size: int, ridge: float) -> Array | None:
-    """Return the factor with a ridge on its first `size` columns, if substitution will do."""
-    damped = triangle
-    if ridge:
-        rows = math.sqrt(ridge) * np.eye(size, len(triangle), order="F")
-        damped = _absorb(triangle.copy("F"), rows)
-        if _reciprocal_condition(damped[:size, :size]) > _WELL_DAMPED:
-            return damped
-    return damped if _reciprocal_condition(triangle[:size, :size]) > _WELL_CONDITIONED else None
-
-
-def _significant_part(triangle: Array, rows: int) -> tuple[Array, Array, Array]:
-    """Return the factor's SVD without the directions that are mere rounding.
-
-    A tiny ridge would not damp those, but magnify them.
-    """
-    from scipy import linalg
-
-    left, sizes, right = linalg.svd(triangle)
-    kept = sizes > tolerance.rounding(tolerance.DOUBLE, sizes[0], steps=max(rows, len(triangle)))
-    return left[:, kept], sizes[kept, None], right[kept]
-
-
-def _solve_tall(design: _Design, targets: Array, k: int, ridge: float, n: int) -> tuple[Array, int]:
-    """Factor the patterns with the values beside them, a strip of samples at a time."""
-    from scipy import linalg
-
-    triangle: Array = np.zeros((k + targets.shape[1],) * 2, order="F")
-    for rows in _strips(len(targets), k + n):
-        triangle = _absorb(triangle, np.hstack([design(rows, slice(None)), targets[rows]]))
-    if (damped := _damped(triangle, k, ridge)) is not None:
-        return linalg.solve_triangular(damped[:k, :k], damped[:k, k:]), k
-    left, sizes, right = _significant_part(triangle[:k, :k], len(targets))
-    return right.T @ (left.T @ triangle[:k, k:] / (sizes + ridge / sizes)), len(sizes)
-
-
-def _solve_wide(design: _Design, targets: Array, k: int, ridge: float, n: int) -> tuple[Array, int]:
-    """Factor the transpose, a strip of terms at a time: the solution combines the samples' rows."""
-    from scipy import linalg
-
-    count, everything = len(targets), slice(None)
-    triangle: Array = np.zeros((count, count), order="F")
-    for columns in _strips(k, count + n):
-        triangle = _absorb(triangle, design(everything, columns).T)
-    if (damped := _damped(triangle, count, ridge)) is not None:
-        duals, rank = linalg.cho_solve((damped, False), targets), count
-    else:
-        _, sizes, right = _significant_part(triangle, k)
-        duals, rank = right.T @ (right @ targets / (sizes**2 + ridge)), len(sizes)
-    return np.vstack([design(everything, part).T @ duals for part in _strips(k, count + n)]), rank
