@@ -8,5 +8,6 @@ An answer that the terms do not explain is a *witness*, and sends the search bac
   `subcube.py` proves that there are too many terms.
 - Model 5: `walsh.py` converts the model 3 terms where those are few, else turns to `hashing.py`,
   which reads terms from `bins.py`. Both keep them in `parities.py`.
-- All ask through `answers.py`, and hold sets as the bitmasks of `masks.py`.
+- All ask through `answers.py`, and hold sets as the bitmasks of `masks.py`. `noise.py` tells them
+  when to give up on a noisy function.
 """

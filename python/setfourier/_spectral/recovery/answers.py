@@ -33,6 +33,13 @@ class SearchFailed(Exception):
         return cls(f"f is not sparse: it has more than max_terms={most_terms} terms")
 
     @classmethod
+    def noise_or_terms(cls, noise: float, answers: "Answers", most_terms: int) -> "SearchFailed":
+        return cls(
+            f"f is not sparse: noise of about {noise:.2g} is too much for the tolerance of "
+            f"{answers.threshold:.3g}, or it has more than max_terms={most_terms} terms"
+        )
+
+    @classmethod
     def too_noisy(cls, answers: "Answers") -> "SearchFailed":
         return cls(
             f"f is not sparse: noise, or terms below the tolerance of {answers.threshold:.3g}, "

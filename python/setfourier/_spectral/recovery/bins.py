@@ -14,12 +14,21 @@ import numpy as np
 
 from ..._arrays.walsh import wht
 from ..._support.inputs import Array
-from . import masks
+from . import masks, noise
 from .answers import Answers
 from .integers import linearly
 from .parities import UNIT, Parities
 
 _FIRST_COUNTER_GENERATORS = 4
+# With this many bins for each term allowed, terms leave 29% of them empty. The share is steady
+# enough to rely on from this many bins.
+_AMPLE_BINS_PER_TERM, _STEADY_BINS = 0.8, 4096
+_LEAST_EMPTY_SHARE = 1 / 8
+# Noise of this share of the tolerance in each bin passes for many terms.
+_MISLEADING_NOISE = 0.4
+# This many generators measure the noise to within a sixth, so that this many tolerances are sure
+# to be more than one.
+_MEASURING_GENERATORS, _SURE_NOISE = 7, 1.5
 
 
 class Hash:
@@ -91,20 +100,54 @@ class TermCounter:
         self._answers, self._known, self._offset, self._rng = answers, known, offset, rng
         self._generators: list[int] = []
         self._values = answers.at([offset])
+        # The deviation of the noise, once that has ended the count.
+        self.noise = 0.0
         self._grow(_FIRST_COUNTER_GENERATORS)
 
-    def count_up_to(self, limit: float) -> float:
-        """Return about how many terms there are, or infinity once more than `limit` show."""
-        while True:
-            size, used = len(self.hash.bins), self._used()
-            if used > limit:
-                return math.inf
+    def count_up_to(self, limit: int) -> float:
+        """Return about how many terms there are: infinity once more than `limit` show, or noise."""
+        while not self.noise and (used := self._used()) <= limit:
+            size = len(self.hash.bins)
             if used <= size / 2:
+                if self._is_misled() and self._finds_noise(limit):
+                    break
                 # k terms leave a bin empty with probability (1 - 1/size)^k.
                 return math.log(1 - used / size) / math.log(1 - 1 / size)
             if len(self._generators) >= self._answers.n:
                 return used
-            self._grow(1)
+            if not (self._is_too_full(limit) and self._finds_noise(limit)):
+                self._grow(1)
+        return math.inf
+
+    def _is_too_full(self, limit: int) -> bool:
+        """Whether fewer bins are empty, but for bearable noise, than `limit` terms would leave."""
+        if (size := len(self.hash.bins)) < max(_AMPLE_BINS_PER_TERM * limit, _STEADY_BINS):
+            return False
+        is_empty = ~self.hash.is_significant(self._magnitudes() * math.sqrt(size))
+        return bool(is_empty.mean() < _LEAST_EMPTY_SHARE)
+
+    def _is_misled(self) -> bool:
+        """Whether the unused bins show noise that swells the count, and that no result can bear."""
+        threshold = self._answers.threshold
+        if self._noise_in_a_bin() <= _MISLEADING_NOISE * threshold:
+            return False
+        if (more := _MEASURING_GENERATORS - len(self._generators)) > 0:
+            self._grow(more)
+        return self._noise_in_a_bin() * math.sqrt(len(self.hash.bins)) > _SURE_NOISE * threshold
+
+    def _noise_in_a_bin(self) -> float:
+        sizes = self._magnitudes()
+        unused = sizes[~self.hash.is_significant(sizes)] / self._known.unit
+        return float(np.median(unused)) / noise.MEDIAN_MAGNITUDE if len(unused) else 0.0
+
+    def _magnitudes(self) -> Array:
+        return np.abs(self.hash.bins).astype(np.float64)
+
+    def _finds_noise(self, limit: int) -> bool:
+        """A rule or a table of a few elements fills bins as noise does, but fails this test."""
+        answers = self._answers
+        self.noise = noise.measure(answers, limit, answers.threshold, self._rng, anywhere=True)
+        return self.noise > 0
 
     def is_partly_noise(self) -> bool:
         """Whether what was counted is partly noise, which more bins average away. Terms stay."""

@@ -85,6 +85,8 @@ class HashSearch:
         # Where several terms were read as one, taking that one back is a further term to find.
         found = len(self.found.amplitudes)
         missing = counter.count_up_to(self._most_terms + found)
+        if counter.noise:
+            raise SearchFailed.noise_or_terms(counter.noise, self._answers, self._most_terms)
         if math.isinf(missing) or found > 2 * self._most_terms + 16:
             raise SearchFailed.too_many_terms(self._most_terms)
         return missing

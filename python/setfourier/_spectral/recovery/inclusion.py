@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.inputs import Array
-from . import masks, subcube, suspects
+from . import masks, noise, subcube, suspects
 from .answers import Answers, SearchFailed
 from .cores import Cores
 from .refit import Fitter
@@ -37,6 +37,11 @@ _MOST_REFITS = 12
 _CORES_PER_TERM, _SPARE_CORES = 2, 256
 # The work grows by this factor between tries at a proof of too many terms, so they stay cheap.
 _SPARSITY_CHECK_SPACING = 1.5
+# The first test for noise comes after this many queries, or the cost of this many of its steps.
+_QUERIES_BEFORE_NOISE_TEST, _STEPS_BEFORE_NOISE_TEST = 4000, 32
+# With noise above this share of the tolerance, a search that has come so far finds ever more false
+# cores. Fitted to normal, uniform and two-valued noise on 5 to 1,000 terms of 30 elements.
+_BEARABLE_NOISE = 0.3
 
 
 class _SmallestFirst:
@@ -77,6 +82,10 @@ class InclusionSearch:
         self._cores_at_last_refit = 0
         # A proof of too many terms is first tried once the search has cost about as much.
         self._next_sparsity_check = float(most_terms)
+        step = noise.queries_per_derivative(answers.n, most_terms)
+        self._next_noise_test = max(_QUERIES_BEFORE_NOISE_TEST, _STEPS_BEFORE_NOISE_TEST * step)
+        # The check of a result asks many sets too, and those do not count.
+        self._queries = self._count_at_start = 0
 
     def terms(self) -> dict[int, Any]:
         """Return the weight of each core."""
@@ -93,6 +102,7 @@ class InclusionSearch:
 
     def explain(self) -> None:
         """Change the terms until they explain every answer."""
+        self._count_at_start = self._answers.count - self._queries
         if not self._steps:
             # The largest set comes first, because the terms inside it share most of their queries.
             self._sweep((1 << self._answers.n) - 1)
@@ -103,6 +113,7 @@ class InclusionSearch:
             elif self._shows_rounding():
                 self._refit()
             else:
+                self._queries = self._answers.count - self._count_at_start
                 return
 
     def _witnesses(self, sets: Iterable[int]) -> list[int]:
@@ -178,6 +189,15 @@ class InclusionSearch:
         self._on_growth(count)
         if count > _CORES_PER_TERM * self._most_terms + _SPARE_CORES:
             raise SearchFailed.too_many_terms(self._most_terms)
+        if (queries := self._answers.count - self._count_at_start + more) >= self._next_noise_test:
+            self._next_noise_test = 2 * queries
+            self._require_little_noise()
+
+    def _require_little_noise(self) -> None:
+        answers, most = self._answers, self._most_terms
+        level = _BEARABLE_NOISE * answers.threshold
+        if deviation := noise.measure(answers, most, level, self._rng, anywhere=False):
+            raise SearchFailed.noise_or_terms(deviation, answers, most)
 
     def _check_sparsity(self) -> None:
         """Give up early on terms that come a few at a time, and would take long to be too many."""

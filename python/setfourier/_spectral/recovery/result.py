@@ -18,11 +18,7 @@ from ..._support.inputs import Array
 
 
 def as_spectrum(
-    terms: Mapping[int, Any],
-    dtype: np.dtype[Any],
-    model: int,
-    ground: Ground,
-    precision: float = 0.0,
+    terms: Mapping[int, Any], dtype: np.dtype[Any], model: int, ground: Ground
 ) -> Spectrum:
     """Return the terms by size. Their dtype is `object` if they are exact: see `Answers`."""
     words = bits.from_integers(terms, ground.n)
@@ -34,7 +30,7 @@ def as_spectrum(
     elif dtype.kind == "O":
         amplitudes = _from_fractions(amplitudes)
     found = Terms(Model(model), Subsets.from_words(words, ground.n), amplitudes)
-    return sparse_spectrum(found.by_size(), ground, precision)
+    return sparse_spectrum(found.by_size(), ground)
 
 
 def needs_rounding(terms: Mapping[int, Any]) -> bool:

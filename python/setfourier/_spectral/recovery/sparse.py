@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._arrays.model_table import MODELS, Inclusion
 from ..._functions.base import FunctionLike, SetFunction, as_function
-from ..._functions.labelled import ground_of
+from ..._functions.labelled import derived_from, ground_of, with_precision
 from ..._functions.queries.ledger import BudgetExceeded
 from ..._functions.spectrum import Spectrum
 from ..._support import checks as arguments
@@ -21,6 +21,9 @@ from .walsh import WalshSearch
 
 DEFAULT_MOST_TERMS = 10_000
 
+_USE_ESTIMATE = (
+    "For a best guess use estimate(f, budget), and add noisy=True if the answers have noise"
+)
 _ROUNDED = (
     "the model 5 amplitudes of this integer function are fractions with more digits than float64 "
     "holds, so the largest are rounded; models 3 and 4 give exact integers"
@@ -31,7 +34,8 @@ class RecoveryError(RuntimeError):
     """The error for when `sparse_transform` finds no spectrum that passes its check.
 
     The function has too many terms, or noise above the tolerance, or its budget ran out during the
-    search. The message says which. It is a `RuntimeError`.
+    search. The message says which, as far as noise can be told from countless terms. It is a
+    `RuntimeError`.
 
     Attributes
     ----------
@@ -142,6 +146,7 @@ def sparse_transform(
 
     The check takes about 2,200 queries. In models 1 to 4, the search takes about log₂ n queries for
     each element of a small term. In model 5, terms of high order take more than n queries each.
+    From about 25 elements, noise above the tolerance mostly ends the search within 10,000 queries.
 
     References
     ----------
@@ -188,7 +193,8 @@ def sparse_transform(
         warnings.warn(verifier.shortfall, stacklevel=2)
     if tol is None and answers.is_exact and needs_rounding(search.terms()):
         warnings.warn(_ROUNDED, stacklevel=2)
-    return as_spectrum(search.terms(), answers.dtype, model, ground_of(function), answers.precision)
+    found = as_spectrum(search.terms(), answers.dtype, model, ground_of(function))
+    return derived_from(with_precision(found, answers.precision), function)
 
 
 def _search_and_check(search: TermSearch, verifier: Verifier, most_terms: int) -> None:
@@ -215,4 +221,6 @@ def _partial_spectrum(
 
 def _failure(cause: Exception, partial: Spectrum, error: float) -> RecoveryError:
     message = f"{cause}; the {len(partial)} terms in .spectrum have relative error {error:.3g}"
+    if isinstance(cause, SearchFailed):
+        message += f". {_USE_ESTIMATE}"
     return RecoveryError(message, partial, error)
