@@ -1,5 +1,7 @@
 // setfourier._core is private: the Python layer checks arguments and words the errors.
 #include <algorithm>
+#include <optional>
+#include <setfourier/detail/support/float_mode.hpp>
 #include <setfourier/info.hpp>
 
 #include "buffers.hpp"
@@ -18,6 +20,23 @@ void cap_simd(int level) {
   core::active_cuts() = core::cuts_for_this_machine();
 }
 
+/// A context manager, for a thread on which another library has changed the mode.
+struct DefaultFloatMode {
+  std::optional<core::SavedFloatMode> saved;
+
+  void enter() {
+    saved.emplace();
+    core::set_default_float_mode();
+  }
+};
+
+void bind_float_mode(py::module_& module) {
+  py::class_<DefaultFloatMode>(module, "DefaultFloatMode")
+      .def(py::init())
+      .def("__enter__", &DefaultFloatMode::enter)
+      .def("__exit__", [](DefaultFloatMode& self, const py::args&) { self.saved.reset(); });
+}
+
 }  // namespace
 }  // namespace bindings
 
@@ -27,6 +46,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("version") = setfourier::version;
   module.def("info", &bindings::info);
   module.def("cap_simd", &bindings::cap_simd);
+  bindings::bind_float_mode(module);
   bindings::bind_results(module);
   bindings::bind_transforms(module);
   bindings::bind_products(module);

@@ -1,10 +1,17 @@
 // How the work is cut, and where it finds its memory, must change no value.
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <cfenv>
+#include <cstdint>
+#include <limits>
 #include <span>
 
 #include "harness.hpp"
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
 
 namespace {
 
@@ -71,6 +78,65 @@ void largest_residues_in_every_rounding_mode() {
   }
 }
 
+#if defined(_OPENMP) && (defined(__x86_64__) || defined(__aarch64__))
+void set_flushing(bool on) {
+#ifdef __x86_64__
+  _MM_SET_FLUSH_ZERO_MODE(on ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
+#else
+  __asm__ volatile("msr fpcr, %0" : : "r"(std::uint64_t{on} << 24U));
+#endif
+}
+
+bool is_flushing() {
+  const volatile float least = std::numeric_limits<float>::min();
+  const volatile float half = least / 2;
+  return half == 0;
+}
+
+/// Each task waits for all to begin, so that each has a thread of its own.
+int tasks_that_flush(int threads) {
+  std::atomic<int> begun{0};
+  std::atomic<int> flushing{0};
+  core::parallel_for(static_cast<std::size_t>(threads), threads, [&](std::size_t, std::size_t) {
+    ++begun;
+    while (begun < omp_get_num_threads()) continue;
+    flushing += is_flushing() ? 1 : 0;
+  });
+  return flushing;
+}
+
+/// What another library would find. It leaves the workers flushing or not.
+int threads_that_flush(int threads, bool afterwards) {
+  std::atomic<int> flushing{0};
+#pragma omp parallel num_threads(threads)
+  {
+    flushing += is_flushing() ? 1 : 0;
+    set_flushing(afterwards && omp_get_thread_num() != 0);
+  }
+  return flushing;
+}
+
+void tasks_run_in_the_callers_float_mode() {
+  constexpr int threads = 12;  // more than the other tests leave, so that some are new
+  set_flushing(true);
+  const int with_flushing_caller = tasks_that_flush(threads);
+  const bool caller_still_flushes = is_flushing();
+  set_flushing(false);
+  const int left_flushing = threads_that_flush(threads, true);
+  const int with_flushing_workers = tasks_that_flush(threads);
+  [[maybe_unused]] const int still_flushing = threads_that_flush(threads, false);
+
+  expect(with_flushing_caller == threads && caller_still_flushes, "a caller that flushes");
+  expect(left_flushing == 0, "new threads start in the default mode");
+  expect(with_flushing_workers == 0, "workers that flush");
+#ifndef KMP_VERSION_MAJOR  // LLVM's runtime itself hands the caller's mode to the workers.
+  expect(still_flushing == threads - 1, "workers get their own mode back");
+#endif
+}
+#else
+void tasks_run_in_the_callers_float_mode() {}
+#endif
+
 void kept_memory_is_reused_and_bounded() {
   const void* const first = core::Block(100000).data();
   const core::Block again(100001);
@@ -94,5 +160,6 @@ std::vector<Test> scheduling_tests() {
   return {{"cuts of other machines", cuts_of_other_machines},
           {"ranked product on many threads", ranked_product_on_many_threads},
           {"largest residues", largest_residues_in_every_rounding_mode},
+          {"floating-point mode", tasks_run_in_the_callers_float_mode},
           {"kept memory", kept_memory_is_reused_and_bounded}};
 }

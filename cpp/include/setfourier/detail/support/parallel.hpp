@@ -15,6 +15,7 @@
 #include <atomic>
 #include <exception>
 
+#include "float_mode.hpp"
 #include "thread_hazards.hpp"
 #endif
 
@@ -76,6 +77,7 @@ class TaskBody {
 };
 
 /// Calls body(task, thread) for each task. The first exception stops the rest and is rethrown.
+/// Every task runs in the caller's floating-point mode, and every thread gets its own mode back.
 inline void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, TaskBody body) {
 #ifdef _OPENMP
   threads = threads > 1 && tasks > 1 ? startable_threads(threads) : 1;
@@ -83,8 +85,13 @@ inline void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, TaskBo
     std::atomic<std::size_t> next{0};
     std::atomic<bool> failed{false};
     std::exception_ptr failure;
+    const SavedFloatMode callers_mode;
+    // A new thread keeps the mode of the one that starts it, and later serves other libraries too.
+    set_default_float_mode();
 #pragma omp parallel num_threads(threads)
     try {
+      const SavedFloatMode own_mode;
+      callers_mode.apply();
       const auto thread = static_cast<std::size_t>(omp_get_thread_num());
       for (std::size_t task = next++; task < tasks && !failed; task = next++) body(task, thread);
     } catch (...) {
