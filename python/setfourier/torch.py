@@ -23,6 +23,10 @@ try:
 except ModuleNotFoundError as error:
     raise (functions.missing("torch") if error.name == "torch" else error) from None
 
+from torch._functorch.utils import enable_single_level_autograd_function
+from torch.autograd.forward_ad import _set_fwd_grad_enabled, unpack_dual
+from torch.autograd.function import _SingleLevelFunction
+
 __all__ = [
     "convolve",
     "covering_product",
@@ -73,32 +77,66 @@ def _bilinear_off_cpu(f: Tensor, g: Tensor, code: Code) -> Tensor:
     return butterflies.bilinear(code, f, g, torch).contiguous()
 
 
-class _Linear(torch.autograd.Function):
-    """Adds forward derivatives and `torch.func`, which an operator's own rules do not serve."""
+class _Derivatives(_SingleLevelFunction):
+    """An operator's autograd kernel, which `torch.func` calls once for each of its levels.
+
+    `torch.library.register_autograd` has no forward derivatives, and gives zeros for them.
+    """
 
     @staticmethod
-    def forward(x: Tensor, code: Code) -> Tensor:
-        return _LINEAR(x, code)
+    def forward(ctx: Any, *arguments: Any) -> Tensor:
+        *_, ctx.code, compute = arguments
+        return compute()
+
+
+class _Linear(_Derivatives):
+    @staticmethod
+    def backward(ctx: Any, cotangent: Tensor) -> tuple[Tensor | None, ...]:
+        return _linear(cotangent, rules.linear_adjoint(ctx.code)), None, None
 
     @staticmethod
-    def setup_context(ctx: Any, inputs: tuple[Tensor, Code], output: Tensor) -> None:
-        ctx.code = inputs[1]
+    def jvp(ctx: Any, tangent: Tensor, *_: None) -> Tensor:
+        # PyTorch turns this off, which would hide the result from an outer forward derivative.
+        with _set_fwd_grad_enabled(True):
+            return _linear(tangent, ctx.code)
+
+
+class _Bilinear(_Derivatives):
+    @staticmethod
+    def forward(ctx: Any, f: Tensor, g: Tensor, *rest: Any) -> Tensor:
+        ctx.shapes = f.shape, g.shape
+        # Each operand serves only the other's gradient. One that is not kept may be overwritten.
+        needs_f, needs_g = ctx.needs_input_grad[:2]
+        ctx.save_for_backward(f if needs_g else None, g if needs_f else None)
+        # A constant's tangent of zeros would meet any infinity in the other operand.
+        ctx.set_materialize_grads(False)
+        ctx.save_for_forward(f, g)
+        return _Derivatives.forward(ctx, *rest)
 
     @staticmethod
-    def backward(ctx: Any, cotangent: Tensor) -> tuple[Tensor, None]:
-        return _linear(cotangent, rules.linear_adjoint(ctx.code)), None
+    def backward(ctx: Any, cotangent: Tensor | None) -> tuple[Tensor | None, ...]:
+        operands = ctx.saved_tensors
+        gradients = [None] * 4
+        for wanted in (0, 1):
+            if ctx.needs_input_grad[wanted] and cotangent is not None:
+                other = operands[1 - wanted].conj()
+                spread = rules.bilinear_adjoint(
+                    ctx.code, wanted, other, cotangent, _bilinear, _flip
+                )
+                gradients[wanted] = spread.sum_to_size(ctx.shapes[wanted])
+        return tuple(gradients)
 
     @staticmethod
-    def jvp(ctx: Any, tangent: Tensor, _: None) -> Tensor:
-        return _linear(tangent, ctx.code)
-
-    @staticmethod
-    def vmap(_: Any, axes: Any, x: Tensor, code: Code) -> tuple[Tensor, int]:
-        return _linear(_batch_first(x, axes[0]), code), 0
+    def jvp(ctx: Any, f_tangent: Tensor | None, g_tangent: Tensor | None, *_: None) -> Tensor:
+        with _set_fwd_grad_enabled(True):
+            f, g = (unpack_dual(x, level=0).primal for x in ctx.saved_tensors)
+            pairs = (f_tangent, g), (f, g_tangent)
+            parts = [_bilinear(a, b, ctx.code) for a, b in pairs if a is not None and b is not None]
+            return sum(parts[1:], parts[0])
 
 
 class _PlainLinear(torch.autograd.Function):
-    """The same where nothing traces the call. It saves two thirds of PyTorch's own overhead."""
+    """`_Linear` where nothing traces the call, without the cost of PyTorch's dispatcher."""
 
     @staticmethod
     def forward(ctx: Any, x: Tensor, code: Code) -> Tensor:
@@ -110,7 +148,8 @@ class _PlainLinear(torch.autograd.Function):
 
 def _is_plain(x: Tensor) -> bool:
     return bool(
-        type(x) in (Tensor, torch.nn.Parameter)
+        not torch.compiler.is_compiling()
+        and type(x) in (Tensor, torch.nn.Parameter)
         and x.is_cpu
         and torch._C._has_storage(x)
         and not torch._C._are_functorch_transforms_active()
@@ -120,83 +159,16 @@ def _is_plain(x: Tensor) -> bool:
     )
 
 
-class _Bilinear(torch.autograd.Function):
-    @staticmethod
-    def forward(f: Tensor, g: Tensor, code: Code) -> Tensor:
-        return _BILINEAR(f, g, code)
-
-    @staticmethod
-    def setup_context(ctx: Any, inputs: tuple[Tensor, Tensor, Code], output: Tensor) -> None:
-        f, g, ctx.code = inputs
-        ctx.shapes = f.shape, g.shape
-        # Each operand serves only the other's gradient. One that is not kept may be overwritten.
-        needs_f, needs_g = ctx.needs_input_grad[:2]
-        ctx.save_for_backward(f if needs_g else None, g if needs_f else None)
-        # A constant's tangent of zeros would meet any infinity in the other operand.
-        ctx.set_materialize_grads(False)
-        ctx.save_for_forward(f, g)
-
-    @staticmethod
-    def backward(ctx: Any, cotangent: Tensor | None) -> tuple[Tensor | None, ...]:
-        operands = ctx.saved_tensors
-        gradients = [None, None, None]
-        for wanted in (0, 1):
-            if ctx.needs_input_grad[wanted] and cotangent is not None:
-                other = operands[1 - wanted].conj()
-                spread = rules.bilinear_adjoint(
-                    ctx.code, wanted, other, cotangent, _bilinear, _flip
-                )
-                gradients[wanted] = spread.sum_to_size(ctx.shapes[wanted])
-        return tuple(gradients)
-
-    @staticmethod
-    def jvp(ctx: Any, f_tangent: Tensor | None, g_tangent: Tensor | None, _: None) -> Tensor:
-        f, g = ctx.saved_tensors
-        pairs = (f_tangent, g), (f, g_tangent)
-        parts = [_bilinear(a, b, ctx.code) for a, b in pairs if a is not None and b is not None]
-        return _Sum.apply(*parts) if len(parts) == 2 else parts[0]
-
-    @staticmethod
-    def vmap(_: Any, axes: Any, f: Tensor, g: Tensor, code: Code) -> tuple[Tensor, int]:
-        return _bilinear(_batch_first(f, axes[0]), _batch_first(g, axes[1]), code), 0
-
-
-class _Sum(torch.autograd.Function):
-    """Inside a `jvp`, a plain `+` would be hidden from an outer forward derivative."""
-
-    generate_vmap_rule = True
-
-    @staticmethod
-    def forward(a: Tensor, b: Tensor) -> Tensor:
-        return a + b
-
-    @staticmethod
-    def setup_context(ctx: Any, inputs: tuple[Tensor, Tensor], output: Tensor) -> None:
-        pass
-
-    @staticmethod
-    def backward(ctx: Any, cotangent: Tensor) -> tuple[Tensor, Tensor]:
-        return cotangent, cotangent
-
-    @staticmethod
-    def jvp(ctx: Any, a_tangent: Tensor, b_tangent: Tensor) -> Tensor:
-        return _Sum.apply(a_tangent, b_tangent)
-
-
 def _flip(x: Tensor) -> Tensor:
     return x.flip(-1)
 
 
 def _linear(x: Tensor, code: Code) -> Tensor:
-    return (_PlainLinear if _is_plain(x) else _Linear).apply(x, code)
+    return _PlainLinear.apply(x, code) if _is_plain(x) else _LINEAR(x, code)
 
 
 def _bilinear(f: Tensor, g: Tensor, code: Code) -> Tensor:
-    return _Bilinear.apply(f, g, code)
-
-
-# The compiler's front end would break the graph at a `jvp`. Its back end can follow one.
-torch.compiler.allow_in_graph([_linear, _bilinear])
+    return _BILINEAR(f, g, code)
 
 
 def _batch_first(x: Tensor, axis: int | None) -> Tensor:
@@ -212,13 +184,26 @@ def _register(operator: Any, on_cpu: Any, off_cpu: Any, derivatives: Any) -> Non
     def batched(_: Any, axes: Any, *arguments: Any) -> tuple[Tensor, int]:
         return operator(*map(_batch_first, arguments[:-1], axes), arguments[-1]), 0
 
+    def differentiable(keys: Any, *arguments: Any) -> Tensor:
+        backward, forward = torch.is_grad_enabled(), torch._C._is_fwd_grad_enabled()
+
+        def compute() -> Tensor:
+            # `apply` turns both off, but the outer levels of `torch.func` are yet to see the call.
+            with (
+                torch.set_grad_enabled(backward),
+                _set_fwd_grad_enabled(forward),
+                torch._C._AutoDispatchBelowAutograd(),
+            ):
+                return operator.redispatch(keys & torch._C._after_autograd_keyset, *arguments)
+
+        with enable_single_level_autograd_function():
+            return derivatives.apply(*arguments, compute)
+
     _library.impl(operator, on_cpu, "CPU")
     _library.impl(operator, off_cpu, "CompositeExplicitAutograd")
+    _library.impl(operator, differentiable, "Autograd", with_keyset=True)
     torch.library.register_fake(operator, result_like, lib=_library)
     torch.library.register_vmap(operator, batched, lib=_library)
-    torch.library.register_autograd(
-        operator, derivatives.backward, setup_context=derivatives.setup_context, lib=_library
-    )
 
 
 _register(_LINEAR, _linear_on_cpu, _linear_off_cpu, _Linear)

@@ -1,4 +1,5 @@
 import doctest
+import io
 import re
 
 import numpy as np
@@ -6,13 +7,14 @@ import pytest
 import torch
 from cases import ALL, FEW, bound, operands
 from numpy.testing import assert_allclose, assert_array_equal
+from torch.autograd import forward_ad
 from torch.fx.experimental.proxy_tensor import make_fx
 from torch.utils.flop_counter import FlopCounterMode
 
 import setfourier as sf
 import setfourier.torch as sft
 from setfourier._gradients import rules
-from tools import run_example
+from tools import run_example, run_python
 
 # PyTorch warns of its own internals.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:torch")
@@ -55,6 +57,91 @@ def test_function_transforms(case, rng):
     twice_forward = torch.func.jacfwd(torch.func.jacfwd(loss))
     torch.testing.assert_close(twice_forward(x[:, 0]), expected)
     torch.testing.assert_close(torch.func.jacrev(torch.func.jacfwd(loss))(x[:, 0]), expected)
+
+
+class Layer(torch.nn.Module):
+    def __init__(self, function):
+        super().__init__()
+        self.function = function
+
+    def forward(self, x):
+        return self.function(x)
+
+
+def reloaded(saver, program):
+    file = io.BytesIO()
+    saver.save(program, file)
+    file.seek(0)
+    return saver.load(file)
+
+
+def exported(function, x, **options):
+    return torch.export.export(Layer(function), (x,), **options)
+
+
+CAPTURES = {
+    "export": lambda f, x: exported(f, x).module(),
+    "strict export": lambda f, x: exported(f, x, strict=True).module(),
+    "decomposed export": lambda f, x: exported(f, x).run_decompositions().module(),
+    "saved export": lambda f, x: reloaded(torch.export, exported(f, x)).module(),
+    "trace": torch.jit.trace,
+    "saved trace": lambda f, x: reloaded(torch.jit, torch.jit.trace(f, x)),
+    "make_fx": lambda f, x: make_fx(f)(x),
+    "functionalize": lambda f, x: torch.func.functionalize(f),
+}
+
+
+@pytest.mark.filterwarnings(
+    "ignore::torch.jit.TracerWarning", "ignore:`torch.jit", "ignore::FutureWarning"
+)
+@pytest.mark.parametrize("capture", CAPTURES)
+def test_a_captured_program_has_every_derivative(capture, rng):
+    """The reference multiplies by each operation's matrix, in PyTorch's own operations."""
+    impulses = np.eye(4)
+
+    def by_matrix(case):
+        given = (impulses,) if case[2] == 1 else (impulses[:, None], impulses[None])
+        matrix = torch.tensor(bound(sf, case)(*given))
+        formula = "...i,ik->...k" if case[2] == 1 else "...i,...j,ijk->...k"
+        return lambda *x: torch.einsum(formula, *x, matrix)
+
+    def chain(functions):
+        def program(x):
+            for case, function in zip(FEW, functions, strict=True):
+                x = function(*(x, x[0].cos())[: case[2]]).sin()
+            return x.sum()
+
+        return program
+
+    def derivatives(f):
+        with forward_ad.dual_level():
+            dual = forward_ad.unpack_dual(f(forward_ad.make_dual(x, tangent))).tangent
+        forward, reverse = torch.func.jacfwd, torch.func.jacrev
+        second = [
+            outer(inner(f))(x) for outer in (forward, reverse) for inner in (forward, reverse)
+        ]
+        plain = torch.autograd.functional.jacobian(f, x)
+        return f(x), dual, torch.func.jvp(f, (x,), (tangent,)), plain, second
+
+    example, x, tangent = map(torch.tensor, rng.standard_normal((3, 2, 4)))
+    captured = CAPTURES[capture](chain([bound(sft, case) for case in FEW]), example)
+    expected = derivatives(chain([by_matrix(case) for case in FEW]))
+    torch.testing.assert_close(derivatives(captured), expected)
+
+
+def test_flushing_applies_to_a_whole_call_and_ends_with_it():
+    code = """
+        import numpy as np, torch, setfourier as sf
+
+        # The means of these rows are sums of subnormal numbers.
+        x = np.full((64, 2**14), 2.0**-120, np.float32)
+        for flush, mean in ((True, 0), (False, 2.0**-120), (True, 0), (False, 2.0**-120)):
+            torch.set_flush_denormal(flush)
+            for workers in (2, 2, 2, 1):
+                assert (sf.iwht(x, workers=workers)[:, 0] == mean).all()
+        assert (torch.from_numpy(x) / 2**20).numpy().all()
+    """
+    run_python(code, OMP_NUM_THREADS="2")
 
 
 @pytest.mark.parametrize("dynamic", [False, True])

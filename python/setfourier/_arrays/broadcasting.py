@@ -39,7 +39,7 @@ def aligned(
     sizes = list(zip(left.shape, right.shape, strict=True))
     if signals == 1:
         sizes[position] = (left.shape[position],) * 2
-    if len(set(sizes[position])) > 1:
+    if sizes[position][0] != sizes[position][1]:
         raise ValueError(
             f"{names[0]} and {names[1]} must have the same length along axis {axis}, "
             f"got {left.shape[position]} and {right.shape[position]}"
