@@ -8,11 +8,15 @@ Array([4., 2., 2., 1.], dtype=float32)
 
 from __future__ import annotations
 
+import atexit
 import functools
+import os
+from collections import defaultdict
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from . import _core
 from ._gradients import butterflies, functions, rules
 from ._gradients.rules import Code
 
@@ -24,7 +28,7 @@ except ModuleNotFoundError as error:
 import jax.numpy as jnp
 from jax.experimental.buffer_callback import buffer_callback
 from jax.extend.core import Primitive
-from jax.interpreters import ad, batching, mlir
+from jax.interpreters import ad, batching, mlir, xla
 
 __all__ = [
     "convolve",
@@ -43,7 +47,17 @@ __all__ = [
 
 Array: TypeAlias = jax.Array
 
+# JAX has renamed these, and a type's `vma`, since its last release for Python 3.10.
+_use_mesh = jax.set_mesh if hasattr(jax, "set_mesh") else jax.sharding.use_mesh
+_vary = (
+    functools.partial(jax.lax.pcast, to="varying") if hasattr(jax.lax, "pcast") else jax.lax.pvary
+)
+
 _LINEAR, _BILINEAR = Primitive("setfourier_linear"), Primitive("setfourier_bilinear")
+
+# The backends whose programs call back into Python, with None for the default. They are kept by
+# process, because a forked child has none of XLA's threads to wait for.
+_calling_back: defaultdict[int, set[str | None]] = defaultdict(set)
 
 
 def _linear(x: Array, code: Code) -> Array:
@@ -57,8 +71,13 @@ def _bilinear(f: Array, g: Array, code: Code) -> Array:
 
 
 def _varying_as(x: Array, other: Array) -> Array:
-    own, wanted = (jax.typeof(each).manual_axis_type.varying for each in (x, other))
-    return jax.lax.pcast(x, tuple(wanted - own), to="varying") if wanted - own else x
+    axes = tuple(_varying_axes(other) - _varying_axes(x))
+    return _vary(x, axes) if axes else x
+
+
+def _varying_axes(x: Array) -> Any:
+    kind = jax.typeof(x)
+    return kind.manual_axis_type.varying if hasattr(kind, "manual_axis_type") else kind.vma
 
 
 def _result_like(*operands: Any, code: Code) -> Any:
@@ -67,13 +86,34 @@ def _result_like(*operands: Any, code: Code) -> Any:
     return pointwise.out_avals[0].update(weak_type=False)
 
 
+@atexit.register
+def _wait_for_steps() -> None:
+    """A step that calls back into Python while the interpreter ends would abort the process."""
+    for backend in _calling_back.pop(os.getpid(), ()):
+        # The steps' results may have been dropped, so a small step is queued behind them. Each
+        # device has a queue, and steps that span several devices have another.
+        devices = jax.local_devices(backend=backend)
+        for group in {*((device,) for device in devices), tuple(devices)}:
+            mesh = jax.sharding.Mesh(group, ("devices",))
+            everywhere = jax.NamedSharding(mesh, jax.sharding.PartitionSpec())
+            with _use_mesh(mesh):
+                jax.lax.neg(jax.device_put(np.float32(1), everywhere)).block_until_ready()
+
+
+def _compute(code: Code, out: Any, *operands: Any) -> None:
+    compute: Any = rules.compute_linear if len(operands) == 1 else rules.compute_bilinear
+    # XLA flushes subnormal numbers to zero, which would lose normal results that are their sums.
+    with _core.DefaultFloatMode():
+        compute(code, *map(np.asarray, operands), np.asarray(out), None)
+
+
 def _on_cpu(*operands: Array, code: Code) -> Array:
     """The core reads and writes XLA's own buffers."""
-    compute: Any = rules.compute_linear if len(operands) == 1 else rules.compute_bilinear
 
     def call(_: Any, out: Any, *given: Any) -> None:
-        compute(code, *map(np.asarray, given), np.asarray(out), None)
+        _compute(code, out, *given)
 
+    _calling_back[os.getpid()].add("cpu")
     shape = jnp.broadcast_shapes(*(x.shape for x in operands))
     return buffer_callback(call, jax.ShapeDtypeStruct(shape, operands[0].dtype))(*operands)
 
@@ -89,9 +129,10 @@ def _bilinear_off_cpu(f: Array, g: Array, *, code: Code) -> Array:
 
     def on_host(first: Array, second: Array) -> Any:
         out = np.empty(result.shape, result.dtype)
-        rules.compute_bilinear(code, np.asarray(first), np.asarray(second), out, None)
+        _compute(code, out, first, second)
         return out
 
+    _calling_back[os.getpid()].add(None)
     return jax.pure_callback(on_host, result, f, g)
 
 
@@ -100,10 +141,10 @@ def _bilinear_transpose(cotangent: Any, *operands: Any, code: Code) -> list[Arra
     flip = functools.partial(jnp.flip, axis=-1)
     cotangent = ad.instantiate_zeros(cotangent)
     spread = rules.bilinear_adjoint(code, wanted, operands[1 - wanted], cotangent, _bilinear, flip)
-    axes = [axis for axis, length in enumerate(operands[wanted].aval.shape) if length == 1]
-    summed = spread.sum(axes, keepdims=True)
-    if (sharding := operands[wanted].aval.sharding) != jax.typeof(summed).sharding:
-        summed = jax.reshard(summed, sharding)
+    like = operands[wanted].aval
+    axes = [axis for axis, length in enumerate(like.shape) if length == 1]
+    # Unlike `jax.reshard`, this takes the sharding of an operand that is on no mesh.
+    summed = jax.lax.reshape(spread.sum(axes), like.shape, out_sharding=like.sharding)
     return [None, summed] if wanted else [summed, None]
 
 
@@ -115,13 +156,7 @@ def _register(primitive: Any, off_cpu: Any) -> None:
         )
         return primitive.bind(*moved, code=code), 0
 
-    compiled = jax.jit(primitive.bind, static_argnames="code")
-
-    def eagerly(*operands: Array, code: Code) -> Array:
-        with jax.disable_jit(False):
-            return compiled(*operands, code=code)
-
-    primitive.def_impl(eagerly)
+    primitive.def_impl(functools.partial(xla.apply_primitive, primitive))
     primitive.def_abstract_eval(_result_like)
     batching.primitive_batchers[primitive] = batched
     mlir.register_lowering(primitive, mlir.lower_fun(off_cpu, multiple_results=False))

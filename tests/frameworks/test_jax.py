@@ -5,6 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from cases import ALL, BILINEAR, FEW, bound, operands
+from jax import export
 from jax.test_util import check_grads
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -15,8 +16,9 @@ from tools import run_python
 
 @pytest.fixture
 def double():
-    with jax.enable_x64(True):
-        yield
+    jax.config.update("jax_enable_x64", True)
+    yield
+    jax.config.update("jax_enable_x64", False)
 
 
 def test_values_under_jit_are_those_of_numpy(rng):
@@ -94,8 +96,8 @@ def test_a_shared_filter_on_several_devices():
         def loss(scale, h, x):
             return (scale * sfj.wht(sfj.convolve(h, x, 3)) ** 2).sum()
 
-        def check(function, *given):
-            found = jax.grad(function, (0, 1, 2))(*given)
+        def check(function, *given, wrap=lambda gradient: gradient):
+            found = wrap(jax.grad(function, (0, 1, 2)))(*given)
             for each, wanted in zip(found, expected):
                 np.testing.assert_allclose(each, wanted, 1e-6)
 
@@ -105,11 +107,110 @@ def test_a_shared_filter_on_several_devices():
         total = lambda *given: jax.lax.psum(loss(*given), "i")
         mapped = jax.shard_map(total, mesh=mesh, in_specs=(P(), P(), P("i")), out_specs=P())
         check(jax.jit(mapped), 1.0, h, x)
-        with jax.set_mesh(jax.make_mesh((4,), ("i",))):
+        explicit = jax.make_mesh((4,), ("i",), axis_types=(AxisType.Explicit,))
+        for each in (mesh, explicit):
+            check(loss, 1.0, h, jax.device_put(x, jax.NamedSharding(each, P("i"))), wrap=jax.jit)
+        with (getattr(jax, "set_mesh", None) or jax.sharding.use_mesh)(explicit):
             for spec in (P("i"), P(None, "i")):
                 check(loss, 1.0, h, jax.device_put(x, spec))
     """
     run_python(code, XLA_FLAGS="--xla_force_host_platform_device_count=4")
+
+
+# A step with a callback runs in the background only if it has to wait for its operand.
+LAST_STEP = """
+    import os, time, jax, jax.numpy as jnp, setfourier.jax as sfj
+    from jax.sharding import Mesh, PartitionSpec as P
+    from setfourier._gradients import rules
+
+    def slowly(*arguments):
+        time.sleep(0.3)
+        os.write(1, b".")
+
+    rules.compute_linear = slowly
+    square = jax.jit(lambda w: w @ w)
+    step = lambda w: sfj.wht(sfj.wht(sfj.wht(w)))
+    w, mesh = jnp.ones((1024, 1024)), Mesh(jax.devices(), ("i",))
+    {setup}
+    step = jax.jit(step).lower(square(w)).compile()
+    step(square(w))
+    {ending}
+"""
+SPREAD = (
+    "w = jax.device_put(w, jax.NamedSharding(mesh, P('i'))); "
+    "step = jax.shard_map(step, mesh=mesh, in_specs=P('i'), out_specs=P('i'))"
+)
+SET_MESH = "jax.sharding.set_mesh(mesh)"
+
+
+@pytest.mark.parametrize(
+    ("setup", "ending", "calls"),
+    [
+        ("", "", 3),
+        ("w = jax.device_put(w, jax.devices()[1])", SET_MESH, 3),
+        (SPREAD, "jax.config.update('jax_transfer_guard', 'disallow')", 6),
+    ],
+    ids=["one device", "another device", "two devices"],
+)
+def test_the_exit_waits_for_a_step_whose_result_was_dropped(setup, ending, calls):
+    done = run_python(
+        LAST_STEP.format(setup=setup, ending=ending),
+        XLA_FLAGS="--xla_force_host_platform_device_count=2",
+        NPROC="8",  # XLA's threads. With few, a step would wait for any other.
+    )
+    assert (done.stdout, done.stderr) == ("." * calls, "")
+
+
+def test_a_forked_child_does_not_wait_at_exit():
+    code = """
+        import os, signal, jax, setfourier.jax as sfj
+
+        sfj.wht(jax.numpy.ones(4)).block_until_ready()
+        if os.fork():
+            assert os.wait()[1] == 0
+        else:
+            signal.alarm(60)
+            sfj._wait_for_steps()
+            os._exit(0)
+    """
+    run_python(code)
+
+
+def test_subnormal_numbers_are_kept_in_jax_and_after_it():
+    code = """
+        import jax, numpy as np, torch, setfourier as sf, setfourier.jax as sfj
+
+        # The mean of these normal numbers is a sum of 2^20 subnormal ones, which are all exact.
+        x = np.full(2**20, 2.0**-120, np.float32)
+        assert np.asarray(sfj.iwht(x))[0] == x[0]
+        assert all(sf.iwht(x, workers=2)[0] == x[0] for _ in range(8))
+        assert (torch.from_numpy(x) / 2**20).numpy().all()
+    """
+    run_python(code, OMP_NUM_THREADS="2")
+
+
+def test_xla_gets_its_own_mode_back():
+    after = jax.jit(lambda x: sfj.zeta(x) * 2.0**-20)
+    x = jnp.full(1, 2.0**-120)
+    assert_array_equal(after(x), x * 2.0**-20)
+
+
+@pytest.mark.parametrize("wrap", [lambda function: function, jax.jit], ids=["eager", "jit"])
+@pytest.mark.parametrize(("mode", "value"), [(jax.debug_nans, np.inf), (jax.debug_infs, 3e38)])
+@pytest.mark.parametrize("case", [("wht", {}, 1), ("convolve", {"model": 5}, 2)], ids=str)
+def test_the_debugging_modes_name_the_operation(case, mode, value, wrap):
+    function = wrap(bound(sfj, case))
+    with mode(True):
+        function(*[np.ones(2, np.float32)] * case[2])
+        with pytest.raises(FloatingPointError, match="encountered in setfourier"):
+            function(*np.array([[value, value], [1, 1]], np.float32)[: case[2]])
+
+
+def test_an_export_for_other_platforms_takes_any_batch():
+    batch = jax.ShapeDtypeStruct(export.symbolic_shape("rows, 4"), np.float32)
+    gradient = jax.grad(lambda x: sfj.wht(sfj.convolve(x[0], x, 3)).sum())
+    (result,) = export.export(jax.jit(gradient), platforms=["tpu"])(batch).out_avals
+    assert result.shape == batch.shape
 
 
 def test_other_platforms_get_no_callback():

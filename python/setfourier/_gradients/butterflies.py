@@ -43,7 +43,7 @@ def linear(code: Code, x: Any, framework: Any) -> Any:
     for element in range(n):
         if mask >> element & 1:
             # The middle axis tells the sets without the element from those with it.
-            pairs = x.reshape((outer * length) >> (element + 1), 2, inner << element)
+            pairs = x.reshape(outer * (length >> (element + 1)), 2, inner << element)
             halves = (
                 _combined(p, q, pairs[:, 0], pairs[:, 1], framework.zeros_like)
                 for p, q in ((a, b), (c, d))
