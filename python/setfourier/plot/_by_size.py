@@ -43,7 +43,9 @@ def _draw(ax: Axes, heights: Array, sizes: Array, unit: str) -> Axes:
             cuts = np.arange(columns) * count // columns
             lows, highs = np.fmin.reduceat(part, cuts), np.fmax.reduceat(part, cuts)
             places = slot - 0.5 + (np.arange(columns) + 0.5) / columns
-            ax.fill_between(places, lows, highs, step="mid", color=POSITIVE, linewidth=0.8)
+            # Matplotlib's default for `where` fails on NumPy 1.24.0.
+            where = np.isfinite(lows)
+            ax.fill_between(places, lows, highs, where, step="mid", color=POSITIVE, linewidth=0.8)
     shown = range(0, len(present), len(present) // 16 + 1)
     label_ticks(ax.xaxis, shown, [present[slot] for slot in shown])
     ax.set_xlim(-0.5, max(len(present), 1) - 0.5)
