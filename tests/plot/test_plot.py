@@ -195,5 +195,5 @@ def test_the_advice_for_effects_works_with_factors(draw, ax):
 
 
 def test_half_normal_names_no_effect_that_is_exactly_zero(ax):
-    sf.plot.half_normal(sf.effects(sf.Table([0, 3, 0, 3], "ab"), order=1), ax=ax)
+    sf.plot.half_normal(sf.effects(sf.Table([0, 3] * 8, "abcd"), order=1), ax=ax)
     assert [text.get_text() for text in ax.texts] == ["a"]
