@@ -100,7 +100,12 @@ class Oracle(SetFunction):
     is still waiting for it. Calls under way count towards the budget.
 
     **Failures.** Answers outlast Ctrl-C, a failure of `fn` and a broken pool. Cancelled calls raise
-    `CancelledError`. To carry on, set `executor` to a new executor or to None.
+    `CancelledError`. To carry on, set `executor` to a new executor or to None. A call that is cut
+    short costs no query, so the budget still pays for the sets that are left. An executor that
+    blocks in `submit` is stopped only by a second Ctrl-C.
+
+    **Dask.** `client.get_executor()` spreads the calls over a cluster. Each query is a task of its
+    own, whatever `pure` says, so Dask never answers it from an earlier one.
 
     **Copies.** A copy or a pickle starts with the answers, the count and the budget, and is
     independent from then on. A copy shares the executor. A pickle leaves it out unless it can be
@@ -187,10 +192,8 @@ class Oracle(SetFunction):
         Samples
             Each set that was answered, with its value. With `cache=False`, there are none.
         """
-        with self._ledger.lock:
-            answers = self._ledger.shared.answers
-            packed, values = b"".join(answers), list(answers.values())
-        words = np.frombuffer(packed, np.uint64).reshape(len(values), (self.n + 63) // 64)
+        keys, values, _ = self._ledger.snapshot()
+        words = np.frombuffer(b"".join(keys), np.uint64).reshape(len(values), (self.n + 63) // 64)
         sets = bits.unpack(words, self.n)
         samples = Samples(sets, self._with_warning(np.array(values)), self._ground)
         return with_precision(samples, self._precision)
@@ -205,8 +208,9 @@ class Oracle(SetFunction):
         require_whole_table(self)
         size, cache = 1 << self.n, self._ledger.shared
         self._require_room(size, beside=8 * size)
-        with self._ledger.lock:
-            self._ledger.require_budget(size - len(cache.answers) - len(cache.claims))
+        self._require_budget(
+            lambda: size - len(cache.answers) - sum(k not in cache.answers for k in cache.claims)
+        )
         table = super().table()
         self._with_warning(table.values)
         return table
@@ -217,7 +221,7 @@ class Oracle(SetFunction):
             answers = [cache.answers[key] for key in keys]
         else:
             source = Source(self._fn, self._ground, self._batched, self.executor, self._progress)
-            answers = QueryRequest(source, self._ledger, cache).answer(keys, sets, self._admit)
+            answers = QueryRequest(source, self._ledger, cache, keys).answers(sets, self._admit)
         values = np.array(answers)
         is_ready = values.dtype in (np.float64, np.int64)
         return values if is_ready else inputs.vector("the answers of fn", values)
@@ -226,8 +230,7 @@ class Oracle(SetFunction):
         """With no cache, a part forgets the others, so repeats and the budget are seen to first."""
         first, groups = bits.distinct(bits.pack(sets))
         rows = np.sort(first)
-        with self._ledger.lock:
-            self._ledger.require_budget(len(rows))
+        self._require_budget(lambda: len(rows))
         parts = np.array_split(rows, math.ceil(len(rows) / _MOST_UNCACHED_ROWS))
         values = np.concatenate([self._request(sets[part]) for part in parts])
         return np.asarray(values[np.searchsorted(rows, first)[groups]])
@@ -256,24 +259,28 @@ class Oracle(SetFunction):
         ledger, cache = self._ledger, self._ledger.shared
         if ledger.budget is None:
             return len(sets)
-        new: set[bytes] = set()
-        with ledger.lock:
-            left = ledger.budget - ledger.committed()
+
+        def count() -> int:
+            left, new = ledger.left(), set()
             for row, key in enumerate(_keys(sets)):
                 if key not in cache.answers and key not in cache.claims:
                     new.add(key)
                     if len(new) > left:
                         return row
-        return len(sets)
+            return len(sets)
+
+        return ledger.inspect(count)
 
     def _require_queries(self, strips: Iterable[Sets]) -> None:
-        ledger, cache = self._ledger, self._ledger.shared
+        cache, keys = self._ledger.shared, (key for sets in strips for key in _keys(sets))
+        self._require_budget(
+            lambda: sum(key not in cache.answers and key not in cache.claims for key in keys)
+        )
+
+    def _require_budget(self, count_new_sets: Callable[[], int]) -> None:
+        ledger = self._ledger
         if ledger.budget is not None:
-            keys = (key for sets in strips for key in _keys(sets))
-            with ledger.lock:
-                ledger.require_budget(
-                    sum(k not in cache.answers and k not in cache.claims for k in keys)
-                )
+            ledger.inspect(lambda: ledger.require_budget(count_new_sets()))
 
     def _bytes_per_answer(self) -> int:
         return _CACHE_ENTRY_BYTES + self.n // 8 if self._cache else 0
@@ -298,10 +305,10 @@ class Oracle(SetFunction):
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
         ledger = state.pop("_ledger")
-        with ledger.lock:
-            state |= {"_answers": dict(ledger.shared.answers), "_queries": ledger.queries}
-            state |= {"_budget": ledger.budget, "_precision": ledger.precision}
-            state["_wide"] = ledger.large_integer
+        keys, values, queries = ledger.snapshot()
+        state |= {"_answers": dict(zip(keys, values, strict=True)), "_queries": queries}
+        state |= {"_budget": ledger.budget, "_precision": ledger.precision}
+        state["_wide"] = ledger.large_integer
         state["_executor"] = self.executor if can_be_pickled(self.executor) else None
         return state
 

@@ -3,14 +3,24 @@
 A set goes through three states. A request *reserves* it, which sets a query of the budget aside.
 Then a `Call` asks for it. Then it is answered, or free again if the call failed. Any request may
 start a call for a reserved set, whoever reserved it, so that only calls are ever waited for.
+
+Ctrl-C can come between any two steps, so nothing here relies on a second step being taken.
+
+- The count of queries is not stored. It follows from the answers, which one `dict.update` adds.
+- A claim lasts only while its request runs, which the interpreter itself marks, or while an
+  executor has its call. Clearing up can be repeated, by any thread, and `sweep` does so.
 """
 
+import contextlib
+import functools
 import os
+import queue
 import threading
 import weakref
-from collections.abc import Collection
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from .answers import Reply
 
@@ -36,162 +46,284 @@ class BudgetExceeded(RuntimeError):
     """
 
 
+class AnswerCache:
+    """Answers by key, and for each set on its way, the `Request` or the `Call` that holds it."""
+
+    def __init__(self, answers: dict[bytes, Any]) -> None:
+        self.answers = answers
+        self.claims: dict[bytes, Request | Call] = {}
+
+
+class Request(ABC):
+    """What the ledger knows of a request for the sets with these keys."""
+
+    awaited: "Call | None" = None
+    is_closed = False
+
+    def __init__(self, cache: AnswerCache, keys: list[bytes]) -> None:
+        self.cache, self.keys, self.thread = cache, keys, threading.get_ident()
+        # Held by a `with` around all its work, so it is let go however that ends.
+        self.running = threading.Lock()
+
+    def is_running(self) -> bool:
+        return self.running.locked() and not self.is_closed
+
+    @abstractmethod
+    def close(self) -> None:
+        """Give up the claims, and `retire` if no call is left. It may be called again."""
+
+
 class Call:
     """One call to the function, for the sets with these keys."""
 
     future: Future[Any] | None = None
-    # Made by the first other request that needs these answers.
-    ended: threading.Event | None = None
-    is_over = False
+    # A queue for each other request that needs these answers.
+    waiters: tuple[queue.SimpleQueue[None], ...] = ()
+    # How many of its sets were asked for a second time, because it needed them itself.
+    repeats = 0
+    is_answered = is_over = False
+    # Whether its future has the callback that takes the answers.
+    is_watched = False
     # Cancelled by a request that asks for the sets itself, which is no failure.
     is_taken_over = False
 
-    def __init__(self, keys: list[bytes], thread: int | None = None) -> None:
+    def __init__(self, request: Request, keys: list[bytes], thread: int | None = None) -> None:
         # The thread that is inside the function, once there is one in this process.
-        self.keys, self.thread = keys, thread
+        self.request, self.keys, self.thread = request, keys, thread
 
 
-class AnswerCache:
-    """Answers by key, and for each set on its way, the request or the `Call` that holds it."""
+_Result = TypeVar("_Result")
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 
-    def __init__(self, answers: dict[bytes, Any]) -> None:
-        self.answers = answers
-        self.claims: dict[bytes, object] = {}
+
+def _locked(method: _Method) -> _Method:
+    """Run a method of the ledger under its lock. Such methods do not call each other."""
+
+    @functools.wraps(method)
+    def run(ledger: "Ledger", *arguments: Any) -> Any:
+        try:
+            with ledger.lock:
+                return method(ledger, *arguments)
+        except KeyboardInterrupt:
+            ledger.unlock()
+            raise
+
+    return cast(_Method, run)
 
 
 class Ledger:
     """Requests use the cache `shared`. Those that remember nothing each bring their own."""
 
     def __init__(self, answers: dict[bytes, Any], queries: int) -> None:
-        self.shared, self.queries = AnswerCache(answers), queries
+        self.shared = AnswerCache(answers)
         self.budget: int | None = None
         # The coarsest precision of any answer, and an integer answer that float64 cannot hold.
         self.precision, self.large_integer = 0.0, 0
-        self._forget_claims()
-        _LEDGERS.add(self)
-
-    def _forget_claims(self) -> None:
+        # The queries whose answers are in no cache, and the requests that may hold claims or
+        # answers. They are one value, so that one step moves a request's count to the first.
+        self._books: tuple[int, tuple[Request, ...]] = (queries - len(answers), ())
         # Never held during a call. Reentrant, since a signal handler may ask for the samples.
         self.lock = threading.RLock()
-        self.shared.claims.clear()
-        self._private_caches: list[AnswerCache] = []
-        self._awaited: dict[int, Call] = {}
+        _LEDGERS.add(self)
 
-    def committed(self) -> int:
-        """The queries that are spent or set aside. Hold the lock."""
-        others = sum(len(cache.claims) for cache in self._private_caches)
-        return self.queries + len(self.shared.claims) + others
+    @property
+    def queries(self) -> int:
+        forgotten, requests = self._books
+        return forgotten + len(self.shared.answers) + sum(map(self._own_answers, requests))
+
+    def _own_answers(self, request: Request) -> int:
+        answers = request.cache.answers
+        return 0 if answers is self.shared.answers else len(answers)
+
+    @_locked
+    def snapshot(self) -> tuple[list[bytes], list[Any], int]:
+        """Return the keys and the values of the shared answers, and the count of queries."""
+        return list(self.shared.answers), list(self.shared.answers.values()), self.queries
+
+    def sweep(self) -> None:
+        """Clear up after requests that were stopped before they could."""
+        for request in self._books[1]:
+            if not request.is_running():
+                request.close()
 
     def require_budget(self, count: int) -> None:
-        """Raise unless `count` more sets can be reserved. Hold the lock."""
-        if count and self.budget is not None and self.committed() + count > self.budget:
-            under_way = self.committed() - self.queries
+        """Raise unless `count` more sets can be reserved. Call it from within `inspect`."""
+        if not count or self.budget is None:
+            return
+        # This is quicker than `left`, and never more.
+        claims = sum(len(cache.claims) for cache in self._caches())
+        if count > self.budget - self.queries - claims and count > (left := self.left()):
+            under_way = self.budget - self.queries - left
             raise BudgetExceeded(
                 f"{count:,} more queries would exceed the budget of {self.budget:,}, "
                 f"of which {self.queries:,} are spent"
                 + (f" and {under_way:,} under way" if under_way else "")
             )
 
-    def reserve(self, cache: AnswerCache, keys: Collection[bytes], request: object) -> None:
-        """Set queries aside for all of these distinct keys that need one, or raise."""
-        with self.lock:
-            if cache.claims:
-                keys = [key for key in keys if key not in cache.claims]
-            self.require_budget(len(keys))
-            if cache is not self.shared:
-                others = [old for old in self._private_caches if old.claims and old is not cache]
-                self._private_caches = [*others, cache]
-            cache.claims.update(dict.fromkeys(keys, request))
+    def left(self) -> int:
+        """The queries that are neither spent nor set aside. Call it from within `inspect`."""
+        assert self.budget is not None
+        under_way = sum(
+            not (isinstance(holder, Call) and holder.is_answered and key in cache.answers)
+            for cache in self._caches()
+            for key, holder in cache.claims.items()
+        )
+        return self.budget - self.queries - under_way
 
-    def unreserve(self, cache: AnswerCache, keys: list[bytes], request: object) -> None:
-        with self.lock:
-            for key in keys if cache.claims else ():
-                if cache.claims.get(key) is request:
-                    del cache.claims[key]
+    def _caches(self) -> set[AnswerCache]:
+        return {self.shared, *(request.cache for request in self._books[1])}
 
-    def start(self, cache: AnswerCache, call: Call, request: object) -> None:
-        """Give the call those of its sets that are reserved, and take the others from it."""
-        claims = cache.claims
-        with self.lock:
-            taken = []
-            for key in call.keys:
-                holder = claims.get(key)
-                if holder is request or not (holder is None or isinstance(holder, Call)):
-                    claims[key] = call
-                    taken.append(key)
-            call.keys = taken
+    def inspect(self, look: Callable[[], _Result]) -> _Result:
+        """Return `look()`, during which the claims are current and do not change."""
+        self.sweep()
+        return self._holding_still(look)
 
-    def end(self, cache: AnswerCache, call: Call, answers: Reply | None) -> None:
-        """Keep what a call answered, and free its other sets. Only the first time counts."""
-        with self.lock:
-            if answers is not None and not call.is_over:
-                values, precision, large_integer, error = answers
-                pairs: Any = zip(call.keys, values, strict=True)
-                if error is not None:
-                    pairs = [(key, value) for key, value in pairs if value is not None]
-                if precision > self.precision:
-                    self.precision = precision
-                self.large_integer = large_integer or self.large_integer
-                cache.answers.update(pairs)
-                self.queries += len(values if error is None else pairs)
-            call.is_over = True
-            claims = cache.claims
-            for key in call.keys:
-                if claims.get(key) is call:
-                    del claims[key]
-            if call.ended is not None:
-                call.ended.set()
+    @_locked
+    def _holding_still(self, look: Callable[[], _Result]) -> _Result:
+        return look()
 
-    def start_one(self, cache: AnswerCache, key: bytes, call: Call) -> bool:
-        """As `start`, but quicker for one set. Return whether the call got it."""
+    @_locked
+    def reserve(self, request: Request, admit: Callable[[int], None]) -> dict[bytes, int]:
+        """Set queries aside for its sets that need one. Return a row for each unanswered set."""
+        answers, claims = request.cache.answers, request.cache.claims
+        rows = {key: row for row, key in enumerate(request.keys) if key not in answers}
+        if rows:
+            admit(len(rows))
+            free = [key for key in rows if key not in claims] if claims else rows
+            self.require_budget(len(free))
+            forgotten, requests = self._books
+            if request not in requests:
+                self._books = forgotten, (*requests, request)
+            claims.update(dict.fromkeys(free, request))
+        return rows
+
+    @_locked
+    def release(self, request: Request) -> None:
+        """Free the request's sets, but for those that an executor has."""
+        claims = request.cache.claims
+        for key in request.keys if claims else ():
+            holder = claims.get(key)
+            if holder is request:
+                del claims[key]
+            elif isinstance(holder, Call) and holder.request is request and holder.future is None:
+                self._end(holder)
+
+    @_locked
+    def retire(self, request: Request) -> None:
+        """Forget a request that has no claims left."""
+        forgotten, requests = self._books
+        if request in requests:
+            place = requests.index(request)
+            others = requests[:place] + requests[place + 1 :]
+            self._books = forgotten + self._own_answers(request), others
+
+    @_locked
+    def start(self, call: Call, wanted: Iterable[bytes]) -> None:
+        """Give the call those of the wanted sets that are reserved."""
+        claims = call.request.cache.claims
+        call.keys = [key for key in wanted if not isinstance(claims.get(key, call), Call)]
+        claims.update(dict.fromkeys(call.keys, call))
+
+    @_locked
+    def end(self, call: Call, reply: Reply | None) -> None:
+        """Keep what a call answered, and free its other sets. It may be called again."""
+        if reply is not None and not call.is_over:
+            values, precision, large_integer, error = reply
+            pairs: Any = zip(call.keys, values, strict=True)
+            if error is not None:
+                pairs = [(key, value) for key, value in pairs if value is not None]
+            self.precision = max(precision, self.precision)
+            self.large_integer = large_integer or self.large_integer
+            repeats = 0 if call.is_answered else call.repeats
+            call.is_answered = True
+            call.request.cache.answers.update(pairs)
+            self._books = self._books[0] + repeats, self._books[1]
+        self._end(call)
+
+    def _end(self, call: Call) -> None:
+        claims = call.request.cache.claims
+        for key in call.keys:
+            if claims.get(key) is call:
+                del claims[key]
+        call.is_over = True
+        for waiter in call.waiters:
+            waiter.put(None)
+
+    # These two are as `start` and `end`, but quicker for one set whose answer needs no reading.
+    # They lock for themselves, which saves a call, so their caller must `unlock` after Ctrl-C.
+
+    def start_one(self, claims: dict[bytes, Request | Call], key: bytes, call: Call) -> bool:
+        """Return whether the call got the set."""
         with self.lock:
-            if isinstance(cache.claims.get(key, call), Call):
+            if isinstance(claims.get(key, call), Call):
                 return False
-            cache.claims[key] = call
+            claims[key] = call
             return True
 
-    def end_one(
-        self, cache: AnswerCache, key: bytes, call: Call, value: Any, precision: float
-    ) -> None:
-        """As `end`, but quicker for one answer that needs no reading."""
+    def end_one(self, cache: AnswerCache, key: bytes, call: Call, value: Any) -> None:
         with self.lock:
-            if precision > self.precision:
-                self.precision = precision
+            call.is_answered = True
             cache.answers[key] = value
-            self.queries += 1
             cache.claims.pop(key, None)
             call.is_over = True
-            if call.ended is not None:
-                call.ended.set()
+            for waiter in call.waiters:
+                waiter.put(None)
 
-    def wait(self, call: Call, seconds: float) -> bool:
+    def unlock(self) -> None:
+        """Under a debugger or a tracer, Ctrl-C can come just before `with` lets go of the lock."""
+        with contextlib.suppress(RuntimeError):
+            self.lock.release()
+
+    def wait(self, request: Request, call: Call, seconds: float) -> bool:
         """Wait a while for a call to end. Return False if it is waiting for this very thread."""
-        this_thread = threading.get_ident()
-        try:
-            with self.lock:
-                if call.is_over:
-                    return True
-                # Follow the chain: a call runs in a thread, which may be waiting for another call.
-                link: Call | None = call
-                while link is not None and link.thread is not None and not link.is_over:
-                    if link.thread == this_thread:
-                        return False
-                    link = self._awaited.get(link.thread)
-                self._awaited[this_thread] = call
-                ended = call.ended = call.ended or threading.Event()
-            ended.wait(seconds)
-            return True
-        finally:
-            self._awaited.pop(this_thread, None)
+        waiter: queue.SimpleQueue[None] = queue.SimpleQueue()
+        if not self._join_waiters(request, call, waiter):
+            return False
+        with contextlib.suppress(queue.Empty):
+            waiter.get(timeout=seconds)
+        self._leave_waiters(request, call, waiter)
+        self.sweep()
+        return True
+
+    @_locked
+    def _join_waiters(self, request: Request, call: Call, waiter: queue.SimpleQueue[None]) -> bool:
+        running = filter(Request.is_running, self._books[1])
+        awaited = {each.thread: each.awaited for each in running if each.awaited is not None}
+        # Follow the chain: a call runs in a thread, which may be waiting for another call.
+        link: Call | None = call
+        while link is not None and link.thread is not None and not link.is_over:
+            if link.future is None and not link.request.is_running():
+                break
+            if link.thread == request.thread:
+                return False
+            link = awaited.pop(link.thread, None)
+        request.awaited = call
+        call.waiters += (waiter,)
+        if call.is_over:
+            waiter.put(None)
+        return True
+
+    @_locked
+    def _leave_waiters(self, request: Request, call: Call, waiter: queue.SimpleQueue[None]) -> None:
+        request.awaited = None
+        call.waiters = tuple(each for each in call.waiters if each is not waiter)
+
+    def forget_claims(self) -> None:
+        """In a forked child, the threads that held the lock and the claims do not exist."""
+        self.lock = threading.RLock()
+        for cache in self._caches():
+            cache.claims.clear()
+        for request in self._books[1]:
+            if request.thread != threading.get_ident() or not request.is_running():
+                self.retire(request)
 
 
 _LEDGERS: weakref.WeakSet[Ledger] = weakref.WeakSet()
 
 
 def _after_fork() -> None:
-    """The threads that held locks and claims do not exist in the child."""
     for ledger in _LEDGERS:
-        ledger._forget_claims()
+        ledger.forget_claims()
 
 
 if hasattr(os, "register_at_fork"):
