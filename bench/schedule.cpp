@@ -48,10 +48,7 @@ extern "C" double scheduled_seconds(const double* f, const double* g, double* y,
   const auto start = std::chrono::steady_clock::now();
   product.run({f, 1}, {g, 1}, y, 1, cores, {});
   const double seconds = seconds_since(start) - Recorded::saved;
-  product.for_each_row(1, cores, {}, [&](std::size_t /*row*/, const auto& workspace) {
-    *scratch_operands = std::ldexp(static_cast<double>(workspace.spare_target - workspace.scratch),
-                                   -static_cast<int>(n)) +
-                        1;
-  });
+  const auto work = static_cast<double>(product.work_size(std::min(cores, 256)));
+  *scratch_operands = std::ldexp(work, -static_cast<int>(n)) + 1;
   return seconds;
 }

@@ -123,7 +123,10 @@ PYBIND11_NOINLINE void call_or_sleep(const Call& call) {
 /// `Reporter`, never pybind11's own guards, which do not survive the end of the interpreter.
 class Unlocked {
  public:
-  explicit Unlocked(std::size_t entries) : state_(entries > 1024 ? PyEval_SaveThread() : nullptr) {
+  static constexpr std::size_t most_locked = 1024;
+
+  explicit Unlocked(std::size_t entries)
+      : state_(entries > most_locked ? PyEval_SaveThread() : nullptr) {
     if (state_ != nullptr) released() = state_;
   }
   Unlocked(const Unlocked&) = delete;

@@ -6,6 +6,7 @@
 
 #include "arguments.hpp"
 #include "buffers.hpp"
+#include "stops.hpp"
 
 namespace bindings {
 
@@ -46,9 +47,9 @@ py::object visit_one(py::handle given, const Keywords& keywords, bool has_diviso
       if (!out.is_none() && !can_receive(target, x, *type)) return;
       const void* const from = x.data();
       auto* to = static_cast<T*>(target.mutable_data());
+      write_target(target, *shape, shape->size(),
+                   [&] { body(from, *stored, to, *shape, options); });
       result = std::move(target);
-      const Unlocked unlocked(shape->size());
-      body(from, *stored, to, *shape, options);
     }
   });
   return result;

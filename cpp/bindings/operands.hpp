@@ -9,6 +9,7 @@
 
 #include "arguments.hpp"
 #include "buffers.hpp"
+#include "stops.hpp"
 
 namespace bindings {
 
@@ -55,15 +56,20 @@ class OperandArray {
 /// Calls body(left, right, target, shape) without the GIL, with a `Given` for each operand.
 template <class Body>
 void visit_pair(const py::array& f, const RowNumbers& f_rows, const py::array& g,
-                const RowNumbers& g_rows, py::array& out, const Body& body) {
+                const RowNumbers& g_rows, py::array& out, const Body& body,
+                const core::FinishedRows* finished = nullptr) {
   const auto shape = shape_along(out, -1);
   require(shape && is_plain(out));
   require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
     OperandArray<T> left(f, f_rows, out, shape->batch, shape->signal_size());
     OperandArray<T> right(g, g_rows, out, shape->batch, shape->signal_size());
     auto* target = static_cast<T*>(out.mutable_data());
-    const Unlocked unlocked(shape->size());
-    body(left, right, target, *shape);
+    // The operands move in, so that their copies are freed before an error is worded.
+    const auto run = [&] {
+      auto [first, second] = std::pair(std::move(left), std::move(right));
+      body(first, second, target, *shape);
+    };
+    write_target(out, *shape, shape->size(), run, finished);
   }));
 }
 

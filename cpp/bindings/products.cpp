@@ -64,12 +64,13 @@ int subset_convolve(const py::function& report, int method, const py::array& f,
   const core::Watcher watcher = Reporter(report);
   const setfourier::Options options{.threads = threads, .modulus = modulus};
   setfourier::SubsetOutcome outcome{};
-  visit_pair(
-      f, f_rows, g, g_rows, out, [&](auto& left, auto& right, auto* target, core::Shape shape) {
-        outcome =
-            core::subset_product(left.widened(threads), right.widened(threads), target, shape,
-                                 static_cast<setfourier::SubsetMethod>(method), options, watcher);
-      });
+  core::FinishedRows finished(out.data() == f.data() || out.data() == g.data());
+  const auto run = [&](auto& left, auto& right, auto* target, core::Shape shape) {
+    outcome = core::subset_product(left.widened(threads), right.widened(threads), target, shape,
+                                   static_cast<setfourier::SubsetMethod>(method), options, watcher,
+                                   &finished);
+  };
+  visit_pair(f, f_rows, g, g_rows, out, run, &finished);
   return static_cast<int>(outcome);
 }
 

@@ -5,6 +5,7 @@
 #include <setfourier/detail/support/exact.hpp>
 #include <vector>
 
+#include "arguments.hpp"
 #include "buffers.hpp"
 
 namespace bindings {
@@ -13,17 +14,17 @@ namespace {
 using Integers = Contiguous<std::int64_t>;
 
 /// Takes one array for each of the first few check primes.
-Integers combine_residues(const std::vector<Integers>& residues) {
+py::array combine_residues(const std::vector<Integers>& residues) {
   require(!residues.empty() && residues.size() <= core::check_primes.size());
   const Integers& first = residues.front();
-  Integers values(std::vector(first.shape(), first.shape() + first.ndim()));
+  py::array values = empty_like(first, first.dtype());
   std::vector<const std::uint64_t*> parts;
   for (const Integers& part : residues) {
     require(part.size() == first.size() && is_plain(part));
     parts.push_back(reinterpret_cast<const std::uint64_t*>(part.data()));
   }
   const auto count = static_cast<std::size_t>(first.size());
-  auto* words = reinterpret_cast<std::uint64_t*>(values.mutable_data());
+  auto* words = static_cast<std::uint64_t*>(values.mutable_data());
   {
     const Unlocked unlocked(count);
     std::fill_n(words, count, 0);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "arguments.hpp"
+#include "stops.hpp"
 
 namespace bindings {
 namespace {
@@ -92,19 +93,33 @@ class InBlocks {
   py::object earlier_;
 };
 
+py::array made_by_numpy(std::span<const py::ssize_t> shape, py::dtype type) {
+  const auto& api = py::detail::npy_api::get();
+  PyObject* const made = api.PyArray_NewFromDescr_(
+      api.PyArray_Type_, type.release().ptr(), static_cast<int>(shape.size()),
+      reinterpret_cast<const Py_intptr_t*>(shape.data()), nullptr, nullptr, 0, nullptr);
+  if (made != nullptr) return py::reinterpret_steal<py::array>(made);
+  if (PyErr_ExceptionMatches(PyExc_MemoryError) == 0) throw py::error_already_set();
+  PyErr_Clear();
+  throw std::bad_alloc();
+}
+
 }  // namespace
 
 py::array empty(std::span<const py::ssize_t> shape, py::dtype type) {
   auto bytes = static_cast<double>(type.itemsize());
   for (const py::ssize_t length : shape) bytes *= static_cast<double>(length);
-  std::optional<InBlocks> in_blocks;
-  if (bytes >= static_cast<double>(core::BlockPool::smallest)) in_blocks.emplace();
-  const auto& api = py::detail::npy_api::get();
-  PyObject* const made = api.PyArray_NewFromDescr_(
-      api.PyArray_Type_, type.release().ptr(), static_cast<int>(shape.size()),
-      reinterpret_cast<const Py_intptr_t*>(shape.data()), nullptr, nullptr, 0, nullptr);
-  if (made == nullptr) throw py::error_already_set();
-  return py::reinterpret_steal<py::array>(made);
+  if (bytes < static_cast<double>(core::BlockPool::smallest))
+    return made_by_numpy(shape, std::move(type));
+  CallLimit limit(nullptr);
+  try {
+    const core::Charge charge(static_cast<std::size_t>(std::min(bytes, 0x1p62)));
+    const InBlocks in_blocks;
+    return made_by_numpy(shape, std::move(type));
+  } catch (const std::bad_alloc&) {
+    limit.set_error(shape.size() > 1 && shape[0] > 1);
+    throw py::error_already_set();
+  }
 }
 
 void bind_results(py::module_& module) {
@@ -119,6 +134,7 @@ void bind_results(py::module_& module) {
               reinterpret_cast<decltype(handlers.get)>(table[get_handler]),
               *static_cast<PyObject**>(table[default_handler]),
               py::capsule(&ours, "mem_handler").release().ptr()};
+  translate_lack_of_memory();
   module.def("empty", [](const std::vector<py::ssize_t>& shape, const py::dtype& type) {
     return empty(shape, type);
   });

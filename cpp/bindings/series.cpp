@@ -33,10 +33,13 @@ int series(const py::function& report, int kind, std::int64_t exponent, const py
     OperandArray<T> second(other, other_rows, out, shape.batch,
                            static_cast<std::size_t>(other_length));
     auto* target = static_cast<T*>(out.mutable_data());
-    const Unlocked unlocked(shape.size() + static_cast<std::size_t>(other.size() + out.size()));
-    call.f = first.widened(threads);
-    if (call.other_length() != 0) call.other = second.widened(threads);
-    outcome = core::series(call, target, {.threads = threads, .modulus = modulus}, watcher);
+    const std::size_t entries = shape.size() + static_cast<std::size_t>(other.size() + out.size());
+    write_target(out, shape, entries, [&] {
+      auto [left, right] = std::pair(std::move(first), std::move(second));
+      call.f = left.widened(threads);
+      if (call.other_length() != 0) call.other = right.widened(threads);
+      outcome = core::series(call, target, {.threads = threads, .modulus = modulus}, watcher);
+    });
   }));
   return static_cast<int>(outcome);
 }

@@ -33,15 +33,17 @@ void shift(const py::array& x, py::array& out, int kernel, std::uint64_t mask, p
   require(visit_type(out.dtype(), [&]<class T>(T /*type*/) {
     const core::SourceFor<T> from(x.data(), *stored);
     auto* to = static_cast<T*>(out.mutable_data());
-    const Unlocked unlocked(shape->size());
-    core::shift(from, to, *shape, core::AnyKernel{decode_kernel(kernel)}, mask,
-                {.threads = threads, .modulus = modulus});
+    write_target(out, *shape, shape->size(), [&] {
+      core::shift(from, to, *shape, core::AnyKernel{decode_kernel(kernel)}, mask,
+                  {.threads = threads, .modulus = modulus});
+    });
   }));
 }
 
-py::array_t<std::int64_t> size_order(unsigned n) {
-  py::array_t<std::int64_t> masks(py::ssize_t{1} << n);
-  std::int64_t* data = masks.mutable_data();
+py::array size_order(unsigned n) {
+  const py::ssize_t length = py::ssize_t{1} << n;
+  py::array masks = empty({&length, 1}, py::dtype::of<std::int64_t>());
+  auto* data = static_cast<std::int64_t*>(masks.mutable_data());
   const Unlocked unlocked(std::size_t{1} << n);
   core::fill_size_order(data, n);
   return masks;

@@ -154,6 +154,39 @@ void kept_memory_is_reused_and_bounded() {
   expect(kept == core::most_kept_bytes, "the block_pool are full, and no more");
 }
 
+/// Memory runs out at the first product with a marked factor.
+struct Greedy {
+  std::int64_t value = 0;
+
+  friend Greedy operator+(Greedy a, Greedy b) { return {a.value + b.value}; }
+  friend Greedy operator-(Greedy a, Greedy b) { return {a.value - b.value}; }
+  friend Greedy operator*(Greedy a, Greedy b) {
+    if (a.value == 99) throw std::bad_alloc();
+    return {a.value * b.value};
+  }
+};
+
+void lack_of_memory_in_place_names_the_finished_signals() {
+  std::vector<Greedy> x{{1}, {2}, {3}, {4}, {99}, {5}, {6}, {7}};
+  const std::vector<Greedy> g{{2}, {1}};
+  std::string message;
+  try {
+    static_cast<void>(sf::subset_convolve(x, g, x, sf::SubsetMethod::direct, {.batch = 4}));
+  } catch (const std::bad_alloc& error) {
+    message = error.what();
+  }
+  expect(message.find("signals 0 to 1 of") != std::string::npos, "the message: " + message);
+  expect(std::ranges::equal(x, std::array{2, 5, 6, 11, 99, 5, 6, 7}, {}, &Greedy::value), "values");
+}
+
+void finished_rows_may_have_gaps() {
+  core::FinishedRows finished(true);
+  finished.begin(14, 3);
+  for (const auto& [task, count] : {std::pair{0U, 3U}, {1U, 1U}, {3U, 3U}, {4U, 2U}})
+    finished.set(task, count);
+  expect(finished.runs() == std::vector<core::FinishedRows::Run>{{0, 4}, {9, 14}}, "two runs");
+}
+
 }  // namespace
 
 std::vector<Test> scheduling_tests() {
@@ -161,5 +194,7 @@ std::vector<Test> scheduling_tests() {
           {"ranked product on many threads", ranked_product_on_many_threads},
           {"largest residues", largest_residues_in_every_rounding_mode},
           {"floating-point mode", tasks_run_in_the_callers_float_mode},
+          {"lack of memory in place", lack_of_memory_in_place_names_the_finished_signals},
+          {"finished rows", finished_rows_may_have_gaps},
           {"kept memory", kept_memory_is_reused_and_bounded}};
 }

@@ -40,9 +40,12 @@ def system(tmp_path, monkeypatch):
             (tmp_path / name).write_text(f"{text}\n".replace("@", str(tmp_path)))
 
     monkeypatch.setattr(memory, "_PROCESS", tmp_path)
+    monkeypatch.setattr(memory, "_MACHINE", tmp_path / "meminfo")
     memory.lasting_allowance.cache_clear()
+    memory._most_swap.cache_clear()
     yield write
     memory.lasting_allowance.cache_clear()
+    memory._most_swap.cache_clear()
 
 
 UNIFIED = "30 23 0:26 / @/v2 rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate"
@@ -89,6 +92,22 @@ def test_the_tightest_control_group_counts(system, case):
     limits.require_memory(5 * MIB, "this", "do less")
     with pytest.raises(limits.TooLargeError, match="container may use 5 MiB; do less"):
         limits.require_memory(5 * MIB + 1, "this", "do less")
+
+
+@pytest.mark.parametrize(
+    ("case", "swap", "left"),
+    [
+        ("a container with its own namespace", {"v2/memory.swap.max": 0}, 1),
+        ("a container with its own namespace", {"v2/memory.swap.max": MIB}, 2),
+        ("a container with its own namespace", {"v2/memory.swap.max": "max"}, 4),
+        ("an ancestor out of sight", {"v1/memory.memsw.limit_in_bytes": 7 * MIB}, 3),
+    ],
+)
+def test_memory_in_use_counts_unless_it_can_be_dropped_or_swapped(system, case, swap, left):
+    status = "VmRSS:\t9000 kB\nRssAnon:\t4096 kB\nRssFile:\t4904 kB"
+    machine = "SwapTotal: 8192 kB\nSwapFree: 3072 kB"
+    system(CONTROL_GROUPS[case] | swap | {"status": status, "meminfo": machine})
+    assert limits.bytes_left() == left * MIB
 
 
 def test_without_control_groups_it_is_physical_memory(system, monkeypatch):

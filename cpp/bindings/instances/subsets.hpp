@@ -13,7 +13,7 @@
 // NOLINTBEGIN(*-macro-parentheses): the arguments are keywords and types.
 #define SETFOURIER_FOR_NUMBER(KIND, T)                                               \
   KIND SubsetOutcome subset_product(Operand<T>, Operand<T>, T*, Shape, SubsetMethod, \
-                                    const Options&, const Watcher&);                 \
+                                    const Options&, const Watcher&, FinishedRows*);  \
   KIND SubsetOutcome series(const SeriesCall<T>&, T*, const Options&, const Watcher&)
 
 #define SETFOURIER_FOR_REAL(KIND, T)                                                  \

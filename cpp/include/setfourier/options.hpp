@@ -16,7 +16,11 @@
 //
 // A size that does not match the options, an overlap or a bad setting throws std::invalid_argument.
 // An exact result that does not fit its type throws std::overflow_error. Both leave the output as
-// it was. A lack of memory throws std::bad_alloc. Calls from several threads at once are safe.
+// it was. A lack of memory throws std::bad_alloc, and leaves every input as it was, unless its
+// what() names signals of a batch that already hold their results. If an operator of your own ring
+// throws, the output may hold anything, so do not work in place with such a ring.
+//
+// Calls from several threads at once are safe.
 //
 // The examples assume `namespace sf = setfourier;`. Nothing in setfourier::detail is public.
 #pragma once

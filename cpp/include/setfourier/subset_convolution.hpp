@@ -12,6 +12,7 @@
 // The other includes come after that one.
 
 #include <concepts>
+#include <new>
 
 #include "detail/products/typed_subset_product.hpp"
 #include "detail/support/arguments.hpp"
@@ -34,6 +35,7 @@ namespace setfourier {
 /// @return Whether y can be vouched for: always so for integers, your own ring and the direct sum.
 /// @throws std::invalid_argument If the sizes or options are wrong.
 /// @throws std::overflow_error If an exact integer result does not fit.
+/// @throws std::bad_alloc If memory runs out. In place, what() names any signals that are finished.
 /// @code
 /// std::vector<double> f{1, 2}, g{3, 4}, y(2);
 /// const auto outcome = sf::subset_convolve(f, g, y, sf::SubsetMethod::direct);  // y is {3, 10}
@@ -44,7 +46,15 @@ template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> 
 [[nodiscard]] SubsetOutcome subset_convolve(Left&& f, Right&& g, Out&& y, Method method,
                                             const Options& options = {}) {
   const auto pair = detail::checked_pair(f, g, y, options);
-  return detail::subset_product(pair.left, pair.right, pair.target, pair.shape, method, options);
+  detail::FinishedRows finished(pair.target == pair.left.data || pair.target == pair.right.data);
+  const bool may_stop_midway = finished.is_in_place() && pair.shape.batch > 1;
+  try {
+    return detail::subset_product(pair.left, pair.right, pair.target, pair.shape, method, options,
+                                  {}, may_stop_midway ? &finished : nullptr);
+  } catch (const std::bad_alloc&) {
+    if (const auto runs = finished.runs(); !runs.empty()) throw detail::PartlyOverwritten(runs);
+    throw;
+  }
 }
 
 /// Computes the subset convolution: y[A] is the sum of f[Q] g[A \ Q] over the subsets Q of A.
@@ -59,6 +69,7 @@ template <detail::Output Out, detail::InputFor<Out> Left, detail::InputFor<Out> 
 /// @param options The threads, modulus and batch.
 /// @throws std::invalid_argument If the sizes or options are wrong.
 /// @throws std::overflow_error If an exact integer result does not fit.
+/// @throws std::bad_alloc If memory runs out. In place, what() names any signals that are finished.
 /// @code
 /// std::vector<double> f{1, 2}, g{3, 4}, y(2);
 /// sf::subset_convolve(f, g, y);  // y is {3, 10}

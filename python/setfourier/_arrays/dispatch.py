@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from .. import _core
 from .._support.inputs import Array
-from . import in_memory, lazy
+from . import in_memory, in_place, lazy
 from .operations import Extremes, Operation, Product, Shift, Transform
 from .options import Options
 
@@ -17,7 +17,11 @@ def run_transform(
     operation: Transform, x: Any, axis: Any, out: Any, modulus: Any, workers: Any, dtype: Any
 ) -> Array:
     kernel, divisor, ordering = operation.kernel, operation.divisor, operation.ordering
-    result = _core.transform(x, kernel, divisor, ordering, axis, out, modulus, workers, dtype)
+    try:
+        result = _core.transform(x, kernel, divisor, ordering, axis, out, modulus, workers, dtype)
+    except BaseException as error:
+        in_place.tell(error, (x,), out)
+        raise
     if result is None:
         return run(operation, (x,), Options(axis, out, modulus, workers, dtype))
     return result
@@ -26,7 +30,13 @@ def run_transform(
 def run_extremes(
     operation: Extremes, x: Any, axis: Any, out: Any, workers: Any, dtype: Any
 ) -> Array:
-    result = _core.extremes(x, operation.greatest, operation.superset, axis, out, workers, dtype)
+    try:
+        result = _core.extremes(
+            x, operation.greatest, operation.superset, axis, out, workers, dtype
+        )
+    except BaseException as error:
+        in_place.tell(error, (x,), out)
+        raise
     if result is None:
         return run(operation, (x,), Options(axis, out, None, workers, dtype))
     return result
@@ -38,7 +48,11 @@ def run_product(
     target = _core.target_for(f, g, operation.divides, axis, dtype, out, modulus, workers)
     if target is None:
         return run(operation, (f, g), Options(axis, out, modulus, workers, dtype))
-    operation.call(f, None, g, None, target, modulus or 0, workers or 0)
+    try:
+        operation.call(f, None, g, None, target, modulus or 0, workers or 0)
+    except BaseException as error:
+        in_place.tell(error, (f, g), out)
+        raise
     return target
 
 
@@ -48,7 +62,11 @@ def run_shift(
     target = _core.target_for(x, x, False, axis, dtype, out, modulus, workers)
     if target is None:
         return run(operation, (x,), Options(axis, out, modulus, workers, dtype))
-    operation.call(x, target, -1, modulus or 0, workers or 0)
+    try:
+        operation.call(x, target, -1, modulus or 0, workers or 0)
+    except BaseException as error:
+        in_place.tell(error, (x,), out)
+        raise
     return target
 
 

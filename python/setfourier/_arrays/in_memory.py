@@ -8,7 +8,7 @@ import numpy as np
 from .. import _core
 from .._support import frames, inputs
 from .._support.inputs import Array
-from . import broadcasting, layout, residues
+from . import broadcasting, in_place, layout, residues
 from .operations import Extremes, Operation, Product, Shift, Transform
 from .options import Options
 
@@ -21,23 +21,38 @@ def run(operation: Operation, operands: tuple[Any, ...], options: Options) -> Ar
     frames.require_in_order(operation.names, operands, signals, axis - len(shape))
     if isinstance(operation, Product) and operation.length is not None:
         shape = (*shape[:axis], operation.length, *shape[axis + 1 :])
-    modulus, dtype = options.core_modulus(), options.result_dtype(operation, arrays)
+    dtype = options.result_dtype(operation, arrays)
     layout.check_out(options.out, shape, dtype)
+    try:
+        return layout.deliver(_result(operation, arrays, axis, shape, dtype, options), options.out)
+    except BaseException as error:
+        in_place.tell(error, (*arrays,), options.out)
+        raise
+
+
+def _result(
+    operation: Operation,
+    arrays: list[Array],
+    axis: int,
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    options: Options,
+) -> Array:
+    """Return the result, which is in `out` already if the core can write there."""
+    modulus = options.core_modulus()
     if dtype == np.int32 and not all(np.can_cast(each.dtype, dtype) for each in arrays):
         # The operands may exceed 32 bits although the result does not.
         wide = run(operation, (*arrays,), replace(options, out=None, dtype=None))
-        result = layout.narrowed(wide)
-    elif dtype.kind == "i" and not modulus and any(map(inputs.exceeds_int64, arrays)):
+        return layout.narrowed(wide)
+    if dtype.kind == "i" and not modulus and any(map(inputs.exceeds_int64, arrays)):
         if operation.algebra != "linear":
             raise OverflowError("the input has integers that do not fit int64; convert it to float")
         primes = residues.primes_for(arrays, shape[axis])
         parts = [run(operation, (*arrays,), replace(options, out=None, modulus=p)) for p in primes]
-        result = residues.combined(*parts)
-    elif isinstance(operation, Product):
-        result = _run_product(operation, arrays, axis, shape, dtype, options)
-    else:
-        result = _run_unary(operation, arrays[0], axis, dtype, options)
-    return layout.deliver(result, options.out)
+        return residues.combined(*parts)
+    if isinstance(operation, Product):
+        return _run_product(operation, arrays, axis, shape, dtype, options)
+    return _run_unary(operation, arrays[0], axis, dtype, options)
 
 
 def _run_unary(
@@ -76,15 +91,15 @@ def _run_product(
     modulus, threads = options.core_modulus(), options.core_threads()
     order = [each for each in range(len(shape)) if each != axis] + [axis]
     wanted = None if options.out is None else np.asarray(options.out).transpose(order)
+    operands = [layout.as_readable(array.transpose(order), dtype, modulus) for array in arrays]
     if wanted is not None and layout.is_plain(wanted):
         target = wanted
+        operands = [layout.apart_from(operand, target) for operand in operands]
     else:
+        # After the copies, as the memory check sees only memory that has been written.
         target = _core.empty([shape[each] for each in order], dtype)
     arguments: list[Array | None] = []
-    for array in arrays:
-        ready = layout.apart_from(
-            layout.as_readable(array.transpose(order), dtype, modulus), target
-        )
-        arguments += ready, broadcasting.row_numbers(ready, target.shape[:-1])
+    for operand in operands:
+        arguments += operand, broadcasting.row_numbers(operand, target.shape[:-1])
     product.call(*arguments, target, modulus, threads)
     return target if axis == len(shape) - 1 else np.moveaxis(target, -1, axis)

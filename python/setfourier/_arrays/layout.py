@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._support.inputs import Array
 from .._support.limits import require_memory
+from . import in_place
 
 
 def check_out(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
@@ -48,26 +50,36 @@ def as_readable(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
     """
     given = array.dtype
     if modulus and given.kind == "u" and given.itemsize == 8:
-        array = array % np.uint64(modulus)
+        residues = _core.empty(array.shape, dtype)
+        np.remainder(array, np.uint64(modulus), out=residues, casting="unsafe")
+        return residues
     fits = given.itemsize < dtype.itemsize if dtype.kind == "i" else dtype.kind == "f"
     is_widened = fits and given.kind in "biu" and given != "u8" and given.isnative
     if (given == dtype or is_widened) and is_plain(array):
         return array
-    return np.array(array, dtype=dtype, order="C")
+    return _copied(array, dtype)
+
+
+def _copied(array: Array, dtype: np.dtype[Any]) -> Array:
+    """Unlike NumPy, the core refuses an array that does not fit beside the memory in use."""
+    copy = _core.empty(array.shape, dtype)
+    np.copyto(copy, array, casting="unsafe")
+    return copy
 
 
 def narrowed(array: Array) -> Array:
     """Return an exact result in int32."""
     if array.size and not -(2**31) <= array.min() <= array.max() < 2**31:
         raise OverflowError("the exact result does not fit in 32-bit integers; use 64-bit ones")
-    return array.astype(np.int32)
+    return _copied(array, np.dtype(np.int32))
 
 
 def apart_from(source: Array, target: Array) -> Array:
     """Return plain `source`, or a copy if it overlaps plain `target` without being it."""
     same = source.ctypes.data == target.ctypes.data and source.nbytes == target.nbytes
     same &= source.dtype == target.dtype
-    return source.copy() if not same and np.may_share_memory(source, target) else source
+    overlaps = not same and np.may_share_memory(source, target)
+    return _copied(source, source.dtype) if overlaps else source
 
 
 def deliver(result: Array, out: Array | None) -> Array:
@@ -75,5 +87,11 @@ def deliver(result: Array, out: Array | None) -> Array:
     if out is None:
         return result
     if not np.may_share_memory(result, out):
-        out[...] = result
+        try:
+            np.copyto(out, result)
+        except BaseException as error:
+            # Ctrl-C came before the copy or after it, and this leaves no doubt.
+            np.copyto(out, result)
+            in_place.mark_all_written(error, out)
+            raise
     return out

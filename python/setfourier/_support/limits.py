@@ -1,6 +1,7 @@
 """Refusing work that cannot fit, before any of it is done."""
 
 import math
+from typing import NoReturn
 
 from . import memory
 
@@ -12,8 +13,8 @@ _UNITS = ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB")
 class TooLargeError(ValueError, MemoryError):
     """The error for work that cannot fit in memory, or that passes a stated limit.
 
-    It comes before the work starts, and says what to do instead. It is both a `ValueError` and a
-    `MemoryError`, so either `except` clause catches it.
+    It comes before the memory is allocated, and says what to do instead. It is both a `ValueError`
+    and a `MemoryError`, so either `except` clause catches it.
 
     Examples
     --------
@@ -56,3 +57,28 @@ def require_table(n: int, what: str, instead: str, entry_bytes: int = 8) -> None
     if n > 10**6:  # Even the number 2^n may not fit.
         raise TooLargeError(f"{what} would take over 2^{n} bytes; {instead}")
     require_memory(entry_bytes << n, what, instead)
+
+
+def bytes_left() -> int:
+    """The core calls this, by name, before it allocates a large result or scratch."""
+    return max(memory.lasting_allowance().size - memory.bytes_in_use(), 0)
+
+
+def refuse_call(size: int, is_batch: bool, is_foreseen: bool) -> NoReturn:
+    """The core calls this, by name, when a call does not fit.
+
+    `size` is 0 if it is unknown. Unless the lack `is_foreseen`, an allocation has failed.
+    """
+    need = f"at least {format_bytes(size)} more" if size else "more memory"
+    if is_foreseen:
+        lasting, used = memory.lasting_allowance(), format_bytes(memory.bytes_in_use())
+        limit = f"{lasting.source} {format_bytes(lasting.size)}, of which {used} are in use"
+    elif left := min(memory.left_by_resource_limits(), default=None):
+        limit = f"{left.source} {format_bytes(left.size)}"
+    else:
+        limit = "the system has no more to give"
+    fewer = "pass fewer signals at a time, " if is_batch else ""
+    raise TooLargeError(
+        f"this call would take {need}, and {limit}; {fewer}use fewer elements, or make more "
+        "memory available"
+    )

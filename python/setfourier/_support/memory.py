@@ -14,6 +14,7 @@ if sys.platform != "win32":
     import resource
 
 _PROCESS = Path("/proc/self")
+_MACHINE = Path("/proc/meminfo")
 _ASSUMED_MEMORY = 2**40
 
 
@@ -25,7 +26,7 @@ class Allowance(NamedTuple):
 
 
 def tightest_allowance() -> Allowance:
-    return min([lasting_allowance(), *_left_by_resource_limits()])
+    return min([lasting_allowance(), *left_by_resource_limits()])
 
 
 @functools.cache
@@ -63,7 +64,7 @@ class _WindowsMemoryStatus(ctypes.Structure):
     )
 
 
-def _left_by_resource_limits() -> Iterator[Allowance]:
+def left_by_resource_limits() -> Iterator[Allowance]:
     """These are read afresh, as a program may set them at any time."""
     if sys.platform == "win32":
         return
@@ -73,8 +74,36 @@ def _left_by_resource_limits() -> Iterator[Allowance]:
     ):
         size = resource.getrlimit(limit)[0]
         if size != resource.RLIM_INFINITY:
-            used = re.search(rf"^{field}:\s*(\d+) kB", _text(_PROCESS / "status"), re.MULTILINE)
-            yield Allowance(max(size - (1024 * int(used[1]) if used else 0), 0), source)
+            yield Allowance(max(size - _field(_text(_PROCESS / "status"), field), 0), source)
+
+
+def bytes_in_use() -> int:
+    """Return what the process holds of `lasting_allowance` and cannot give up, or 0 if unknown.
+
+    The system can drop the pages of mapped files, and move others to swap while that has room.
+    """
+    used = _field(_text(_PROCESS / "status"), "RssAnon")
+    if most_swap := _most_swap():
+        used -= min(most_swap, _field(_text(_MACHINE), "SwapFree"))
+    return max(used, 0)
+
+
+@functools.cache
+def _most_swap() -> int:
+    sizes = [_field(_text(_MACHINE), "SwapTotal")]
+    for folder in _cgroup_folders():
+        with contextlib.suppress(ValueError):  # No such file, or "max".
+            sizes.append(int(_text(folder / "memory.swap.max")))
+        with contextlib.suppress(ValueError):  # Version 1 limits the sum of memory and swap.
+            both = int(_text(folder / "memory.memsw.limit_in_bytes"))
+            sizes.append(max(both - lasting_allowance().size, 0))
+    return min(sizes)
+
+
+def _field(text: str, name: str) -> int:
+    """Return the bytes of a line such as "VmSize: 12 kB", or 0."""
+    found = re.search(rf"^{name}:\s*(\d+) kB", text, re.MULTILINE)
+    return 1024 * int(found[1]) if found else 0
 
 
 def _cgroup_limits() -> Iterator[int]:

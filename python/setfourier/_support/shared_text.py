@@ -10,7 +10,8 @@ dtype : dtype, optional
     default, floating-point input keeps its type, and Booleans and integers give exact int64.
 out : ndarray, optional
     Where to put the result. It must have exactly the result's shape and dtype. It may be an
-    input, which works in place. Inputs are never changed otherwise."""
+    input, which works in place. Inputs are never changed otherwise. If Ctrl-C or an error stops a
+    call that has overwritten one, the exception says which rows hold their results."""
 
 _MODULUS = """
 modulus : int, optional
@@ -148,6 +149,8 @@ TypeError
     If an input does not hold numbers, or its type does not suit the options.
 OverflowError
     If an exact integer result does not fit its type. Nothing is changed then.
+TooLargeError
+    If the result and the scratch cannot fit beside the memory in use.
 ValueError
     If the length along `axis` is not a power of two, or a shape or an option is wrong.""",
     "too_large": """

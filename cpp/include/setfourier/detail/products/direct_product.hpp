@@ -15,6 +15,7 @@
 #include "../simd/targets.hpp"
 #include "../support/buffer.hpp"
 #include "../support/parallel.hpp"
+#include "finished_rows.hpp"
 #include "operand.hpp"
 #include "watcher.hpp"
 
@@ -41,32 +42,31 @@ class DirectProduct {
 
   /// The target may be an operand with a row for each signal. Modular operands are residues.
   void run(Operand<T> f, Operand<T> g, T* target, std::size_t batch, int requested_threads,
-           const Watcher& watcher) const {
+           const Watcher& watcher, FinishedRows* finished = nullptr) const {
     const std::size_t length = std::size_t{1} << n_;
     const int threads = threads_for(batch * length * sizeof(T) * (n_ + 1), requested_threads);
     if (n_ >= shortest_split) {
-      for (std::size_t row = 0; row < batch; ++row) {
+      const bool is_in_place = finished != nullptr && finished->is_in_place();
+      return share_rows(batch, 1, 1, watcher, finished, [&](std::size_t row, std::size_t) {
         run_one(f.signal(row, length), g.signal(row, length), target + row * length, threads,
-                {&watcher, row, batch});
-      }
-      return;
+                {&watcher, row, batch}, is_in_place);
+      });
     }
-    const std::size_t rows = rows_per_task(batch, length, threads);
     const Buffer<T> memory(static_cast<std::size_t>(threads) * sums_size());
-    parallel_for(ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
-      if (thread == 0) PartWatcher{&watcher}(task * rows, batch);
-      for (std::size_t row = task * rows; row < std::min(batch, (task + 1) * rows); ++row) {
-        run_short(f.signal(row, length), g.signal(row, length), target + row * length,
-                  memory.data() + thread * sums_size());
-      }
-    });
+    share_rows(batch, rows_per_task(batch, length, threads), threads, watcher, finished,
+               [&](std::size_t row, std::size_t thread) {
+                 run_short(f.signal(row, length), g.signal(row, length), target + row * length,
+                           memory.data() + thread * sums_size());
+               });
   }
 
-  /// One signal. If the target is an operand, it changes only once the watcher can no longer throw.
-  void run_one(const T* f, const T* g, T* target, int threads, const PartWatcher& watcher) const {
+  /// One signal. If the target is an operand, or `is_in_place` says that an operand is a copy of
+  /// it, it changes only once the watcher can no longer throw.
+  void run_one(const T* f, const T* g, T* target, int threads, const PartWatcher& watcher,
+               bool is_in_place = false) const {
     const Buffer<T> memory(static_cast<std::size_t>(threads) * sums_size());
     if (n_ < shortest_split) return run_short(f, g, target, memory.data());
-    const Buffer<T> spare(target == f || target == g ? std::size_t{1} << n_ : 0);
+    const Buffer<T> spare(is_in_place || target == f || target == g ? std::size_t{1} << n_ : 0);
     T* const result = spare.data() != nullptr ? spare.data() : target;
     const std::size_t blocks = std::size_t{1} << top_;
     const double all_splits = std::pow(3.0, top_);

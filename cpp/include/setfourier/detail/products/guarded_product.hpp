@@ -66,7 +66,7 @@ class GuardedSignal {
         f_terms_(terms_with_nonzero(f_, n)),
         g_terms_(terms_with_nonzero(g_, n)),
         target_(target),
-        result_(target == f || target == g ? workspace.spare_target : target) {}
+        result_(target == f || target == g ? workspace.spare_target.data() : target) {}
 
   [[nodiscard]] SubsetOutcome run() const {
     if (!f_.is_finite() || !g_.is_finite()) {
@@ -186,12 +186,13 @@ inline constexpr unsigned largest_quick_direct = 12;
 /// The target may be an operand with a row for each signal. Returns the worst signal's outcome.
 template <class T>
 SubsetOutcome guarded_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
-                              SubsetMethod method, int threads, const Watcher& watcher) {
+                              SubsetMethod method, int threads, const Watcher& watcher,
+                              FinishedRows* finished) {
   // Within one cell, the ranked product is the direct sum too.
   const unsigned always_direct =
       method == SubsetMethod::fast ? cell_elements : largest_quick_direct;
   if (method == SubsetMethod::direct || shape.n <= always_direct) {
-    DirectProduct<Plain<T>>({}, shape.n).run(f, g, target, shape.batch, threads, watcher);
+    DirectProduct<Plain<T>>({}, shape.n).run(f, g, target, shape.batch, threads, watcher, finished);
     return SubsetOutcome::vouched;
   }
   const std::size_t length = shape.signal_size();
@@ -199,13 +200,14 @@ SubsetOutcome guarded_product(Operand<T> f, Operand<T> g, T* target, Shape shape
   const SubsetCosts costs(shape.n, method);
   std::atomic<bool> cancellation{false};
   std::atomic<bool> not_finite{false};
-  ranked.for_each_row(shape.batch, threads, watcher, [&](std::size_t row, const auto& workspace) {
+  const auto run_row = [&](std::size_t row, const auto& workspace) {
     const GuardedSignal<T> signal(ranked, workspace, costs, f.signal(row, length),
                                   g.signal(row, length), target + row * length, shape.n);
     const SubsetOutcome outcome = signal.run();
     if (outcome == SubsetOutcome::cancellation) cancellation = true;
     if (outcome == SubsetOutcome::not_finite) not_finite = true;
-  });
+  };
+  ranked.for_each_row(shape.batch, threads, watcher, finished, run_row);
   if (not_finite) return SubsetOutcome::not_finite;
   return cancellation ? SubsetOutcome::cancellation : SubsetOutcome::vouched;
 }

@@ -24,6 +24,7 @@
 #include "../simd/targets.hpp"
 #include "../support/buffer.hpp"
 #include "../support/parallel.hpp"
+#include "finished_rows.hpp"
 #include "operand.hpp"
 #include "watcher.hpp"
 
@@ -59,65 +60,80 @@ class RankedProduct {
 
   /// The target may be an operand with a row for each signal. Modular operands are residues.
   void run(Operand<T> f, Operand<T> g, T* target, std::size_t batch, int requested_threads,
-           const Watcher& watcher) const {
+           const Watcher& watcher, FinishedRows* finished = nullptr) const {
     const std::size_t length = std::size_t{1} << n_;
-    for_each_row(
-        batch, requested_threads, watcher, [&](std::size_t row, const Workspace& workspace) {
-          run_one(f.signal(row, length), g.signal(row, length), target + row * length, workspace);
-        });
+    for_each_row(batch, requested_threads, watcher, finished,
+                 [&](std::size_t row, const Workspace& workspace) {
+                   run_one(f.signal(row, length), g.signal(row, length), target + row * length,
+                           workspace);
+                 });
   }
 
   /// The scratch memory, threads and progress callback for one signal.
   struct Workspace {
     /// Between runs, the first three operands' worth of scratch are free for any use.
-    T* scratch;
-    /// A place beyond those that can serve as a run's target. A run in place overwrites it.
-    T* spare_target;
+    DeferredBuffer<T> scratch;
+    /// A place apart from that, which can serve as a run's target. A run in place overwrites it.
+    DeferredBuffer<T> spare_target;
     int threads;
     PartWatcher watcher;
   };
 
+  /// The entries of a workspace's scratch.
+  [[nodiscard]] std::size_t work_size(int threads) const {
+    const unsigned first = levels_in_turn(threads);
+    const unsigned last = first + shared_levels(threads);
+    std::size_t size = path_size<T>(0, levels_, first);
+    for (unsigned depth = first; depth < last; ++depth) {
+      for (std::size_t path = 0; path < std::size_t{1} << (depth - first); ++path)
+        size += split_size<T>(first + static_cast<unsigned>(std::popcount(path)), levels_ - depth);
+    }
+    size += static_cast<std::size_t>(threads) * subtree_size(last, levels_ - last);
+    return std::max(ceil_div(size, cache_line_bytes) * cache_line_bytes, 3 * plane_size());
+  }
+
   /// Calls body(row, workspace) for each row. Short signals are shared among the threads whole.
   template <class Body>
   void for_each_row(std::size_t batch, int requested_threads, const Watcher& watcher,
-                    const Body& body) const {
+                    FinishedRows* finished, const Body& body) const {
     const std::size_t length = std::size_t{1} << n_;
     const int threads =
         Tasks::threads(batch * length * sizeof(double) * (n_ + 1), requested_threads);
     if (n_ < (batch == 1 ? shortest_lone_split : shortest_split)) {
-      const std::size_t rows = rows_per_task(batch, length, threads);
       const std::size_t work = work_size(1);
       const std::size_t size = work + plane_size();
       const Buffer<T> memory(static_cast<std::size_t>(threads) * size);
-      return parallel_for(
-          ceil_div(batch, rows), threads, [&](std::size_t task, std::size_t thread) {
-            if (thread == 0) PartWatcher{&watcher}(task * rows, batch);
-            T* const scratch = memory.data() + thread * size;
-            const Workspace workspace{scratch, scratch + work, 1, {}};
-            for (std::size_t row = task * rows; row < std::min(batch, (task + 1) * rows); ++row)
-              body(row, workspace);
-          });
+      return share_rows(batch, rows_per_task(batch, length, threads), threads, watcher, finished,
+                        [&](std::size_t row, std::size_t thread) {
+                          T* const own = memory.data() + thread * size;
+                          body(row,
+                               Workspace{DeferredBuffer(own), DeferredBuffer(own + work), 1, {}});
+                        });
     }
-    const int team = std::min(threads, 1 << most_shared_levels);
-    const std::size_t work = work_size(team);
-    const Buffer<T> memory(work + plane_size());
-    for (std::size_t row = 0; row < batch; ++row)
-      body(row,
-           Workspace{memory.data(), memory.data() + work, team, PartWatcher{&watcher, row, batch}});
+    int team = std::min(threads, 1 << most_shared_levels);
+    // Fewer threads need less scratch, and give the same values.
+    while (team > 1 && !has_room((work_size(team) + plane_size()) * sizeof(T))) team /= 2;
+    Workspace workspace{
+        DeferredBuffer<T>(work_size(team)), DeferredBuffer<T>(plane_size()), team, {}};
+    share_rows(batch, 1, 1, watcher, finished, [&](std::size_t row, std::size_t /*thread*/) {
+      workspace.watcher = {&watcher, row, batch};
+      body(row, workspace);
+    });
   }
 
   /// If the target is an operand, it changes only once the watcher can no longer throw.
   void run_one(const T* f, const T* g, T* target, const Workspace& workspace) const {
     const std::size_t length = std::size_t{1} << n_;
     const bool is_padded = length < cell_size;
+    T* const scratch = workspace.scratch.data();
     if (is_padded) {
-      std::fill_n(workspace.scratch, 2 * cell_size, T{});
-      f = std::copy_n(f, length, workspace.scratch) - length;
-      g = std::copy_n(g, length, workspace.scratch + cell_size) - length;
+      std::fill_n(scratch, 2 * cell_size, T{});
+      f = std::copy_n(f, length, scratch) - length;
+      g = std::copy_n(g, length, scratch + cell_size) - length;
     }
     std::array<T*, most_degrees> result;  // NOLINT(*-member-init)
-    result[0] = is_padded || target == f || target == g ? workspace.spare_target : target;
-    const Node<T> root{&f, &g, result.data(), workspace.scratch, 0, 0, levels_};
+    result[0] = is_padded || target == f || target == g ? workspace.spare_target.data() : target;
+    const Node<T> root{&f, &g, result.data(), scratch, 0, 0, levels_};
     if (n_ < shortest_split && workspace.threads == 1) {
       node_(ring_, root);
     } else {
@@ -159,18 +175,6 @@ class RankedProduct {
   /// In whole cache lines, so that threads share none.
   static std::size_t subtree_size(unsigned rank, unsigned remaining) {
     return ceil_div(path_size<T>(rank, remaining, remaining), cache_line_bytes) * cache_line_bytes;
-  }
-
-  [[nodiscard]] std::size_t work_size(int threads) const {
-    const unsigned first = levels_in_turn(threads);
-    const unsigned last = first + shared_levels(threads);
-    std::size_t size = path_size<T>(0, levels_, first);
-    for (unsigned depth = first; depth < last; ++depth) {
-      for (std::size_t path = 0; path < std::size_t{1} << (depth - first); ++path)
-        size += split_size<T>(first + static_cast<unsigned>(std::popcount(path)), levels_ - depth);
-    }
-    size += static_cast<std::size_t>(threads) * subtree_size(last, levels_ - last);
-    return std::max(ceil_div(size, cache_line_bytes) * cache_line_bytes, 3 * plane_size());
   }
 
   /// `path` has a bit for each element that the node has passed.

@@ -40,42 +40,51 @@ Buffer<std::uint32_t> narrow_residues(const Residues<Word>& ring, const Word* va
 /// The ranked sums of residues need only 32 bits, whatever the words that they come in.
 template <class Word>
 void ranked_residues(const Residues<Word>& ring, Operand<Word> f, Operand<Word> g, Word* target,
-                     Shape shape, int threads, const Watcher& watcher) {
+                     Shape shape, int threads, const Watcher& watcher, FinishedRows* finished) {
   using Narrow = Residues<std::uint32_t>;
   const Buffer<std::uint32_t> left = narrow_residues(ring, f.data, f.rows << shape.n, threads);
   const Buffer<std::uint32_t> right = narrow_residues(ring, g.data, g.rows << shape.n, threads);
   const RankedProduct<Narrow> ranked(Narrow{static_cast<const Modulus&>(ring)}, shape.n);
   const std::size_t length = shape.signal_size();
-  ranked.for_each_row(shape.batch, threads, watcher, [&](std::size_t row, const auto& workspace) {
+  const auto run_row = [&](std::size_t row, const auto& workspace) {
+    std::uint32_t* const narrow = workspace.spare_target.data();
     ranked.run_one(f.at(left.data()).signal(row, length), g.at(right.data()).signal(row, length),
-                   workspace.spare_target, workspace);
-    convert_all({workspace.spare_target, Stored::int32}, target + row * length, length,
-                workspace.threads);
-  });
+                   narrow, workspace);
+    convert_all({narrow, Stored::int32}, target + row * length, length, workspace.threads);
+  };
+  ranked.for_each_row(shape.batch, threads, watcher, finished, run_row);
+}
+
+/// Points the operand at residues. Returns their buffer, which is empty if it held only those.
+template <class Word>
+Buffer<Word> reduce_operand(const Residues<Word>& ring, Operand<Word>& operand, unsigned n) {
+  const std::size_t count = operand.rows << n;
+  if (SETFOURIER_DETAIL_ACTIVE(all_below<Word>)(ring.modulus, operand.data, count))
+    return Buffer<Word>(0);
+  Buffer<Word> residues(count);
+  operand.data = as_residues(ring, operand.data, residues.data(), count);
+  return residues;
 }
 
 /// The product in one ring. Only floating point needs a guard.
 template <class Ring, class T>
 SubsetOutcome subset_product_in(const Ring& ring, Operand<T> f, Operand<T> g, T* target,
                                 Shape shape, SubsetMethod method, int threads,
-                                const Watcher& watcher) {
+                                const Watcher& watcher, FinishedRows* finished = nullptr) {
   if constexpr (std::is_floating_point_v<T>) {
-    return guarded_product(f, g, target, shape, method, threads, watcher);
+    return guarded_product(f, g, target, shape, method, threads, watcher, finished);
   } else if constexpr (is_modular<Ring>) {
     if (method != SubsetMethod::direct) {
-      ranked_residues(ring, f, g, target, shape, threads, watcher);
+      ranked_residues(ring, f, g, target, shape, threads, watcher, finished);
     } else {
-      // Never paged in, and so free, unless an operand needs reducing.
-      const Buffer<T> left(f.rows << shape.n);
-      const Buffer<T> right(g.rows << shape.n);
-      f.data = as_residues(ring, f.data, left.data(), f.rows << shape.n);
-      g.data = as_residues(ring, g.data, right.data(), g.rows << shape.n);
-      DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+      const Buffer<T> left = reduce_operand(ring, f, shape.n);
+      const Buffer<T> right = reduce_operand(ring, g, shape.n);
+      DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher, finished);
     }
   } else if (method == SubsetMethod::direct) {
-    DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+    DirectProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher, finished);
   } else {
-    RankedProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher);
+    RankedProduct<Ring>(ring, shape.n).run(f, g, target, shape.batch, threads, watcher, finished);
   }
   return SubsetOutcome::vouched;
 }
@@ -103,6 +112,8 @@ SubsetOutcome subset_product_by_parts(Operand<T> f, Operand<T> g, T* target, Sha
                                       SubsetMethod method, int threads, const Watcher& watcher) {
   using Scalar = typename Element<T>::Scalar;
   using Wide = std::conditional_t<std::is_same_v<Scalar, float>, double, Scalar>;
+  constexpr std::size_t real_products = Element<T>::parts * Element<T>::parts;
+  const Staged staged(real_products * shape.size() * sizeof(Wide));
   SubsetOutcome worst = SubsetOutcome::vouched;
   const auto product = [&](std::size_t f_part, std::size_t g_part) {
     Buffer<Wide> left = widened_part<Wide>(f, shape.n, f_part);
@@ -131,13 +142,14 @@ SubsetOutcome subset_product_by_parts(Operand<T> f, Operand<T> g, T* target, Sha
 template <class T>
 SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
                              SubsetMethod method, const Options& options,
-                             const Watcher& watcher = {}) {
+                             const Watcher& watcher = {}, FinishedRows* finished = nullptr) {
   check_modulus_applies<T>(options.modulus);
   if (shape.batch == 0) return SubsetOutcome::vouched;
   if constexpr (std::is_integral_v<T> && sizeof(T) == 4) {
     if (options.modulus != 0 && method != SubsetMethod::direct) {
       ranked_residues(Residues<std::uint32_t>(options.modulus), f.at(scalars(f.data)),
-                      g.at(scalars(g.data)), scalars(target), shape, options.threads, watcher);
+                      g.at(scalars(g.data)), scalars(target), shape, options.threads, watcher,
+                      finished);
       return SubsetOutcome::vouched;
     }
     compute_narrowed(scalars(target), shape.size(), options.threads, [&](std::uint64_t* words) {
@@ -151,7 +163,8 @@ SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
     const auto left = f.at(scalars(f.data));
     const auto right = g.at(scalars(g.data));
     const auto compute = [&](const auto& ring, std::uint64_t* result) {
-      subset_product_in(ring, left, right, result, shape, method, options.threads, watcher);
+      subset_product_in(ring, left, right, result, shape, method, options.threads, watcher,
+                        result == scalars(target) ? finished : nullptr);
     };
     if (options.modulus != 0) {
       compute(Modular(options.modulus), scalars(target));
@@ -164,7 +177,8 @@ SubsetOutcome subset_product(Operand<T> f, Operand<T> g, T* target, Shape shape,
   } else if constexpr (std::is_same_v<T, float> || Element<T>::parts == 2) {
     return subset_product_by_parts(f, g, target, shape, method, options.threads, watcher);
   } else {
-    return subset_product_in(Plain<T>{}, f, g, target, shape, method, options.threads, watcher);
+    return subset_product_in(Plain<T>{}, f, g, target, shape, method, options.threads, watcher,
+                             finished);
   }
 }
 

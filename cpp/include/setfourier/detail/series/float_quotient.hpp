@@ -31,6 +31,8 @@ class FloatQuotient {
   /// Turns the dividend into the quotient. Returns whether it passes the check.
   [[nodiscard]] bool run(T* y, const Context& context) const {
     std::minstd_rand random;  // NOLINT(bugprone-random-generator-seed): results must repeat.
+    // The three buffers, and the perturbed divisor, which is made halfway.
+    require_room(7 * length_ / 2 * sizeof(T));
     const Buffer<T> dividend(length_);
     std::copy_n(y, length_, dividend.data());
     const Buffer<T> second = perturbed(y, random);

@@ -63,7 +63,13 @@ class Recursions {
     return std::ldexp(1.0, static_cast<int>(element) - static_cast<int>(n_));
   }
 
+  /// The largest product comes last, and a lack of memory should not wait for it.
+  void require_room_for_last_product(const T* f) const {
+    if (size_of(n_) * sizeof(T) >= least_checked_bytes) require_room(algebra_.least_scratch(f, n_));
+  }
+
   void exp(const T* f, T* result, const Context& context) const {
+    require_room_for_last_product(f);
     result[0] = algebra_.exp(f[0]);
     for (unsigned i = 0; i < n_; ++i) {
       algebra_.multiply(result, f + size_of(i), result + size_of(i), i,
@@ -74,9 +80,10 @@ class Recursions {
   void log(const T* f, T* result, const Context& context) const {
     std::copy_n(f, size_of(n_), result);
     result[0] = algebra_.log(f[0]);
-    for (unsigned i = 0; i < n_; ++i) {
+    // The largest quotient comes first, so that a lack of memory shows at once.
+    for (unsigned i = n_; i-- > 0;) {
       algebra_.divide(result + size_of(i), f, i, Quotient::cumulants,
-                      context.part(share_below(i), share_below(i + 1)));
+                      context.part(1 - share_below(i + 1), 1 - share_below(i)));
     }
   }
 
@@ -160,6 +167,7 @@ class Recursions {
       *row_in(rows, result, j) = derivatives[j];
       if (derivatives[j] != T{}) degree = j;
     }
+    if (degree > 1) require_room_for_last_product(f);
     for (unsigned i = 0; i < n_; ++i) {
       const Context level = context.part(share_below(i), share_below(i + 1));
       for (unsigned j = 0; j < n_ - i; ++j) {
@@ -209,6 +217,7 @@ Buffer<T> run_series(const Algebra& algebra, const SeriesCall<T>& call, const Co
   constexpr std::size_t task_entries = 4096;
   const Recursions<Algebra> recursions(algebra, call.shape.n);
   const std::size_t batch = call.shape.batch;
+  const Staged staged(call.result_size() * sizeof(T));
   Buffer<T> results(call.result_size());
   const auto run = [&](std::size_t row, const Context& own) {
     recursions.run(call, row, results.data() + row * call.result_length(), own);

@@ -52,6 +52,11 @@ class RingAlgebra {
     RankedProduct<Ring>(ring_, n).run({f, 1}, {g, 1}, target, 1, context.threads, context.watcher);
   }
 
+  /// The bytes of scratch that a product with the upper half of f takes at least.
+  [[nodiscard]] std::size_t least_scratch(const Value* /*f*/, unsigned n) const {
+    return RankedProduct<Ring>(ring_, n - 1).work_size(1) * sizeof(Value);
+  }
+
   /// Turns the dividend into the quotient.
   void divide(Value* y, const Value* g, unsigned n, Quotient /*kind*/,
               const Context& context) const {

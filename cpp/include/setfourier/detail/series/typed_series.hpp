@@ -12,6 +12,7 @@
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
 
 #include "../../options.hpp"
 #include "../../subset_method.hpp"
@@ -44,6 +45,14 @@ class FloatAlgebra {
         subset_product<T>({f, 1}, {g, 1}, target, {1, n, 1}, SubsetMethod::automatic,
                           {.threads = context.threads}, context.watcher);
     if (outcome != SubsetOutcome::vouched) unverified_ = true;
+  }
+
+  /// The bytes of scratch that a product with the upper half of f takes at least. Among many zeros
+  /// it may be a sum over the other entries, which takes none.
+  static std::size_t least_scratch(const T* f, unsigned n) {
+    const std::size_t length = std::size_t{1} << n;
+    if (std::cmp_greater(std::count(f, f + length, T{}), length / 4)) return 0;
+    return RankedProduct<Plain<double>>({}, n - 1).work_size(1) * sizeof(double);
   }
 
   void divide(T* y, const T* g, unsigned n, Quotient kind, const Context& context) const {
@@ -129,6 +138,7 @@ SubsetOutcome floating_series(const SeriesCall<T>& call, T* target, const Contex
     if constexpr (std::is_same_v<T, Wide>) {
       return run_series(algebra, call, context);
     } else {
+      const Staged staged(call.result_size() * sizeof(Wide));
       const Buffer<Wide> f(call.f_size());
       const Buffer<Wide> other(call.other_size());
       std::copy_n(call.f.data, call.f_size(), f.data());

@@ -10,6 +10,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <new>
 #include <utility>
 
 #ifdef __linux__
@@ -39,6 +40,26 @@ class BlockPool {
       }
     }
     return nullptr;
+  }
+
+  /// Whether a block for so many bytes is kept at the moment.
+  [[nodiscard]] bool has(std::size_t bytes) const {
+    if (bytes < smallest || bytes > largest) return false;
+    for (const auto& place : places_[log2_of(std::bit_ceil(bytes) / smallest)]) {
+      if (place.load() != nullptr) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] std::size_t kept() const { return kept_; }
+
+  /// Frees all the blocks. Returns whether there were any.
+  bool release() {
+    bool found = false;
+    for (std::size_t size = smallest; size <= largest; size *= 2) {
+      while (free_one(size)) found = true;
+    }
+    return found;
   }
 
   /// Keeps the block or frees it. Blocks of other sizes are evicted, the smallest first.
@@ -85,7 +106,13 @@ class Block {
   explicit Block(std::size_t bytes) : size_(is_kept(bytes) ? std::bit_ceil(bytes) : bytes) {
     if (is_kept(size_)) start_ = block_pool.take(size_);
     if (start_ != nullptr) return;
-    start_ = new std::byte[room_before + alignment() + size_];
+    const std::size_t whole = room_before + alignment() + size_;
+    try {
+      start_ = new std::byte[whole];
+    } catch (const std::bad_alloc&) {
+      if (!block_pool.release()) throw;
+      start_ = new std::byte[whole];
+    }
 #ifdef MADV_HUGEPAGE
     if (alignment() == huge_page_bytes) madvise(data(), size_, MADV_HUGEPAGE);
 #endif

@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "block.hpp"
+#include "meter.hpp"
 #include "parallel.hpp"
 
 namespace setfourier::detail {
@@ -19,6 +20,7 @@ class Buffer {
   explicit Buffer(std::size_t count) {
     if (count > std::numeric_limits<std::size_t>::max() / 2 / sizeof(T)) throw std::bad_alloc();
     if (count == 0) return;
+    charge_ = Charge(count * sizeof(T));
     if constexpr (std::is_trivially_copyable_v<T> && alignof(T) <= cache_line_bytes) {
       block_ = Block(count * sizeof(T));
       data_ = static_cast<T*>(block_.data());
@@ -31,9 +33,33 @@ class Buffer {
   [[nodiscard]] T* data() const { return data_; }
 
  private:
+  /// Before the memory, so that it ends after that.
+  Charge charge_;
   Block block_;
   std::unique_ptr<T[]> objects_;
   T* data_ = nullptr;
+};
+
+/// A buffer that is allocated on first use, so that it counts against no limit unless it is needed.
+template <class T>
+class DeferredBuffer {
+ public:
+  explicit DeferredBuffer(std::size_t count) : count_(count) {}
+  /// Stands for memory that is there already.
+  explicit DeferredBuffer(T* ready) : data_(ready) {}
+
+  /// Not safe for several threads.
+  [[nodiscard]] T* data() const {
+    if (data_ == nullptr) data_ = (buffer_ = Buffer<T>(count_)).data();
+    return data_;
+  }
+
+  [[nodiscard]] bool is_at(const T* place) const { return place == data_; }
+
+ private:
+  std::size_t count_ = 0;
+  mutable Buffer<T> buffer_{0};
+  mutable T* data_ = nullptr;
 };
 
 /// Threads that meet on a fresh huge page each clear a copy of it. So before a pass whose tasks

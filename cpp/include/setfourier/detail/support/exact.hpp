@@ -96,6 +96,15 @@ class Garner {
   double known_bits_;
 };
 
+/// What compute(words) writes.
+template <class Compute>
+Buffer<std::uint64_t> computed_words(std::size_t count, const Compute& compute) {
+  Buffer<std::uint64_t> words(count);
+  const Due due(count * sizeof(std::uint64_t));
+  compute(words.data());
+  return words;
+}
+
 /// Writes a result whose magnitude is below 2^bound_bits, or throws and writes nothing.
 ///
 /// compute(ring, target) gives it in any ring. Modulo 2^64 it gives only the low
@@ -106,9 +115,10 @@ void compute_exactly(std::uint64_t* target, std::size_t count, double bound_bits
   if (bound_bits + lost_bits < 63) return compute(Wrapping{}, target);
 
   const int threads = threads_for(count * sizeof *target, requested_threads);
-  const Buffer<std::uint64_t> words(count);
+  const Staged staged(2 * count * sizeof *target);
+  const Buffer<std::uint64_t> words =
+      computed_words(count, [&](std::uint64_t* result) { compute(Wrapping{}, result); });
   const Buffer<std::uint64_t> residues(count);
-  compute(Wrapping{}, words.data());
   for (Garner garner(64 - lost_bits); garner.known_bits() <= bound_bits + 1;) {
     compute(garner.next_ring(), residues.data());
     garner.refine(words.data(), residues.data(), count, threads);
@@ -129,8 +139,8 @@ void convert_all(Source<To> source, To* target, std::size_t count, int threads) 
 template <class Compute>
 void compute_narrowed(std::uint32_t* target, std::size_t count, int threads,
                       const Compute& compute) {
-  const Buffer<std::uint64_t> words(count);
-  compute(words.data());
+  const Staged staged(count * sizeof(std::uint64_t));
+  const Buffer<std::uint64_t> words = computed_words(count, compute);
   if (magnitude_bits<std::uint64_t>(words.data(), count, threads) > sign_bit<std::uint32_t>) {
     throw std::overflow_error(too_large_for_32_bits);
   }

@@ -66,7 +66,7 @@ class CheckedProduct {
     if (!std::isnormal(f_unit * g_unit)) return;
     // A little more than 1 is taken away, to cover the rounding of these sums.
     const T one = static_cast<T>(1.000001);
-    T* const sums = workspace_.scratch;
+    T* const sums = workspace_.scratch.data();
     fill(sums, [&, f_scale = 1 / f_unit, g_scale = 1 / g_unit](std::size_t i) {
       return clipped(std::abs(f_.data[i]) * f_scale) + clipped(std::abs(g_.data[i]) * g_scale) -
              one;
@@ -103,7 +103,7 @@ class CheckedProduct {
 
   /// Replaces the rounding bound of each rank by one for each entry, in three zeta transforms.
   void bound_rounding_by_entry() {
-    rounding_.localise(workspace_.scratch, workspace_.threads);
+    rounding_.localise(workspace_.scratch.data(), workspace_.threads);
     verify_by([&](std::size_t entry) { return std::abs(result_[entry]); });
   }
 
@@ -176,7 +176,7 @@ class CheckedProduct {
   }
 
   const T* product_of(Mapped& operands) {
-    if (result_ == workspace_.spare_target) {
+    if (workspace_.spare_target.is_at(result_)) {
       saved_result_ = Buffer<T>(length());
       std::copy_n(result_, length(), saved_result_.data());
       result_ = saved_result_.data();
