@@ -4,10 +4,11 @@
 call that is queued without its future being returned is paid for and lost.
 """
 
+# The public wrappers convert each handler to an enumeration, which takes longer than a query.
+import _signal as signal  # type: ignore[import-not-found]
 import contextlib
 import inspect
 import os
-import signal
 from types import CodeType, FrameType
 from typing import Any
 
@@ -34,8 +35,7 @@ class DeferredInterrupt:
 
     def __exit__(self, *_: object) -> None:
         self._frame = None
-        current: object = signal.getsignal(signal.SIGINT)
-        if current is self:
+        if signal.getsignal(signal.SIGINT) is self:
             signal.signal(signal.SIGINT, self._handler)
         self.deliver()
 

@@ -201,12 +201,13 @@ class Ledger:
     def release(self, request: Request) -> None:
         """Free the request's sets, but for those that an executor has."""
         claims = request.cache.claims
-        for key in request.keys if claims else ():
+        for key in request.keys:
             holder = claims.get(key)
             if holder is request:
                 del claims[key]
             elif isinstance(holder, Call) and holder.request is request and holder.future is None:
                 self._end(holder)
+        request.keys = []
 
     @_locked
     def retire(self, request: Request) -> None:
@@ -220,9 +221,12 @@ class Ledger:
     @_locked
     def start(self, call: Call, wanted: Iterable[bytes]) -> None:
         """Give the call those of the wanted sets that are reserved."""
-        claims = call.request.cache.claims
-        call.keys = [key for key in wanted if not isinstance(claims.get(key, call), Call)]
-        claims.update(dict.fromkeys(call.keys, call))
+        request, claims = call.request, call.request.cache.claims
+        for key in wanted:
+            holder = claims.get(key, call)
+            if holder is request or not isinstance(holder, Call):
+                call.keys.append(key)
+                claims[key] = call
 
     @_locked
     def end(self, call: Call, reply: Reply | None) -> None:

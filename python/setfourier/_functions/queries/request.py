@@ -242,7 +242,8 @@ class QueryRequest(Request):
 
     def _cancel(self) -> list[Call]:
         """Free all that has not begun, and return the calls that are under way."""
-        self._ledger.release(self)
+        if self.cache.claims:
+            self._ledger.release(self)
         if not self._pending:
             return []
         running = []
