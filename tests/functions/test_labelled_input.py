@@ -129,6 +129,8 @@ def test_the_advice_on_labels_works():
     assert sf.zeta(pd.Series([1, 2], [0.0, 0.1])).tolist() == [1, 3]
     with pytest.warns(UserWarning, match="taken by position"):
         assert TABLE.evaluate(pd.DataFrame({"p": [0], "q": [1]})).tolist() == [5]
+    with pytest.warns(UserWarning, match="taken by position"):
+        sf.Table([0, 1, 2, 5], [0, 1]).evaluate(pd.DataFrame({1: [1], 2: [0]}))
     with pytest.raises(TypeError, match=r"Samples\(frame"):
         sf.shapley(B_FIRST)
 

@@ -74,6 +74,9 @@ def test_a_bar_is_shown_for_long_work_on_a_terminal(title, call, shown):
         lambda f: sf.allocate([f, CUT, CUT]),
         sf.interactions,
         sf.shapley,
+        lambda f: sf.bandlimit(f, 1, 3),
+        lambda f: sf.sparse_transform(f, 3),
+        lambda f: sf.relative_error(f, CUT, samples=10),
         lambda f: sf.shapley(f, groups=[[0, 1], [2, 3]]),
     ],
 )

@@ -105,8 +105,9 @@ def estimate(
     n, rng = source.n, np.random.default_rng(seed)
     if n > settings.MOST_ELEMENTS:
         raise TooLargeError(
-            f"estimate takes at most {settings.MOST_ELEMENTS:,} elements, got {n:,}; join them in "
-            "groups, or if the function has few terms, use sparse_transform"
+            f"estimate takes at most {settings.MOST_ELEMENTS:,} elements, got {n:,}; make an "
+            "Oracle whose elements are groups of them, or if the function has few terms, use "
+            "sparse_transform"
         )
     fewest = min(max(n + 2, settings.FEWEST_ANSWERS), ground_of(source).factors.count_sets())
     if isinstance(source, Samples):

@@ -116,7 +116,7 @@ class SetFunction(Labelled):
         matrix = self._matrix(sets)
         step = max(_STEP_COST // (self._cost() + self.n + 1), 1)
         return _in_steps(
-            lambda start: self._values(matrix[start : start + step]), len(matrix), step
+            self, lambda start: self._values(matrix[start : start + step]), len(matrix), step
         )
 
     def table(self) -> "Table":
@@ -169,7 +169,10 @@ def evaluated_table(f: SetFunction) -> "Table":
     require_whole_table(f)
     size, step = 1 << f.n, _TABLE_STEP_ROWS
     values = _in_steps(
-        lambda start: f.evaluate(bits.table_rows(start, min(start + step, size), f.n)), size, step
+        f,
+        lambda start: f.evaluate(bits.table_rows(start, min(start + step, size), f.n)),
+        size,
+        step,
     )
     return f._table_of(values)
 
@@ -180,13 +183,14 @@ def _unmasked(values: Any) -> Array:
     return np.asarray(values)
 
 
-def _in_steps(compute: Callable[[int], Array], count: int, step: int) -> Array:
+def _in_steps(f: SetFunction, compute: Callable[[int], Array], count: int, step: int) -> Array:
     """Join the parts that `compute(start)` gives. A later part may need a wider dtype."""
-    with Progress("evaluating", count) as progress:
-        values = first = _unmasked(compute(0))
-        if count > step:
-            values = np.empty(count, first.dtype)
-            values[:step] = first
+    if count <= step:
+        return _unmasked(compute(0))
+    with Progress("evaluating", count, offer_of(f).queries.progress) as progress:
+        first = _unmasked(compute(0))
+        values = np.empty(count, first.dtype)
+        values[:step] = first
         for start in range(step, count, step):
             progress.reach(start)
             part = _unmasked(compute(start))

@@ -18,6 +18,8 @@ from .terms import Terms
 MOST_TERMS = 2**24
 # Up to this many elements a table is cheap, and more accurate than a long conversion.
 MOST_TABULATED = 20
+# A larger table fits on few machines, so it is no advice.
+_MOST_ADVISED = 32
 
 
 def _kernel(source: Model, target: Model) -> Array:
@@ -26,10 +28,10 @@ def _kernel(source: Model, target: Model) -> Array:
     return np.asarray(kernel / 2 if MODELS[target].halves else kernel)
 
 
-def _require_room(count: int, bytes_each: int, target: Model) -> None:
-    instead = (
-        "for the terms up to a low order use bandlimit, or for all transform(f.table(), model)"
-    )
+def _require_room(count: int, bytes_each: int, target: Model, n: int) -> None:
+    instead = "for the terms up to a low order use bandlimit"
+    if n <= _MOST_ADVISED:
+        instead += ", or for all transform(f.table(), model)"
     if count > MOST_TERMS:
         raise TooLargeError(
             f"in model {target.value} this spectrum would take 2^{count.bit_length() - 1} terms "
@@ -91,7 +93,7 @@ def _term_by_term(terms: Terms, kernel: Array, target: Model, order: int) -> Ter
     """Lists the subsets of each frequency. The work does not grow with the number of elements."""
     orders = terms.frequencies.sizes()
     highest = min(order, int(orders.max(initial=0)))
-    _require_room(_count_parts(terms.frequencies, order), 16 + 2 * highest, target)
+    _require_room(_count_parts(terms.frequencies, order), 16 + 2 * highest, target, terms.n)
     dropped, kept = kernel[:, 1]
     pieces = []
     for size in range(highest + 1):
@@ -107,12 +109,12 @@ def _element_by_element(terms: Terms, kernel: Array, target: Model, order: int) 
     """Merges terms as it goes, which suits frequencies that have many subsets in common."""
     n, sizes = terms.n, terms.frequencies.sizes()
     bytes_each = 16 + n // 8
-    _require_room(len(terms), bytes_each, target)
+    _require_room(len(terms), bytes_each, target, terms.n)
     if order == n:
         # A term doubles at each element whose column of the kernel has two entries.
         splits_absent, splits_present = np.count_nonzero(kernel, axis=0) - 1
         splits = splits_absent * (n - sizes) + splits_present * sizes
-        _require_room(1 << int(splits.max(initial=0)), bytes_each, target)
+        _require_room(1 << int(splits.max(initial=0)), bytes_each, target, terms.n)
     words, amplitudes = terms.frequencies.words(), terms.amplitudes * np.ones(1, kernel.dtype)
     done = np.zeros((1, words.shape[1]), np.uint64)
     merged_size = len(words)
@@ -135,7 +137,7 @@ def _element_by_element(terms: Terms, kernel: Array, target: Model, order: int) 
         if len(words) > 1.5 * merged_size:
             words, amplitudes = _merged(words, amplitudes)
             merged_size = len(words)
-            _require_room(merged_size, bytes_each, target)
+            _require_room(merged_size, bytes_each, target, terms.n)
     return Terms(target, Subsets.from_words(words, n), amplitudes).merged()
 
 

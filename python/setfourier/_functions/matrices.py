@@ -49,7 +49,10 @@ def sets_over(name: str, sets: Any, ground: Ground) -> Sets:
     if own is not None and own != ground.labels:
         _refuse_another_order(own, ground)
         names_differ = [*map(str, own)] != [*map(str, ground.labels)]
-        if names_differ and not ground.is_numbered and own != tuple(range(len(own))):
+        # Numbers that were given as labels stand for names, but not for other numbers.
+        are_numbers = ground.has_labels and all(isinstance(each, int) for each in own)
+        is_labelled = are_numbers or not ground.is_numbered
+        if names_differ and is_labelled and own != tuple(range(len(own))):
             warnings.warn(
                 f"the columns of {name} ({abridged(own)}) are not the elements "
                 f"({abridged(ground.labels)}), and are taken by position; rename them, or pass "

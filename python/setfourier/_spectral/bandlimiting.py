@@ -221,7 +221,7 @@ def _values_at(f: SetFunction, subsets: Subsets, form: Inclusion) -> Array:
 
     offer_of(f).queries.require(strips())
     parts = []
-    with Progress("band-limiting", len(subsets)) as progress:
+    with Progress("band-limiting", len(subsets), offer_of(f).queries.progress) as progress:
         for sets in strips():
             parts.append(inputs.vector("f", f.evaluate(sets)))
             progress.advance(len(sets))

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._arrays import bits
-from .._functions.base import FunctionLike, SetFunction, as_function, require_room_for_answers
+from .._functions.base import (
+    FunctionLike,
+    SetFunction,
+    as_function,
+    offer_of,
+    require_room_for_answers,
+)
 from .._functions.labelled import ground_of
 from .._support import checks, exact, inputs
 from .._support.inputs import Array
@@ -34,7 +40,8 @@ def _on_random_sets(
     for each in (f, g):
         require_room_for_answers(each, min(count, 1 << min(f.n, 64)))
     step = max(_STEP_ENTRIES // (f.n + 1), 1)
-    with Progress("comparing", count) as progress:
+    is_hidden = False in (offer_of(each).queries.progress for each in (f, g))
+    with Progress("comparing", count, False if is_hidden else None) as progress:
         for start in range(0, count, step):
             sets = bits.random_sets(rng, min(step, count - start), f.n)
             yield f.evaluate(sets), g.evaluate(sets)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays.model_table import MODELS, Inclusion
-from ..._functions.base import FunctionLike, SetFunction, as_function
+from ..._functions.base import FunctionLike, SetFunction, as_function, offer_of
 from ..._functions.labelled import derived_from, ground_of, with_precision
 from ..._functions.queries.ledger import BudgetExceeded
 from ..._functions.spectrum import Spectrum
@@ -174,7 +174,7 @@ def sparse_transform(
     count = None if checks is None else arguments.integer("checks", checks, 0)
     ground_of(function).require_every_set("a sparse transform")
     rng, form = np.random.default_rng(seed), MODELS[model].inclusion
-    with Progress("querying", None) as progress:
+    with Progress("querying", None, offer_of(function).queries.progress) as progress:
         # Model 5 takes the answers as they are, and so does model 3.
         answers = Answers(function, form or Inclusion(signed_by_core=True), tol, progress)
         verifier = Verifier(answers, count, rng)
