@@ -25,7 +25,6 @@ except ModuleNotFoundError as error:
 
 from torch._functorch.utils import enable_single_level_autograd_function
 from torch.autograd.forward_ad import _set_fwd_grad_enabled, unpack_dual
-from torch.autograd.function import _SingleLevelFunction
 
 __all__ = [
     "convolve",
@@ -77,11 +76,17 @@ def _bilinear_off_cpu(f: Tensor, g: Tensor, code: Code) -> Tensor:
     return butterflies.bilinear(code, f, g, torch).contiguous()
 
 
-class _Derivatives(_SingleLevelFunction):
+class _Derivatives(torch.autograd.Function):
     """An operator's autograd kernel, which `torch.func` calls once for each of its levels.
 
     `torch.library.register_autograd` has no forward derivatives, and gives zeros for them.
     """
+
+    @classmethod
+    def apply(cls, *arguments: Any) -> Tensor:
+        # The usual `apply` would start on the levels of `torch.func` afresh.
+        with enable_single_level_autograd_function():
+            return super(torch.autograd.Function, cls).apply(*arguments)
 
     @staticmethod
     def forward(ctx: Any, *arguments: Any) -> Tensor:
@@ -196,8 +201,7 @@ def _register(operator: Any, on_cpu: Any, off_cpu: Any, derivatives: Any) -> Non
             ):
                 return operator.redispatch(keys & torch._C._after_autograd_keyset, *arguments)
 
-        with enable_single_level_autograd_function():
-            return derivatives.apply(*arguments, compute)
+        return derivatives.apply(*arguments, compute)
 
     _library.impl(operator, on_cpu, "CPU")
     _library.impl(operator, off_cpu, "CompositeExplicitAutograd")
@@ -217,6 +221,8 @@ class _Functions(functions.Functions[Tensor], framework="torch", constructor="to
         for name, x in zip(names, operands, strict=True):
             if not torch.is_tensor(x):
                 raise TypeError(f"{name} must be a tensor, got {type(x).__name__}")
+            if x.layout != torch.strided or x.is_nested:
+                raise TypeError(f"{name} must be a dense tensor, not a sparse or nested one")
         first, last = operands[0], operands[-1]
         if first.device != last.device:
             raise ValueError(

@@ -173,6 +173,18 @@ def test_function_transforms_inside_compiled_code(rng):
     torch.testing.assert_close(compiled(*given), derivatives(*given))
 
 
+@pytest.mark.filterwarnings("ignore:The .grad attribute")
+def test_a_compiled_backward_pass(rng):
+    def loss(x):
+        return sft.dsft(sft.convolve(x, sft.zeta(x), 3), 2).sin().sum()
+
+    x = torch.tensor(rng.random(8), requires_grad=True)
+    total = loss(x)
+    with torch._dynamo.config.patch(compiled_autograd=True):
+        torch.compile(lambda: total.backward(), backend="aot_eager")()
+    torch.testing.assert_close(x.grad, torch.func.grad(loss)(x))
+
+
 def test_the_default_compiler(rng):
     def loss(h, x):
         return sft.wht(sft.convolve(h, x.T, sf.Model.ADVANCE).tanh(), axis=0).square().sum()
@@ -285,6 +297,7 @@ def test_the_path_for_other_devices(case, rng, monkeypatch):
         (lambda: sft.wht(torch.ones(4), norm="unit"), ValueError, "norm"),
         (lambda: sft.wht(torch.arange(4)), TypeError, "floating-point.*int64"),
         (lambda: sft.wht([1.0, 2.0]), TypeError, "must be a tensor"),
+        (lambda: sft.wht(torch.ones(4).to_sparse()), TypeError, "dense"),
         (lambda: sft.dsft(torch.ones(4), 6), ValueError, "model"),
         (lambda: sft.shift(torch.ones(4), [2], 1), ValueError, "element 2"),
         (lambda: sft.shift(torch.ones(4), None, 1), TypeError, "iterable"),
