@@ -117,7 +117,8 @@ def test_a_shared_filter_on_several_devices():
     run_python(code, XLA_FLAGS="--xla_force_host_platform_device_count=4")
 
 
-# A step with a callback runs in the background only if it has to wait for its operand.
+# A step with a callback runs in the background only if it has to wait for its operand. JAX itself
+# waits at exit for a function's first call, but not for later ones.
 LAST_STEP = """
     import os, time, jax, jax.numpy as jnp, setfourier.jax as sfj
     from jax.sharding import Mesh, PartitionSpec as P
@@ -132,7 +133,8 @@ LAST_STEP = """
     step = lambda w: sfj.wht(sfj.wht(sfj.wht(w)))
     w, mesh = jnp.ones((1024, 1024)), Mesh(jax.devices(), ("i",))
     {setup}
-    step = jax.jit(step).lower(square(w)).compile()
+    step = jax.jit(step)
+    step(square(w)).block_until_ready()
     step(square(w))
     {ending}
 """
@@ -146,9 +148,9 @@ SET_MESH = "jax.sharding.set_mesh(mesh)"
 @pytest.mark.parametrize(
     ("setup", "ending", "calls"),
     [
-        ("", "", 3),
-        ("w = jax.device_put(w, jax.devices()[1])", SET_MESH, 3),
-        (SPREAD, "jax.config.update('jax_transfer_guard', 'disallow')", 6),
+        ("", "", 6),
+        ("w = jax.device_put(w, jax.devices()[1])", SET_MESH, 6),
+        (SPREAD, "jax.config.update('jax_transfer_guard', 'disallow')", 12),
     ],
     ids=["one device", "another device", "two devices"],
 )
