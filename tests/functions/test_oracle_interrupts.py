@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import itertools
 import os
 import signal
@@ -45,6 +46,8 @@ def interrupted(work, step, event, files=WATCHED, interrupt=None):
     dropped = []
     sys.unraisablehook = dropped.append
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Python 3.12 reports bytecodes only if some frame has asked for them before this.
+    inspect.currentframe().f_trace_opcodes = True
     sys.settrace(trace)
     try:
         work()
@@ -108,9 +111,9 @@ def require_sound(oracle, fn, cache):
         (False, True, False),
         (True, True, False),
         (True, False, False),
-        (True, True, True),
+        extended(True, True, True),
         extended(False, False, False),
-        extended(False, True, True),
+        (False, True, True),
         extended(False, False, True),
         extended(True, False, True),
     ],
@@ -164,7 +167,7 @@ def test_ctrl_c_while_looking_at_the_account(event):
 
 
 @pytest.mark.parametrize("event", ["line", extended("opcode")])
-@pytest.mark.parametrize("batched", [False, True])
+@pytest.mark.parametrize("batched", [extended(False), True])
 def test_a_thread_that_waits_for_an_interrupted_call_goes_on(batched, event):
     def fn(argument):
         # The other thread first asks for the empty set, which nobody has claimed, and then waits.
@@ -221,8 +224,10 @@ def ctrl_c():
 
 
 def test_ctrl_c_is_not_held_back_from_a_function_in_this_thread(ctrl_c):
+    oracle = sf.Oracle(lambda _: ctrl_c() or 7, 1, executor=Inline())
     with pytest.raises(KeyboardInterrupt):
-        sf.Oracle(lambda _: ctrl_c() or pytest.fail("it went on"), 1, executor=Inline())([])
+        oracle([])
+    assert oracle.queries == 0
 
 
 def test_a_second_ctrl_c_stops_an_executor_that_blocks(ctrl_c):

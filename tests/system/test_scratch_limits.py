@@ -37,8 +37,8 @@ SETUP = """
     ("setup", "call", "operands"),
     [
         ("", "sf.subset_convolve(x, x, workers=1)", 4),
-        ("y = np.ones(2 * N)", "sf.convolve(y, y, 3)", 4),
-        ("y = np.zeros(N); y[5] = 0.5", "sf.subset_convolve(y, x)", 1),
+        extended("y = np.ones(2 * N)", "sf.convolve(y, y, 3)", 4),
+        extended("y = np.zeros(N); y[5] = 0.5", "sf.subset_convolve(y, x)", 1),
         extended("y = np.ones(4 * N)", "sf.zeta(y[::2])", 2),
         extended("y = np.ones(2 * N)", "sf.wht(y, ordering='sequency')", 4),
         extended("y = np.ones(N, int); y[:2] = 2**62, -(2**62)", "sf.zeta(y)", 3),
@@ -83,6 +83,20 @@ def test_kept_scratch_gives_way_and_the_advice_works():
     """)
 
 
+@pytest.mark.extended
+def test_an_output_counts_only_if_it_is_still_to_take_memory(tmp_path):
+    run_python(f"""{SETUP}
+    y = np.ones(2 * N)
+    mapped = np.memmap({str(tmp_path / "out")!r}, float, "w+", shape=y.shape)
+    unwritten, written = np.empty_like(y), y.copy()
+    allow(80 * MIB)
+    with pytest.raises(sf.TooLargeError):
+        sf.convolve(y, y, 3, out=unwritten)
+    assert sf.convolve(y, y, 3, out=mapped)[0] == sf.convolve(y, y, 3, out=written)[0] == 2 * N
+    """)
+
+
+@pytest.mark.extended
 def test_a_series_is_refused_before_its_first_product():
     run_python(f"""{SETUP}
     allow(74 * MIB)

@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 import setfourier as sf
 from setfourier._support.progress import Progress
+from tools import extended
 
 
 @pytest.fixture
@@ -37,23 +38,23 @@ def finished_rows(error, rows):
 
 def stopped_batch(rows, make, call):
     """Reports come ten times a second, so a faster machine needs a longer batch."""
-    while True:
-        x = make(rows)
+    for factor in (1, 4, 16):
+        x = make(factor * rows)
         try:
             call(x)
         except KeyboardInterrupt as error:
             if "all of it" not in str(error):
                 return x, error
-        rows *= 4
+    pytest.fail("no call was stopped partway")
 
 
 @pytest.mark.parametrize(
     ("n", "dtype", "options"),
     [
         (16, float, {"workers": 1}),
-        (12, float, {"workers": 2}),
+        extended(12, float, {"workers": 2}),
         (13, np.int64, {"workers": 2}),
-        (15, np.int32, {"modulus": 7, "dtype": np.int32}),
+        extended(15, np.int32, {"modulus": 7, "dtype": np.int32}),
         # The entries are no residues, so the product reads a copy of them.
         (15, np.int64, {"modulus": 7, "method": "direct", "workers": 1}),
     ],
