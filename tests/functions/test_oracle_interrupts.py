@@ -110,7 +110,7 @@ def require_sound(oracle, fn, cache):
     [
         (False, True, False),
         (True, True, False),
-        (True, False, False),
+        extended(True, False, False),
         extended(True, True, True),
         extended(False, False, False),
         (False, True, True),

@@ -69,6 +69,7 @@ def test_the_check_follows_the_real_peak(setup, call, operands):
     """)
 
 
+@pytest.mark.extended
 def test_kept_scratch_gives_way_and_the_advice_works():
     run_python(f"""{SETUP}
     y = np.ones((4, N // 2))

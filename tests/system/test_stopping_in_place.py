@@ -53,7 +53,7 @@ def stopped_batch(rows, make, call):
     [
         (16, float, {"workers": 1}),
         extended(12, float, {"workers": 2}),
-        (13, np.int64, {"workers": 2}),
+        extended(13, np.int64, {"workers": 2}),
         extended(15, np.int32, {"modulus": 7, "dtype": np.int32}),
         # The entries are no residues, so the product reads a copy of them.
         (15, np.int64, {"modulus": 7, "method": "direct", "workers": 1}),
