@@ -30,7 +30,8 @@ def _cells(values: Any) -> tuple[list[str], Array | None]:
         return list(map(_text, frames.items_of(values))), None
     distinct, codes = np.unique(array, return_inverse=True)
     # Through str, a float32 is spelled with the digits that it has.
-    numbers = map(float, distinct.astype(str)) if are_floats else distinct.tolist()
+    with np.errstate(invalid="ignore"):  # NumPy 1.24 warns of a NaN here.
+        numbers = map(float, distinct.astype(str)) if are_floats else distinct.tolist()
     texts = np.array([_text(x) if x == x else "" for x in numbers], dtype=object)
     return texts[codes].tolist(), array.copy() if are_floats else None
 
