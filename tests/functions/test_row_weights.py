@@ -76,3 +76,14 @@ def test_weights_that_cannot_be_paired_are_refused(method, runs):
         method(runs.y.sort_index(), runs.w)
     with pytest.raises(TypeError, match="go by row"):
         method(sf.Samples(runs[NAMES], runs.y), {(): 1})
+
+
+@pytest.mark.parametrize("method", [by_effects, by_fit])
+def test_a_frame_that_is_read_keeps_its_row_labels(method, runs):
+    both = pd.concat([runs.assign(day=1), runs.assign(day=2)], ignore_index=True)[::-1]
+    samples = sf.read_table(both, value="y", elements=NAMES, where={"day": 2})
+    weights = both.w[both.day == 2]
+    assert_allclose(method(samples, weights), slopes(runs), atol=1e-12)
+    with pytest.raises(ValueError, match="row labels"):
+        method(samples, weights.sort_index())
+    assert samples.to_frame().index.tolist() == list(range(len(runs)))

@@ -238,7 +238,9 @@ class Samples(Labelled):
         {too_large}
         """
         display.require_frame(len(self), self.n)
-        return display.sets_as_frame(self._sets, self.elements, self._observed, self._rows)
+        # An index that `read_table` met may have become columns.
+        rows = self._rows if self._account is None else None
+        return display.sets_as_frame(self._sets, self.elements, self._observed, rows)
 
     def _repr_html_(self) -> str:
         values = self._observed[: display.SHOWN_ROWS]
@@ -253,6 +255,7 @@ def row_labels_of(samples: Samples) -> Any:
     return samples._rows
 
 
-def with_account(new: Samples, account: Account | None) -> Samples:
-    new._account = account
+def with_account(new: Samples, account: Account | None, row_labels: Any = None) -> Samples:
+    """Mark new samples as read from a table, whose kept rows may have had a pandas index."""
+    new._account, new._rows = account, row_labels
     return new

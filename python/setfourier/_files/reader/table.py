@@ -196,7 +196,8 @@ def read_table(
     source = "the data frame" if is_frame else path
     try:
         if is_frame:
-            samples = _from_columns(frame.read_frame(path), request, Account(_unit="row"))
+            columns, index = frame.read_frame(path), frames.row_labels(path)
+            samples = _from_columns(columns, request, Account(_unit="row"), index=index)
         else:
             samples = _from_file(access.read_bytes(path), request)
     except ValueError as error:
@@ -215,9 +216,14 @@ def _counted(samples: Samples) -> Samples:
 
 
 def _from_columns(
-    table: list[Column], request: Request, account: Account, *, semicolons: bool = False
+    table: list[Column],
+    request: Request,
+    account: Account,
+    *,
+    semicolons: bool = False,
+    index: Any = None,
 ) -> Samples:
-    """Guess, decode, and complete the account."""
+    """Guess, decode, and complete the account. `index` has a data frame's row labels."""
     schema, columns = guess(table, request, account, semicolons)
     sets = decode_subsets(columns, schema.subsets)
     values, present = decode_values(columns, schema.values)
@@ -230,7 +236,8 @@ def _from_columns(
     leave_out_gaps(account, columns[0].lines[~present].tolist(), len(present))
     if not present.all():
         sets, values = sets[present], values[present]
-    return with_account(samples_of(sets, values, schema.subsets), account)
+    kept = None if index is None else index[columns[0].lines[present]]
+    return with_account(samples_of(sets, values, schema.subsets), account, kept)
 
 
 def _from_file(data: bytes, request: Request) -> Samples:
