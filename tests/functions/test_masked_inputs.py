@@ -196,17 +196,29 @@ def test_many_types_are_merged_only_for_a_model_that_cannot_tell(frame, is_blind
     assert (len(calls) < 8) == is_blind
 
 
-def test_a_passing_failure_does_not_change_the_types():
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_passing_failure_does_not_change_the_types(count):
     def predict(rows):
         if failures:
             raise failures.pop()
         return rows.a * rows.a
 
-    failures = [ConnectionError()]
+    failures = [ConnectionError()] * count
     f = sf.MaskedModel(predict, pd.DataFrame({"a": [100.0]}), pd.DataFrame({"a": np.int8([1])}))
     with pytest.raises(ConnectionError):
         f(["a"])
     assert f(["a"]) == 10_000
+
+
+@pytest.mark.parametrize("is_background", [False, True])
+def test_a_transposed_series_gets_its_types_back(is_background):
+    def predict(rows):
+        return rows.select_dtypes("number").sum(axis=1) + 100 * (rows.kind == "v")
+
+    frame = pd.DataFrame({"a": [1, 5], "kind": pd.Categorical(["u", "v"])})
+    rows = [frame.iloc[[1]], frame.iloc[[0]]]
+    rows[is_background] = rows[is_background].iloc[0].to_frame().T
+    assert values(predict, *rows) == [1, 5, 101, 105]
 
 
 # Models that were written for arrays

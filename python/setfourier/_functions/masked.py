@@ -73,7 +73,8 @@ class MaskedModel(Oracle):
     **Types.** An entry keeps the type that it has in its own frame, with its categories and time
     zone, so features that have two types take several calls of `predict`. A Series, a mapping or an
     array has no types by column, and takes those of the frame beside it where that loses nothing.
-    So does a frame `x` on whose own types `predict` fails. Two arrays get NumPy's common type.
+    So do a row of objects from `series.to_frame().T`, and a frame `x` on whose own types `predict`
+    fails. Two arrays get NumPy's common type.
 
     **Predictions** are checked as the answers of a batched `Oracle` are, and keep their precision.
     The means are floats, but exact integers where they are whole and reach 2^50.
@@ -98,6 +99,8 @@ class MaskedModel(Oracle):
     >>> f([]), f(["width"]), f(["width", "height"])
     (2.0, 4.0, 10.0)
     """
+
+    _is_computed = True
 
     def __init__(
         self,
@@ -177,6 +180,9 @@ class _MeanPrediction:
             # If it takes x and the background as they are, then their form was not the trouble.
             taken = (at for at, rows in enumerate(choices) if self._at_the_ends(rows, n))
             if len(choices) == 1 or not (first := next(taken, 0)):
+                raise
+            # Nor was it if the failures have passed in the meantime.
+            if self._at_the_ends(choices[0], n):
                 raise
         self._forms = Forms(choices[first:])
         return self._means(choices[first], sets)

@@ -51,7 +51,7 @@ def paired_rows(x: Any, background: Any, elements: Elements | None) -> tuple[For
     # The input that knows more gives the order, and in a tie x does.
     named = [side for side in (first, rest) if side.names is not None]
     names = max(named, key=lambda side: side.knows).names if named else None
-    first, rest = _in_order(first, names), _in_order(rest, names)
+    first, rest = (_without_lost_types(_in_order(side, names)) for side in (first, rest))
     _require_shapes(first.shape, rest.shape)
     if first.knows == rest.knows == _NOTHING or not first.shape[1]:
         # The labels in a list of Series are matched and checked, but do not name the elements.
@@ -137,6 +137,15 @@ def _in_order(side: _Side, names: Any) -> _Side:
     if isinstance(side.values, list):
         return side._replace(values=[side.values[place] for place in order])
     return side._replace(values=side.values[:, order])
+
+
+def _without_lost_types(side: _Side) -> _Side:
+    """`series.to_frame().T` holds even numbers as objects, and so knows no more than the Series."""
+    if side.library != "pandas" or side.shape[0] != 1 or any(c.dtype != "O" for c in side.values):
+        return side
+    if all(isinstance(column.iloc[0], str) for column in side.values):
+        return side
+    return side._replace(values=[column.infer_objects() for column in side.values], knows=_NAMES)
 
 
 def _require_shapes(x: tuple[int, ...], background: tuple[int, ...]) -> None:
