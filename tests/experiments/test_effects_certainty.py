@@ -60,6 +60,22 @@ def test_ten_degrees_of_freedom_prove_whole_numbers_exact():
     assert (vote.order, vote.error_source) == (3, "exact")
 
 
+@pytest.mark.parametrize(
+    "game",
+    [
+        sf.GraphCut(1 - np.eye(3)),
+        sf.GraphCut(1 - np.eye(4)).table(),
+        sf.WeightedVoting([2, 2, 1], 4),
+        sf.Coverage({"a": [0, 1], "b": [1], "c": [2]}),
+        sf.DiscreteEntropy([[0, 0, 0], [0, 0, 1], [1, 1, 0], [1, 1, 1]]),
+        sf.MaskedModel(lambda rows: rows[:, 0] * rows[:, 1], [1, 1, 1], [0, 0, 0]),
+    ],
+)
+def test_whole_numbers_from_a_formula_are_no_readings(game):
+    found = sf.effects(game, order="auto")
+    assert (found.order, found.error_source) == (2, "exact")
+
+
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_numbers_without_a_step_need_one_degree_of_freedom(dtype):
     sets = all_sets(3)

@@ -104,7 +104,8 @@ def effects(
     The errors come from replicates or residuals. With neither, they come from Lenth's method if the
     design is orthogonal, and else they are NaN. They assume independent noise of equal variance, or
     of the variance that the weights give, and do not allow for the choice of order. Residuals of 0
-    prove a fit exact on 10 degrees of freedom, or on fewer if the values do not come in steps.
+    prove a fit exact on 10 degrees of freedom, or on fewer if the values do not come in steps or
+    are computed, as those of a `GraphCut` or a `MaskedModel` are. An `Oracle` may give readings.
 
     Terms that the data cannot tell apart are reported once, under the first of lowest order. The
     result's `aliases` names the others.

@@ -10,7 +10,7 @@ from .. import _core
 from .._arrays import bits
 from .._arrays.bits import Sets, Words
 from .._functions.base import Table, as_function, table_for
-from .._functions.labelled import data_of, ground_of, is_predicted, precision_of
+from .._functions.labelled import data_of, ground_of, is_computed, is_predicted, precision_of
 from .._functions.samples import Samples
 from .._functions.weights import weights_for
 from .._support import exact, inputs, tolerance
@@ -42,6 +42,7 @@ class Observations:
             sets = None
         self.ground, self.precision, values = ground_of(source), precision_of(source), source.values
         self.n, self.is_predicted = self.ground.n, is_predicted(source)
+        self.is_computed = is_computed(source)
         if len(values) == 0:
             raise ValueError("data must hold at least one observation")
         self.weights: Array | None = None

@@ -23,9 +23,10 @@ def hidden_variance(data: Observations, terms: int) -> float:
     """Return the noise that the residuals of a fit of this many terms may fail to show.
 
     That is the variance of rounding to the readings' step, which is step² / 12. It is 0 if there is
-    no step or the residuals are many, and NaN if the readings are all equal, and so show no step.
+    no step, the residuals are many or the values come from a formula. It is NaN if the readings are
+    all equal, and so show no step.
     """
-    if data.rows - terms >= _PROVING_FREEDOM:
+    if data.is_computed or data.rows - terms >= _PROVING_FREEDOM:
         return 0.0
     gaps = np.diff(np.unique(data.values).astype(np.float64))
     if not len(gaps := np.sort(_beyond_rounding(gaps, data))):

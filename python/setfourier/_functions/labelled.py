@@ -16,6 +16,8 @@ class Labelled:
     _precision = 0.0
     # Whether the values come from a fit to fewer observations, and so are no data themselves.
     _is_predicted = False
+    # Whether the values come from a formula, and so are no readings that noise could have moved.
+    _is_computed = False
 
     @property
     def elements(self) -> Labels:
@@ -64,6 +66,10 @@ def is_predicted(labelled: Labelled) -> bool:
     return labelled._is_predicted
 
 
+def is_computed(labelled: Labelled) -> bool:
+    return labelled._is_computed
+
+
 def as_predicted(new: _Labelled, is_so: bool = True) -> _Labelled:
     """Mark a new object as holding predictions, if it does."""
     if is_so:
@@ -73,6 +79,8 @@ def as_predicted(new: _Labelled, is_so: bool = True) -> _Labelled:
 
 def derived_from(new: _Labelled, source: Labelled) -> _Labelled:
     """Mark a new object as computed from the values of another."""
+    if source._is_computed:
+        new._is_computed = True
     return as_predicted(with_precision(new, source._precision), source._is_predicted)
 
 

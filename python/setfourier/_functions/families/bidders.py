@@ -26,6 +26,8 @@ _THRESHOLDS = (4, 2, 2)
 class _Bidder(SetFunction):
     """`by_count[i, j, k]` is the value of i, j and k licences in the three bands."""
 
+    _is_computed = True
+
     def __init__(self, kind: str, bands: list[int], by_count: Array) -> None:
         super().__init__(sum(bands))
         self._kind, self._bands, self._by_count = kind, bands, by_count

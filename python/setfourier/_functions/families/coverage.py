@@ -78,6 +78,8 @@ class Coverage(SetFunction):
     (2.0, 3.0)
     """
 
+    _is_computed = True
+
     def __init__(
         self,
         sets: Mapping[Any, Iterable[Hashable]],

@@ -61,6 +61,8 @@ class GaussianEntropy(SetFunction):
     (1.419, 2.838)
     """
 
+    _is_computed = True
+
     def __init__(
         self, covariance: ArrayLike, *, noise: float = 0.0, elements: Elements | None = None
     ) -> None:
@@ -202,6 +204,8 @@ class DiscreteEntropy(SetFunction):
     >>> round(entropy(["sky"]), 3), round(entropy(["sky", "street"]), 3)
     (0.693, 0.693)
     """
+
+    _is_computed = True
 
     def __init__(self, data: ArrayLike, elements: Elements | None = None) -> None:
         columns, shape = _variables(data)

@@ -80,6 +80,8 @@ class GraphCut(SetFunction):
     (5, 3)
     """
 
+    _is_computed = True
+
     def __init__(self, adjacency: ArrayLike, elements: Elements | None = None) -> None:
         self._edges, weights = _edges_of(adjacency)
         self._ground = matrices.ground_for(adjacency, elements, self._edges.n, "adjacency")
@@ -176,6 +178,8 @@ class WeightedVoting(SetFunction):
     >>> vote(["a", "c"]), vote(["b", "c"])
     (1, 0)
     """
+
+    _is_computed = True
 
     def __init__(self, weights: ArrayLike | Mapping[Any, float], quota: float) -> None:
         weights = frames.as_mapping("elements", weights)
