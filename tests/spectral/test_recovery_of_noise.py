@@ -60,6 +60,20 @@ def test_a_random_table_of_13_elements_is_no_noise(model, rng):
     assert len(sf.sparse_transform(f, model, seed=rng)) == 2**13
 
 
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_function_of_13_dense_parities_is_no_noise(whole, rng):
+    # Its 8,192 terms fill 8,192 bins in 29% of the searches. The budget ends them soon after.
+    parities, values = rng.integers(2, size=(26, 13)), rng.normal(size=2**13) * 1000
+
+    def fn(sets):
+        table = values.astype(int) if whole else values
+        return table[sets @ parities % 2 @ (1 << np.arange(13))] + 500 * sets[:, 0]
+
+    for _ in range(15):
+        with pytest.raises(sf.RecoveryError, match="exceed the budget"):
+            sf.sparse_transform(oracle(fn, 26, budget=12_000), 5, seed=rng)
+
+
 @pytest.mark.extended
 def test_nearly_max_terms_of_high_order_are_no_noise(rng):
     support = np.unique(rng.random((4900, 24)) < 0.5, axis=0)

@@ -24,6 +24,9 @@ _FIRST_COUNTER_GENERATORS = 4
 # enough to rely on from this many bins.
 _AMPLE_BINS_PER_TERM, _STEADY_BINS = 0.8, 4096
 _LEAST_EMPTY_SHARE = 1 / 8
+# To look for repeats, the values are cut into 2^5 blocks. Bins agree to this share of the
+# tolerance, and this share of them must agree, as other terms may spoil the rest.
+_BLOCK_GENERATORS, _AGREEMENT, _LEAST_AGREEING_SHARE = 5, 1 / 4, 1 / 6
 # Noise of this share of the tolerance in each bin passes for many terms.
 _MISLEADING_NOISE = 0.4
 # This many generators measure the noise to within a sixth, so that this many tolerances are sure
@@ -115,7 +118,7 @@ class TermCounter:
                 return math.log(1 - used / size) / math.log(1 - 1 / size)
             if len(self._generators) >= self._answers.n:
                 return used
-            if not (self._is_too_full(limit) and self._finds_noise(limit)):
+            if not (self._is_too_full(limit) and not self._repeats() and self._finds_noise(limit)):
                 self._grow(1)
         return math.inf
 
@@ -125,6 +128,23 @@ class TermCounter:
             return False
         is_empty = ~self.hash.is_significant(self._magnitudes() * math.sqrt(size))
         return bool(is_empty.mean() < _LEAST_EMPTY_SHARE)
+
+    def _repeats(self) -> bool:
+        """Whether a block of values at a new offset repeats one of those in hand.
+
+        A function of as many parities as there are generators can have a term in every bin. It
+        passes for noise in every other way, but has no values that were not seen already.
+        """
+        inner, outer = self._generators[:-_BLOCK_GENERATORS], self._generators[-_BLOCK_GENERATORS:]
+        (new,) = masks.uniform(self._rng, 1, self._answers.n)
+        offsets = [self._offset ^ each for each in masks.span(outer)] + [new]
+        more = self._answers.once_at([new ^ each for each in masks.span(inner)])
+        values = np.concatenate([self._values, more]).reshape(len(offsets), -1)
+        # Where in its block a repeat starts changes only the signs of the bins.
+        sizes = np.abs(Hash(self._answers, self._known, inner, offsets, values).bins)
+        gaps = (sizes[:, :-1] - sizes[:, -1:]).astype(np.float64)
+        agrees = ~self.hash.is_significant(gaps * math.sqrt(len(sizes)) / _AGREEMENT)
+        return bool(agrees.mean(axis=0).max() > _LEAST_AGREEING_SHARE)
 
     def _is_misled(self) -> bool:
         """Whether the unused bins show noise that swells the count, and that no result can bear."""
