@@ -40,10 +40,9 @@ if SEED:
 
 
 def pytest_configure(config):
-    """Parallel workers inherit these, so that their idle threads leave the cores to each other."""
+    """Parallel workers inherit this. The tests' own BLAS would spin on each other's cores."""
     if config.getoption("numprocesses", None):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 
 
 def pytest_collection_modifyitems(config, items):

@@ -22,11 +22,15 @@ void cap_simd(int level) {
 
 /// A context manager, for a thread on which another library has changed the mode.
 struct DefaultFloatMode {
-  std::optional<core::SavedFloatMode> saved;
+  std::optional<core::FloatMode> saved;
 
   void enter() {
     saved.emplace();
     core::set_default_float_mode();
+  }
+
+  void exit(const py::args& /*error*/) const {
+    if (saved) saved->apply();
   }
 };
 
@@ -34,7 +38,7 @@ void bind_float_mode(py::module_& module) {
   py::class_<DefaultFloatMode>(module, "DefaultFloatMode")
       .def(py::init())
       .def("__enter__", &DefaultFloatMode::enter)
-      .def("__exit__", [](DefaultFloatMode& self, const py::args&) { self.saved.reset(); });
+      .def("__exit__", &DefaultFloatMode::exit);
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ using Test = std::pair<const char*, void (*)()>;
 std::vector<Test> transform_tests();
 std::vector<Test> convolution_tests();
 std::vector<Test> scheduling_tests();
+std::vector<Test> team_tests();
 std::vector<Test> algebra_tests();
 
 inline constexpr std::array models{sf::Model::set_union, sf::Model::set_difference,

@@ -10,7 +10,7 @@ int main() {
     sf::detail::active_simd() = static_cast<sf::detail::Simd>(level);
     std::cout << "simd " << sf::info().simd << ", openmp " << sf::info().openmp << '\n';
     for (const auto& tests :
-         {transform_tests(), convolution_tests(), scheduling_tests(), algebra_tests()}) {
+         {transform_tests(), convolution_tests(), scheduling_tests(), team_tests(), algebra_tests()}) {
       for (const auto& [name, test] : tests) {
         try {
           test();

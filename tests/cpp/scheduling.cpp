@@ -99,7 +99,7 @@ int tasks_that_flush(int threads) {
   std::atomic<int> flushing{0};
   core::parallel_for(static_cast<std::size_t>(threads), threads, [&](std::size_t, std::size_t) {
     ++begun;
-    while (begun < omp_get_num_threads()) continue;
+    while (begun < threads) continue;
     flushing += is_flushing() ? 1 : 0;
   });
   return flushing;

@@ -64,7 +64,8 @@ def test_child_forked_before_the_import_uses_one_thread_and_its_parent_all():
     work()
     """
     done = run_python(code, OMP_NUM_THREADS="3", PYTHONWARNINGS="ignore")
-    assert done.stdout.splitlines() == ["1 0", "1 0", "3 1"]
+    # Our helpers are a team apart from the other library's.
+    assert done.stdout.splitlines() == ["1 0", "1 0", "3 2"]
 
 
 @needs_libgomp
@@ -73,6 +74,8 @@ def test_child_forked_before_the_import_uses_one_thread_and_its_parent_all():
     [
         ("OMP_THREAD_LIMIT", "2", 2, 1),
         ("OMP_MAX_ACTIVE_LEVELS", "0", 1, 0),
+        # One more waits on the caller's place, so that the helpers get the others.
+        ("OMP_PROC_BIND", "true", 3, 3),
         ("OMP_STACKSIZE", "128", 3, 2),
         ("OMP_STACKSIZE", "16K", 1, 0),
         ("GOMP_STACKSIZE", "16384 b", 1, 0),
@@ -101,6 +104,35 @@ def test_the_least_stack_that_gets_threads_is_enough():
         sf.Spectrum(sets[:999], np.ones(999), 5).evaluate(sets)
     """
     run_python(code, OMP_NUM_THREADS="2", OMP_STACKSIZE="128K")
+
+
+@needs_libgomp
+def test_helpers_end_with_the_thread_that_they_serve():
+    code = f"""{USE_OPENMP_FIRST}
+    import threading, time, setfourier
+    before = len(os.listdir("/proc/self/task"))
+    for _ in range(5):
+        thread = threading.Thread(target=work)
+        thread.start()
+        thread.join()
+    while len(os.listdir("/proc/self/task")) > before:
+        time.sleep(0.01)
+    """
+    # `work` sets an alarm, which ends the process if they stay.
+    run_python(code, OMP_NUM_THREADS="3")
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_forked_child_can_exit_without_its_parents_helpers():
+    code = """
+        import os, signal, sys, numpy as np, setfourier as sf
+        sf.zeta(np.ones(2**20), workers=3)
+        if os.fork() == 0:
+            signal.alarm(60)
+            sys.exit()
+        assert os.wait()[1] == 0
+    """
+    run_python(code, PYTHONWARNINGS="ignore")
 
 
 def test_calls_from_several_threads():

@@ -19,8 +19,8 @@ struct Cuts {
   std::size_t near_block_bytes = std::size_t{8} << 20U;
   /// A tile's rows are at most this long.
   std::size_t tile_row_bytes = std::size_t{64} << 10U;
-  /// Below this much data for each thread, waking one costs more than it saves.
-  std::size_t bytes_per_thread = std::size_t{128} << 10U;
+  /// Below this much data for each thread, moving it between cores costs more than it saves.
+  std::size_t bytes_per_thread = std::size_t{256} << 10U;
   /// Larger arrays are prefetched.
   std::size_t cached_bytes = std::size_t{4} << 20U;
   /// AMD's first-level cache cannot tell apart lines that lie 256 MiB apart. Stores to such rows in
@@ -41,7 +41,6 @@ inline Cuts cuts_for_this_machine() {
       second >= 1L << 20U && !cuts.far_rows_alias && active_simd() != Simd::baseline) {
     cuts.cached_bytes = static_cast<std::size_t>(second);
     cuts.near_block_bytes = cuts.cached_bytes / 2;
-    cuts.bytes_per_thread *= 2;
     cuts.tile_row_bytes = std::size_t{2} << 10U;
   }
 #endif

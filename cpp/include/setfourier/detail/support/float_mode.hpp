@@ -11,13 +11,10 @@
 
 namespace setfourier::detail {
 
-/// Records this thread's mode, and restores it at the end of the scope.
-class SavedFloatMode {
+/// The mode that this thread has at the moment.
+class FloatMode {
  public:
-  SavedFloatMode() { std::fegetenv(&environment_); }
-  SavedFloatMode(const SavedFloatMode&) = delete;
-  SavedFloatMode& operator=(const SavedFloatMode&) = delete;
-  ~SavedFloatMode() { apply(); }
+  FloatMode() { std::fegetenv(&environment_); }
 
   /// Puts the calling thread, which may be another, in the recorded mode.
   void apply() const {

@@ -1,22 +1,26 @@
-// The one place that knows about OpenMP.
+// Shares tasks among threads. With team.hpp, this is all that knows about OpenMP.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <stdexcept>
 #include <string>
+#include <version>
 
 #include "../simd/routines.hpp"
 #include "cuts.hpp"
+#include "job.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
 
-#include <atomic>
-#include <exception>
-
-#include "float_mode.hpp"
 #include "thread_hazards.hpp"
+
+// Windows has ended a program's threads before their owners could join them.
+#if defined(__cpp_lib_atomic_wait) && !defined(_WIN32)
+#define SETFOURIER_DETAIL_TEAMS
+#include "team.hpp"
+#endif
 #endif
 
 namespace setfourier::detail {
@@ -27,7 +31,8 @@ inline constexpr int most_threads = 1024;
 inline constexpr bool has_openmp = true;
 
 inline int usable_threads(int requested) {
-  if (in_forked_child() || worker_stacks_too_small() || omp_in_parallel() != 0) return 1;
+  if (works_alone() || in_forked_child() || worker_stacks_too_small() || omp_in_parallel() != 0)
+    return 1;
   int limit = most_threads;
 #if _OPENMP >= 200805
   limit = omp_get_max_active_levels() == 0 ? 1 : std::min(limit, omp_get_thread_limit());
@@ -35,12 +40,27 @@ inline int usable_threads(int requested) {
   return std::min(requested > 0 ? requested : omp_get_max_threads(), limit);
 }
 
-/// libgomp ends the process if it cannot start a thread, so growth of the team is tried out first.
-inline int startable_threads(int wanted) {
+#ifdef SETFOURIER_DETAIL_TEAMS
+inline void share(Job& job, int threads) { own_team().run(job, threads - 1); }
+#else
+inline void share(Job& job, int threads) {
+  // libgomp ends the process if it cannot start a thread, so growth of the team is tried out first.
   thread_local int team = 1;
-  if (wanted <= team || can_start_threads(static_cast<std::size_t>(wanted - team))) team = wanted;
-  return team;
+  if (threads <= team || can_start_threads(static_cast<std::size_t>(threads - team)))
+    team = threads;
+  const FloatMode callers_mode;
+  // A new thread keeps the mode of the one that starts it, and later serves other libraries too.
+  set_default_float_mode();
+#pragma omp parallel num_threads(team)
+  {
+    const FloatMode own_mode;
+    callers_mode.apply();
+    job.work(static_cast<std::size_t>(omp_get_thread_num()));
+    own_mode.apply();
+  }
+  callers_mode.apply();
 }
+#endif
 #else
 inline constexpr bool has_openmp = false;
 
@@ -59,46 +79,14 @@ inline int threads_for(std::size_t bytes, int requested) {
       std::min(worthwhile, static_cast<std::size_t>(usable_threads(requested))));
 }
 
-/// Refers to any callable without its type. As a template, `parallel_for` would compile a team and
-/// two copies of the body for each caller.
-class TaskBody {
- public:
-  template <class Body>
-  TaskBody(const Body& body)  // NOLINT(*-explicit-*)
-      : body_(&body), call_([](const void* erased, std::size_t task, std::size_t thread) {
-          (*static_cast<const Body*>(erased))(task, thread);
-        }) {}
-
-  void operator()(std::size_t task, std::size_t thread) const { call_(body_, task, thread); }
-
- private:
-  const void* body_;
-  void (*call_)(const void*, std::size_t, std::size_t);
-};
-
 /// Calls body(task, thread) for each task. The first exception stops the rest and is rethrown.
-/// Every task runs in the caller's floating-point mode, and every thread gets its own mode back.
+/// No task may wait for a later one, as the caller may have to do them all.
 inline void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, TaskBody body) {
 #ifdef _OPENMP
-  threads = threads > 1 && tasks > 1 ? startable_threads(threads) : 1;
-  if (threads > 1) {
-    std::atomic<std::size_t> next{0};
-    std::atomic<bool> failed{false};
-    std::exception_ptr failure;
-    const SavedFloatMode callers_mode;
-    // A new thread keeps the mode of the one that starts it, and later serves other libraries too.
-    set_default_float_mode();
-#pragma omp parallel num_threads(threads)
-    try {
-      const SavedFloatMode own_mode;
-      callers_mode.apply();
-      const auto thread = static_cast<std::size_t>(omp_get_thread_num());
-      for (std::size_t task = next++; task < tasks && !failed; task = next++) body(task, thread);
-    } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
-    }
-    if (failure) std::rethrow_exception(failure);
-    return;
+  if (threads > 1 && tasks > 1 && !works_alone()) {
+    Job job(tasks, body);
+    share(job, threads);
+    return job.rethrow();
   }
 #endif
   for (std::size_t task = 0; task < tasks; ++task) body(task, std::size_t{0});
@@ -113,3 +101,5 @@ void parallel_pieces(std::size_t count, std::size_t piece, int threads, const Bo
 }
 
 }  // namespace setfourier::detail
+
+#undef SETFOURIER_DETAIL_TEAMS
