@@ -15,7 +15,7 @@ from .._functions.ground import Subset
 from .._functions.labelled import ground_of
 from .._functions.terms import Terms
 from .._functions.unions import all_unions
-from .._support import exact, inputs
+from .._support import blas, exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
 from .._support.progress import Progress
@@ -130,6 +130,7 @@ def _orders(count: int) -> list[int]:
     return [math.factorial(size) * math.factorial(count - 1 - size) for size in range(count)]
 
 
+@blas.limited
 def _within_group(values: Array) -> list[float]:
     """`values` has a row for each set of other groups, and a column for each part of the group."""
     others, own = (length.bit_length() - 1 for length in values.shape)

@@ -16,7 +16,7 @@ from .._functions.base import (
     table_for,
 )
 from .._functions.labelled import ground_of
-from .._support import exact, inputs
+from .._support import blas, exact, inputs
 from .._support.docstrings import with_text
 from .._support.inputs import Array
 from .._support.progress import Progress
@@ -25,6 +25,8 @@ from .records import BANZHAF, SHAPLEY, Index
 
 # 2^18 values are 2 MiB: one read from memory serves both products.
 _STRIP_BITS = 18
+# No BLAS starts threads for the products of a smaller table.
+_FEWEST_THREADED = 12
 _MOST_LOW_BITS = 11
 
 
@@ -130,7 +132,8 @@ def _semivalues(function: SetFunction, index: Index) -> Array:
         if values.dtype.kind == "i" and (int(values.max()) - int(values.min())) << n > 2**53:
             return _from_large_integers(values, weights, progress)
         with np.errstate(all="ignore"):
-            result = _from_table(values, [*map(float, weights)], progress)
+            compute = blas.limited(_from_table) if n >= _FEWEST_THREADED else _from_table
+            result = compute(values, [*map(float, weights)], progress)
     if not np.isfinite(result).all():
         inputs.finite("f", values)
         raise OverflowError("the sums of f's values overflow; scale it down")

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._support import tolerance
+from .._support import blas, tolerance
 from .._support.inputs import Array
 from .._support.progress import Progress
 from .records import SHAPLEY, Index
@@ -78,6 +78,7 @@ def _most_steps(n: int) -> int:
     return _STEPS_A_VALUE << n if n <= _MOST_TABULATED else _MOST_STEPS
 
 
+@blas.limited
 def _count(
     weights: list[int],
     blocs: list[int],

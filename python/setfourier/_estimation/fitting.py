@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import bits
-from .._support import tolerance
+from .._support import blas, tolerance
 from .._support.inputs import Array
 from .._support.limits import require_memory
 from .._support.progress import Stopwatch
@@ -40,6 +40,7 @@ def require_room(count: int, n: int) -> None:
     require_memory(size, f"an estimate from {count:,} sets of {n} elements", "use fewer sets")
 
 
+@blas.limited_with_scipy
 def learn_prior(answers: AnsweredSets, earlier: Learnt | None) -> Learnt | None:
     """Return a prior without rules, or None if the values do not vary.
 
@@ -54,6 +55,7 @@ def learn_prior(answers: AnsweredSets, earlier: Learnt | None) -> Learnt | None:
     return Learnt(prior, earlier.units)
 
 
+@blas.limited_with_scipy
 def fit(
     answers: AnsweredSets, earlier: Learnt | None, rng: np.random.Generator, show: bool | None
 ) -> FittedFunction:

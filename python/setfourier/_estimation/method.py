@@ -77,7 +77,7 @@ def estimate(
     If Ctrl-C or an error stops the work, the exception has the answers so far as `.samples`. Only
     an oracle with `cache=False` loses the batch under way. Any other `Oracle` keeps its answers
     too, so the same call with the same seed carries on. A seed repeats the result with the same
-    BLAS and number of threads; with others, rounding can change which sets are chosen.
+    BLAS and processor; with others, rounding can change which sets are chosen.
 
     References
     ----------

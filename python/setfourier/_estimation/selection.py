@@ -8,7 +8,7 @@ the pool's covariance. Each round pivots within a shortlist, and then updates th
 import numpy as np
 
 from .._arrays.bits import Sets
-from .._support import progress
+from .._support import blas, progress
 from .._support.inputs import Array
 from . import design, settings
 from .process.posterior import Posterior
@@ -20,6 +20,7 @@ from .process.training_set import TrainingSet
 _JITTER = 2e-3
 
 
+@blas.limited_with_scipy
 def choose(
     prior: Prior, data: TrainingSet, count: int, noisy: bool, rng: np.random.Generator
 ) -> Sets:

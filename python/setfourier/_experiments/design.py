@@ -11,6 +11,7 @@ from .._arrays.bits import Words
 from .._arrays.transforms import dsft
 from .._functions.subsets import Subsets
 from .._functions.terms import patterns
+from .._support import blas
 from .._support.inputs import Array
 from .._support.progress import Progress
 
@@ -88,7 +89,7 @@ class SignedDesign(Design):
         for rows in self._ranges(max(len(left), len(right))):
             first = self._strip(words[0], rows)
             second = first if right is left else self._strip(words[1], rows)
-            total += first.T @ (weights[rows, None] * second)
+            total += blas.product(first.T, weights[rows, None] * second)
         return total
 
     def project(self, terms: Subsets, by_cell: Array) -> Array:

@@ -11,7 +11,7 @@ from .._functions.base import FunctionLike
 from .._functions.factors import ImpossibleSetError
 from .._functions.ground import Ground
 from .._functions.samples import Samples
-from .._support import checks, frames
+from .._support import blas, checks, frames
 from . import complete, report
 from .coding import KINDS, Kind
 from .observations import Observations
@@ -161,7 +161,7 @@ def effects(
         fixed = highest
 
     method = complete.TableFit if complete.suits(observations, fixed) else RegressionFit
-    fit = method(observations, KINDS[kind], fixed)
+    fit = blas.limited(method)(observations, KINDS[kind], fixed)
     found = Effects(fit, observations, float(confidence))
     if cause := report.on_baseline(fit):
         advice = "add a row with no elements, which a file may call WT"

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import bits
 from .._functions.subsets import Subsets
-from .._support import exact, linear_algebra, tolerance
+from .._support import blas, exact, linear_algebra, tolerance
 from .._support.inputs import Array
 from .aliases import find_aliases
 from .coding import Kind, recoded
@@ -63,7 +63,7 @@ def _row_squares(matrix: Array) -> Array:
 def _leverages(design: Design, solution: _Solution, data: Observations) -> Array:
     """Return how much of each row's fitted value is its own value."""
     root = np.ascontiguousarray(solution.root)
-    parts = [_row_squares(strip @ root) for _, strip in design.strips(solution.terms)]
+    parts = [_row_squares(blas.product(strip, root)) for _, strip in design.strips(solution.terms)]
     by_row = data.of_rows(np.concatenate(parts))
     return by_row if data.weights is None else by_row * data.weights
 

@@ -9,7 +9,7 @@ from .._arrays import bits
 from .._arrays.bits import Sets, Words
 from .._arrays.model import Model
 from .._arrays.model_table import MODELS, signed
-from .._support import exact
+from .._support import blas, exact
 from .._support.inputs import OVERFLOW, Array
 from .subsets import Subsets
 
@@ -100,6 +100,7 @@ class Terms:
         return form.sums(sums, sets)
 
 
+@blas.limited
 def patterns(frequencies: Words, model: int, sets: Sets) -> Array:
     """Return the matrix of 0 and ±1 with a row per set and a column per frequency."""
     n = sets.shape[1]

@@ -15,7 +15,7 @@ from .._functions.base import (
     require_room_for_answers,
 )
 from .._functions.labelled import ground_of
-from .._support import checks, exact, inputs
+from .._support import blas, checks, exact, inputs
 from .._support.inputs import Array
 from .._support.limits import require_table
 from .._support.progress import Progress
@@ -23,6 +23,7 @@ from .._support.progress import Progress
 _STEP_ENTRIES = 2**22
 
 
+@blas.limited
 def norm(values: Array) -> float:
     """The Euclidean norm, safe from overflow and underflow of the squares."""
     scale = exact.largest(values)

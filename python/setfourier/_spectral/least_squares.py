@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support import tolerance
+from .._support import blas, tolerance
 from .._support.inputs import Array
 from .._support.linear_algebra import PivotedQR, absorb, solve_triangular
 from .._support.progress import Progress
@@ -35,6 +35,7 @@ class Problem(NamedTuple):
         return np.asarray(self.patterns(rows, columns) * self.roots[rows, None])
 
 
+@blas.limited_with_scipy
 def solve(problem: Problem, ridge: float) -> tuple[Array, int]:
     """Return the best amplitudes of least norm for each target, and the design's rank."""
     with np.errstate(over="ignore"):
@@ -44,6 +45,7 @@ def solve(problem: Problem, ridge: float) -> tuple[Array, int]:
     return (_solve_tall if len(targets) >= problem.k else _solve_wide)(problem, targets, ridge)
 
 
+@blas.limited_with_scipy
 def solve_with_intercept(problem: Problem, ridge: float, is_constant: Array) -> tuple[Array, int]:
     """Return `solve`, with the amplitude of the constant pattern left out of penalty and norm.
 

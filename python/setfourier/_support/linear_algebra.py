@@ -1,7 +1,6 @@
 """Dense factorisations in steps, because Python serves Ctrl-C only between calls of LAPACK.
 
-Work that fits one step is one call. All else goes by panels, through SciPy's BLAS alone: taking
-turns with NumPy's would set their idle threads against each other.
+Work that fits one step is one call. All else goes by panels, whose products threads can share.
 """
 
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from . import blas
 from .inputs import Array
 from .progress import Progress
 
@@ -37,14 +37,14 @@ def _panels(length: int, width: int) -> Iterator[slice]:
 
 
 def _product(left: Array, right: Array) -> Array:
-    from scipy.linalg import blas
-
-    result = np.zeros((len(left), right.shape[1]), order="F")
-    for inner in _steps(len(right), result.size) if result.size else ():
-        result = blas.dgemm(1.0, left[:, inner], right[inner], 1.0, result, overwrite_c=True)
+    first, *others = _steps(max(len(right), 1), len(left) * right.shape[1])
+    result = blas.product(left[:, first], right[first])
+    for inner in others:
+        result += blas.product(left[:, inner], right[inner])
     return result
 
 
+@blas.limited_with_scipy
 def solve_triangular(triangle: Array, columns: Array, *, lower: bool, unit: bool = False) -> Array:
     """Return triangle⁻¹ columns. With `unit`, the diagonal is taken to be 1."""
     from scipy import linalg
@@ -61,6 +61,7 @@ def solve_triangular(triangle: Array, columns: Array, *, lower: bool, unit: bool
     return result
 
 
+@blas.limited_with_scipy
 def lower_inverse(lower: Array) -> Array:
     """Return the inverse of a lower triangular matrix."""
     from scipy.linalg import lapack
@@ -75,6 +76,7 @@ def lower_inverse(lower: Array) -> Array:
     return inverse
 
 
+@blas.limited_with_scipy
 def cholesky(matrix: Array) -> Array:
     """Return the lower Cholesky factor. Raises `LinAlgError` if there is none."""
     from scipy import linalg
@@ -94,6 +96,7 @@ def _solved_rows(corner: Array, rows: Array, unit: bool = False) -> Array:
     return solve_triangular(corner, rows, lower=True, unit=unit) if rows.size else rows
 
 
+@blas.limited_with_scipy
 def lu(matrix: Array) -> tuple[Array, Array]:
     """Return L and U in one matrix, and the order of the rows, by partial pivoting.
 
@@ -120,6 +123,7 @@ def lu(matrix: Array) -> tuple[Array, Array]:
     return factors, order
 
 
+@blas.limited
 def solve(matrix: Array, vector: Array) -> Array:
     """Return matrix⁻¹ vector. The matrix is real, and the vector may be complex."""
     if len(matrix) ** 3 <= 3 * _STEP_WORK:
@@ -131,6 +135,7 @@ def solve(matrix: Array, vector: Array) -> Array:
     return np.asarray(real + 1j * imaginary if vector.dtype.kind == "c" else real)
 
 
+@blas.limited_with_scipy
 def absorb(triangle: Array, rows: Array, first: int = 0) -> Array:
     """Return the upper factor R of `triangle` with `rows` below it. Both may be overwritten.
 
@@ -165,6 +170,7 @@ class PivotedQR:
     (2017), "Householder QR factorization with randomization for column pivoting".
     """
 
+    @blas.limited_with_scipy
     def __init__(self, matrix: Array, share: float) -> None:
         from scipy.linalg import lapack
 
@@ -189,6 +195,7 @@ class PivotedQR:
                 progress.reach(rank := rank + count)
         self.rows = rows[:rank]
 
+    @blas.limited_with_scipy
     def coordinates(self, columns: Array) -> Array:
         """Return Qᵀ columns."""
         result = columns.copy()
@@ -196,6 +203,7 @@ class PivotedQR:
             result[start:] = _reflected(panel, scales, result[start:], "T")
         return result[: len(self.rows)]
 
+    @blas.limited_with_scipy
     def combination(self, coordinates: Array) -> Array:
         """Return Q coordinates."""
         result = np.pad(coordinates, ((0, self._size - len(coordinates)), (0, 0)))
@@ -216,7 +224,7 @@ def _reflected(panel: Array, scales: Array, columns: Array, transposed: str) -> 
 
 def _norm(matrix: Array) -> float:
     """Return about the greatest singular value, as the stretch of the largest row."""
-    from scipy.linalg import blas
+    from scipy.linalg.blas import dnrm2
 
     row = matrix[np.abs(matrix).sum(axis=1).argmax()]
-    return float(blas.dnrm2(_product(matrix, row[:, None] / (blas.dnrm2(row) or 1))[:, 0]))
+    return float(dnrm2(_product(matrix, row[:, None] / (dnrm2(row) or 1))[:, 0]))

@@ -1,15 +1,15 @@
 """Cholesky factors that work through NumPy's matrix product.
 
-NumPy has no triangular solver, and SciPy's brings a second BLAS. Taking turns between the two sets
-their idle threads against each other, which made `estimate` 2 to 4 times slower. So SciPy sees only
-matrices that are too small for threads.
+A product is quicker than a triangular solver, and threads can share it.
 """
 
 import numpy as np
 
+from ..._support import blas
 from ..._support.inputs import Array
 
-_UNTHREADED = 64
+# LAPACK takes matrices up to this size. Beyond, products are quicker.
+_MOST_FOR_LAPACK = 64
 
 
 def inverse_cholesky(matrix: Array) -> Array:
@@ -18,7 +18,7 @@ def inverse_cholesky(matrix: Array) -> Array:
 
     if (size := len(matrix)) == 0:
         return matrix
-    if size <= _UNTHREADED:
+    if size <= _MOST_FOR_LAPACK:
         factorise = lapack.spotrf if matrix.dtype == np.float32 else lapack.dpotrf
         invert = lapack.strtri if matrix.dtype == np.float32 else lapack.dtrtri
         factor, failed = factorise(matrix, lower=True)
@@ -68,7 +68,9 @@ class CholeskyFactor:
         """Return L⁻¹ columns."""
         result = np.empty(columns.shape, columns.dtype) if self.strips else columns
         for rows, inverse, left in self.strips:
-            rest = columns[rows] - left @ result[: rows.start] if left.size else columns[rows]
+            rest = columns[rows]
+            if left.size:
+                rest = rest - blas.product(left, result[: rows.start])
             result[rows] = inverse @ rest
         return result
 
@@ -78,5 +80,5 @@ class CholeskyFactor:
         for rows, inverse, left in reversed(self.strips):
             result[rows] = inverse.T @ result[rows]
             if left.size:
-                result[: rows.start] -= left.T @ result[rows]
+                result[: rows.start] -= blas.product(left.T, result[rows])
         return result

@@ -5,7 +5,7 @@ This is Bayesian quadrature: the Shapley values are jointly normal with the answ
 
 import numpy as np
 
-from ..._support import progress
+from ..._support import blas
 from ..._support.inputs import Array
 from ..surrogate import quadrature
 from ..surrogate.rules import Rules
@@ -62,13 +62,14 @@ class Predictive:
         features = posterior.features.astype(dtype, copy=False)
         self._explained = np.empty((len(signs), len(data)), dtype)
         self._open = np.empty((len(signs), features.shape[1]), dtype)
-        for block in blocks_of(len(signs)):
-            progress.tick()
+
+        def fill(block: slice) -> None:
             shared = self._prior.between(slice(len(data)), self._rows[block])
             self._explained[block] = posterior.factor.solve(shared).T
             left = prior.features(signs[block]) - self._explained[block] @ features
             self._open[block] = left @ posterior.weight_factor.T
 
+        blas.side_by_side(fill, blocks_of(len(signs)))
         explained, still_open = (np.einsum("ij,ij->i", x, x) for x in (self._explained, self._open))
         nuggets, variances = self._prior.nugget[self._rows], self._prior.variances[self._rows]
         self.variances = (np.maximum(variances - explained, nuggets) + still_open).astype(dtype)
@@ -95,8 +96,11 @@ class Predictive:
         """Return the posterior covariance of the answers at these sets."""
         matrix = self._prior.between(self._rows[rows], self._rows[columns])
         explained, still_open = self._explained[columns].T, self._open[columns].T
+
         # In blocks, the rows that are gathered stay in the cache.
-        for block in blocks_of(len(rows)):
+        def update(block: slice) -> None:
             matrix[block] += self._open[rows[block]] @ still_open
             matrix[block] -= self._explained[rows[block]] @ explained
+
+        blas.side_by_side(update, blocks_of(len(rows)))
         return matrix

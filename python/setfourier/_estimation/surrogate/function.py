@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import bits
 from ..._arrays.bits import Sets
-from ..._support import exact
+from ..._support import blas, exact
 from ..._support.inputs import Array
 from .quadrature import Part, Quadrature, no_group, uniform
 from .rules import Rules, RuleSum
@@ -52,6 +52,7 @@ class Surrogate:
         self._keys, self._answers = np.zeros(0), np.zeros(0)
         self._pins: list[Part] = []
 
+    @blas.limited
     def standard_values(self, sets: Sets) -> Array:
         """Return the sum of the parts alone."""
         values = np.zeros(len(sets))
@@ -95,6 +96,7 @@ class Surrogate:
         gains = self.gains(no_group(), Quadrature(chances / 2, weights / 2))
         return float(self.values(np.zeros((1, n), bool)).item() + gains.sum())
 
+    @blas.limited
     def gains(self, groups: Array, quadrature: Quadrature) -> Array:
         total = sum(part.gains(groups, quadrature) for part in self.parts + self._pins)
         return np.asarray(self.units.scale * total)

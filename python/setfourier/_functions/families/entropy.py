@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays.bits import Sets
-from ..._support import checks, frames, inputs, lists, tolerance
+from ..._support import blas, checks, frames, inputs, lists, tolerance
 from ..._support.inputs import Array
 from .. import matrices
 from ..base import SetFunction
@@ -102,6 +102,7 @@ class GaussianEntropy(SetFunction):
         return self.n**3 // 64 + 4 * self.n**2
 
 
+@blas.limited
 def _half_log_determinants(matrix: Array, sets: Sets) -> Array:
     """For each set, ½ log det of its submatrix: the sum of the logs of the Cholesky pivots."""
     sizes, values = sets.sum(axis=1), np.zeros(len(sets))
@@ -123,10 +124,12 @@ def _units(covariance: Array) -> Array:
     return np.outer(deviations, deviations)
 
 
+@blas.limited
 def _inverse_of(covariance: Array) -> Array:
     return np.asarray(np.linalg.inv(covariance / _units(covariance)) / _units(covariance))
 
 
+@blas.limited
 def _condition(covariance: Array, precision: float) -> float:
     """The condition number of the correlations: infinite, unless surely positive definite."""
     if not len(covariance):

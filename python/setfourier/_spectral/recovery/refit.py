@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import bits
-from ..._support import linear_algebra
+from ..._support import blas, linear_algebra
 from ..._support.inputs import Array
 from ..._support.limits import require_memory
 from . import masks
@@ -80,6 +80,7 @@ def _patterns(cores: Cores, sets: Sequence[int]) -> Array:
     return np.array(rows, np.float32).reshape(len(cores), len(sets))
 
 
+@blas.limited
 def _gram(cores: Cores, sets: Sequence[int]) -> Array:
     """Return how many of the sets hold each pair of cores."""
     what = f"averaging out the rounding in {len(cores):,} terms"
@@ -88,7 +89,7 @@ def _gram(cores: Cores, sets: Sequence[int]) -> Array:
     gram = np.diag(np.full(len(cores), 1e-6))
     for batch in masks.batches(sets, max(cores.n, len(cores))):
         patterns = _patterns(cores, batch)
-        gram += patterns @ patterns.T
+        gram += blas.product(patterns, patterns.T)
     return gram
 
 
@@ -96,7 +97,6 @@ def _fit(answers: Answers, cores: Cores, sets: Sequence[int], gram: Array, kept:
     """Correct the kept weights by the normal equations."""
     moments = np.zeros_like(cores.weights)
     for batch in masks.batches(sets, max(cores.n, len(cores))):
-        moments += _patterns(cores, batch) @ answers.residuals(cores.predict, batch).astype(
-            moments.dtype
-        )
+        residuals = answers.residuals(cores.predict, batch).astype(moments.dtype)
+        moments += blas.limited(np.matmul)(_patterns(cores, batch), residuals)
     cores.weights[kept] += linear_algebra.solve(gram[np.ix_(kept, kept)], moments[kept])
