@@ -11,6 +11,8 @@ import setfourier as sf
 GROUPS = (
     "transforms",
     "convolutions",
+    "kronecker",
+    "threads",
     "cliffs",
     "release",
     "algebra",

@@ -1,6 +1,7 @@
 // Google Benchmark timings of the C++ library. Arguments are named in the output.
 #include <benchmark/benchmark.h>
 
+#include <cmath>
 #include <complex>
 #include <cstdint>
 #include <setfourier/setfourier.hpp>
@@ -49,6 +50,24 @@ void subset_convolve(benchmark::State& state) {
   }
 }
 
+template <class T>
+void kronecker(benchmark::State& state) {
+  const auto levels = static_cast<std::size_t>(state.range(0));
+  const sf::KroneckerFactor<T> matrix{levels, levels, std::vector<T>(levels * levels, T{1})};
+  const std::vector matrices(static_cast<std::size_t>(state.range(1)), matrix);
+  std::vector<T> x(static_cast<std::size_t>(std::pow(levels, matrices.size())));
+  while (state.KeepRunning()) {
+    sf::kronecker(x, matrices, {.threads = static_cast<int>(state.range(2))});
+    benchmark::DoNotOptimize(x.data());
+  }
+}
+
+void every_grid(benchmark::internal::Benchmark* run) {
+  run->ArgNames({"levels", "factors", "threads"})->UseRealTime();
+  for (const int threads : {1, 2})
+    run->Args({20, 4, threads})->Args({4, 11, threads})->Args({3, 12, threads});
+}
+
 void every_size(benchmark::internal::Benchmark* run) {
   run->ArgNames({"n", "threads"})->UseRealTime()->ArgsProduct({{12, 16, 20, 24}, {1, 2}});
 }
@@ -63,6 +82,8 @@ BENCHMARK(dsft<double>)->Apply(every_model);
 BENCHMARK(dsft<std::complex<double>>)->Apply(every_model);
 BENCHMARK(dsft<std::int64_t>)->Apply(every_model);
 BENCHMARK(dsft<std::int64_t, 998244353>)->Apply(every_model);
+BENCHMARK(kronecker<float>)->Apply(every_grid);
+BENCHMARK(kronecker<double>)->Apply(every_grid);
 BENCHMARK(convolve<double>)->Apply(every_model);
 BENCHMARK(subset_convolve<double>)->Apply(every_size);
 BENCHMARK(subset_convolve<std::int64_t, 998244353>)->Apply(every_size);

@@ -27,6 +27,7 @@ template <class T>
 using Contiguous = py::array_t<T, py::array::c_style>;
 
 void bind_transforms(py::module_& module);
+void bind_kronecker(py::module_& module);
 void bind_products(py::module_& module);
 void bind_series(py::module_& module);
 void bind_tropical(py::module_& module);

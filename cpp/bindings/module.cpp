@@ -53,6 +53,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_float_mode(module);
   bindings::bind_results(module);
   bindings::bind_transforms(module);
+  bindings::bind_kronecker(module);
   bindings::bind_products(module);
   bindings::bind_series(module);
   bindings::bind_tropical(module);

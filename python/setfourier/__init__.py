@@ -9,6 +9,7 @@ set. With labels, it is a `Table`, an `Oracle`, a `Spectrum` or another `SetFunc
 - To learn a function from few values, use `bandlimit`, `reconstruct` or `sparse_transform`.
 - To find the best set or split, use `maximize`, `best_partition` or `allocate`.
 - To transform and multiply arrays, use `dsft`, `zeta`, `mobius`, `wht` and `subset_convolve`.
+- To transform a table whose factors have more levels, use `kronecker`.
 """
 
 from . import plot
@@ -19,6 +20,7 @@ from ._arrays.convolutions import (
     intersecting_product,
 )
 from ._arrays.installation import get_cmake_dir, get_include, info
+from ._arrays.kronecker import kronecker
 from ._arrays.model import Model
 from ._arrays.polynomials import power_projection, subset_compose, subset_power
 from ._arrays.series import (
@@ -116,6 +118,7 @@ __all__ = [
     "is_submodular",
     "is_supermodular",
     "iwht",
+    "kronecker",
     "load",
     "max_plus_convolve",
     "maximize",

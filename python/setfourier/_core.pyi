@@ -37,6 +37,15 @@ def shift(
     threads: int,
     /,
 ) -> None: ...
+def kronecker(
+    x: NDArray[Any],
+    out: NDArray[Any],
+    matrices: list[NDArray[Any]],
+    batch: int,
+    stride: int,
+    threads: int,
+    /,
+) -> None: ...
 def empty(shape: Sequence[int], dtype: np.dtype[Any], /) -> NDArray[Any]: ...
 def target_for(
     f: object,

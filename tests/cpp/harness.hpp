@@ -21,6 +21,7 @@ std::vector<Test> convolution_tests();
 std::vector<Test> scheduling_tests();
 std::vector<Test> team_tests();
 std::vector<Test> algebra_tests();
+std::vector<Test> kronecker_tests();
 
 inline constexpr std::array models{sf::Model::set_union, sf::Model::set_difference,
                                    sf::Model::delay, sf::Model::advance,

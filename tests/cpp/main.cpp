@@ -9,8 +9,8 @@ int main() {
   for (int level = static_cast<int>(sf::detail::active_simd()); level >= 0; --level) {
     sf::detail::active_simd() = static_cast<sf::detail::Simd>(level);
     std::cout << "simd " << sf::info().simd << ", openmp " << sf::info().openmp << '\n';
-    for (const auto& tests :
-         {transform_tests(), convolution_tests(), scheduling_tests(), team_tests(), algebra_tests()}) {
+    for (const auto& tests : {transform_tests(), convolution_tests(), scheduling_tests(),
+                              team_tests(), algebra_tests(), kronecker_tests()}) {
       for (const auto& [name, test] : tests) {
         try {
           test();

@@ -10,6 +10,7 @@
 #include "convention.hpp"
 #include "convolution.hpp"
 #include "info.hpp"
+#include "kronecker.hpp"
 #include "model.hpp"
 #include "options.hpp"
 #include "series.hpp"

@@ -62,13 +62,10 @@ def _run_unary(
     dtype: np.dtype[Any],
     options: Options,
 ) -> Array:
-    """The core takes any signal axis here, so the axes go in the order of their strides.
-
-    In that order, a transposed array is contiguous again.
-    """
+    """The core takes any signal axis here, so the axes go in the order of their strides."""
     out, modulus = options.out, options.core_modulus()
     pattern = array if out is None else np.asarray(out)
-    order = sorted(range(array.ndim), key=lambda each: -abs(pattern.strides[each]))
+    order = layout.by_strides(pattern)
     given, wanted = array.transpose(order), pattern.transpose(order)
     source = layout.as_readable(given, dtype, modulus)
     if out is not None and layout.is_plain(wanted):

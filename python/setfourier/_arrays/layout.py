@@ -43,6 +43,16 @@ def is_plain(array: Array) -> bool:
     return array.flags.c_contiguous and array.flags.aligned
 
 
+def by_strides(array: Array) -> list[int]:
+    """Return the axes in the order in which a transposed array is contiguous again."""
+    return sorted(range(array.ndim), key=lambda each: -abs(array.strides[each]))
+
+
+def as_plain(array: Array, dtype: np.dtype[Any]) -> Array:
+    """Return the array itself if it is plain and has this type, and else such a copy."""
+    return array if array.dtype == dtype and is_plain(array) else _copied(array, dtype)
+
+
 def as_readable(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
     """Return the array as the core can read it: itself if possible, else a copy.
 
@@ -55,9 +65,7 @@ def as_readable(array: Array, dtype: np.dtype[Any], modulus: int = 0) -> Array:
         return residues
     fits = given.itemsize < dtype.itemsize if dtype.kind == "i" else dtype.kind == "f"
     is_widened = fits and given.kind in "biu" and given != "u8" and given.isnative
-    if (given == dtype or is_widened) and is_plain(array):
-        return array
-    return _copied(array, dtype)
+    return array if is_widened and is_plain(array) else as_plain(array, dtype)
 
 
 def _copied(array: Array, dtype: np.dtype[Any]) -> Array:

@@ -44,15 +44,17 @@ class Options:
         modulus, divides = self.core_modulus(), operation.divides
         dtype = inputs.result_dtype(operands, modulus=modulus, divides=divides)
         if self.dtype is not None:
-            dtype = _checked_dtype(self.dtype, dtype, operands, modulus)
+            cause = f"the input is {dtype}"
+            if all(operand.dtype.kind in "biu" for operand in operands):
+                cause = "this operation divides, and has no modulus"
+            dtype = checked_dtype(self.dtype, dtype, modulus, cause)
         if operation.algebra == "tropical" and dtype.kind == "c":
             raise TypeError(f"a maximum or minimum needs real numbers, got dtype {dtype}")
         return dtype
 
 
-def _checked_dtype(
-    wanted: Any, default: np.dtype[Any], operands: Sequence[Any], modulus: int
-) -> np.dtype[Any]:
+def checked_dtype(wanted: Any, default: np.dtype[Any], modulus: int, cause: str) -> np.dtype[Any]:
+    """`cause` says why the result needs a type of the default's kind."""
     try:
         dtype = np.dtype(wanted)
     except (TypeError, ValueError):
@@ -62,8 +64,5 @@ def _checked_dtype(
     if modulus and dtype.kind != "i":
         raise TypeError(f"with a modulus, dtype must be int32 or int64, got {dtype}")
     if "ifc".index(dtype.kind) < "ifc".index(default.kind):
-        cause = f"the input is {default}"
-        if all(operand.dtype.kind in "biu" for operand in operands):
-            cause = "this operation divides, and has no modulus"
         raise TypeError(f"dtype {dtype} cannot hold the result, as {cause}")
     return cast(np.dtype[Any], dtype)

@@ -254,6 +254,19 @@ def require_bitmask_order(name: str, value: Any, axis: int = -1) -> None:
     raise ValueError(f"{name} has the labels {shown}, which need not be in bitmask order. {ways}")
 
 
+def require_counting(name: str, value: Any, axis: int) -> None:
+    """Refuse labels along an axis whose positions have a meaning other than bitmasks."""
+    if not (_kind(value) or holds_frames(value)):
+        return
+    for item in [value, *_labelled_items(value)] if axis == -1 else [value]:
+        labels = _labels_along(item, axis)
+        if labels is not None and len(labels) > 1 and not _only_count_up(labels):
+            raise ValueError(
+                f"{name} has labels along the axis to transform, but only position counts there; "
+                f"put its values in order, and pass numpy.asarray({name})"
+            )
+
+
 def require_in_order(
     names: Sequence[str], operands: Sequence[Any], signals: int, axis: int
 ) -> None:

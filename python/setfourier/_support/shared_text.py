@@ -107,6 +107,7 @@ ordering : {"natural", "sequency", "dyadic"}, default "natural"
     "axis": _AXIS,
     "options": _AXIS + _DTYPE_AND_OUT + _MODULUS + _WORKERS,
     "options_without_modulus": _AXIS + _DTYPE_AND_OUT + _WORKERS,
+    "workers": _WORKERS,
     "forwarded_options": """
 **options : optional
     `axis`, `dtype`, `out`, `modulus` and `workers`, as in `dsft`.""",

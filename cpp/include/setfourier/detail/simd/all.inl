@@ -3,6 +3,7 @@
 // The rest builds on the lanes.
 #include "butterflies.inl"
 #include "integers.inl"
+#include "kronecker.inl"
 #include "pointwise.inl"
 #include "terms.inl"
 // Subset convolution builds on the cells.

@@ -106,4 +106,41 @@ struct Butterflies {
   void (*scatter)(const T* source, T* target, std::size_t stride, std::size_t vectors);
 };
 
+/// Lines of entries that lie a stride apart. The last strip of a line starts at `last_strip`, and
+/// may overlap the one before.
+template <class T>
+struct Lines {
+  T* data;
+  std::size_t stride, last_strip;
+};
+
+/// Multiplies by some rows of one matrix, which are stored column by column. The source has
+/// `groups` x `columns` x `lines` lines of `width` entries, and the target has `rows` for
+/// `columns`.
+template <class T>
+struct Step {
+  const T* matrix;
+  std::size_t rows, columns;
+  Lines<const T> source;
+  Lines<T> target;
+  std::size_t groups, lines, width;
+  /// Memory that is needed later lies so many bytes from each strip of the source, modulo 2^64.
+  std::uintptr_t ahead;
+};
+
+template <class T>
+struct KroneckerLoops {
+  using Loop = void (*)(const Step<T>&);
+  using Transpose = void (*)(const T* source, std::size_t source_stride, T* target,
+                             std::size_t target_stride, std::size_t rows, std::size_t columns);
+
+  /// The entries of a line that a loop takes at once, and the most rows of a matrix.
+  std::size_t strip, most_rows;
+  /// Entry r - 1 is for r rows. A small square matrix is kept in registers.
+  std::array<Loop, 12> real, complex;
+  std::array<Loop, 5> square;
+  /// For real entries, and for pairs.
+  std::array<Transpose, 2> transpose;
+};
+
 }  // namespace setfourier::detail
