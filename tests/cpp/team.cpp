@@ -22,12 +22,15 @@ void every_task_is_done_once_by_a_thread_with_its_own_number() {
   for (std::size_t round = 0; round < 600; ++round) {
     const std::size_t threads = 1 + round * 7 % 5;
     std::vector<int> done(round % 40);
+    // Within a job, a further one is done alone.
+    const bool is_shared = threads > 1 && done.size() > 1;
     std::vector<std::atomic<int>> users(threads);
     core::parallel_for(
         done.size(), static_cast<int>(threads), [&](std::size_t task, std::size_t thread) {
           expect(++users.at(thread) == 1, "a number is shared");
-          core::parallel_for(
-              3, 2, [&](std::size_t, std::size_t inner) { done[task] += inner == 0 ? 1 : 100; });
+          core::parallel_for(3, is_shared ? 2 : 1, [&](std::size_t, std::size_t inner) {
+            done[task] += inner == 0 ? 1 : 100;
+          });
           --users[thread];
         });
     expect(std::ranges::all_of(done, [](int count) { return count == 3; }), "tasks");

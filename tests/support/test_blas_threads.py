@@ -39,7 +39,7 @@ SAMPLES = sf.Samples(SETS, smooth(SETS))
     "call",
     [
         lambda: sf.shapley(np.ones(2**14)),
-        lambda: sf.shapley(np.ones(2**6), groups=[[0, 1, 2], [3, 4, 5]]),
+        lambda: sf.shapley(np.ones(2**14), groups=[range(13), [13]]),
         lambda: sf.shapley(sf.WeightedVoting(np.arange(1, 31), 200)),
         lambda: sf.estimate(SAMPLES),
         lambda: sf.fit(SAMPLES, 5, order=2),

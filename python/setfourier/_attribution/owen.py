@@ -102,7 +102,8 @@ def from_values(f: SetFunction, groups: list[list[int]]) -> Array:
         for own, members in enumerate(groups):
             units = [[member] for member in members] + groups[:own] + groups[own + 1 :]
             values = inputs.finite("f", _values_on_unions(f, units, progress), real=True)
-            result[members] = _within_group(values.reshape(-1, 1 << len(members)))
+            within = blas.limited_for(values.size, _within_group)
+            result[members] = within(values.reshape(-1, 1 << len(members)))
     if not np.isfinite(result).all():
         raise OverflowError("the sums of f's values overflow; scale it down")
     return result
@@ -130,7 +131,6 @@ def _orders(count: int) -> list[int]:
     return [math.factorial(size) * math.factorial(count - 1 - size) for size in range(count)]
 
 
-@blas.limited
 def _within_group(values: Array) -> list[float]:
     """`values` has a row for each set of other groups, and a column for each part of the group."""
     others, own = (length.bit_length() - 1 for length in values.shape)

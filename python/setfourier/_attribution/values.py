@@ -25,8 +25,6 @@ from .records import BANZHAF, SHAPLEY, Index
 
 # 2^18 values are 2 MiB: one read from memory serves both products.
 _STRIP_BITS = 18
-# No BLAS starts threads for the products of a smaller table.
-_FEWEST_THREADED = 12
 _MOST_LOW_BITS = 11
 
 
@@ -132,7 +130,7 @@ def _semivalues(function: SetFunction, index: Index) -> Array:
         if values.dtype.kind == "i" and (int(values.max()) - int(values.min())) << n > 2**53:
             return _from_large_integers(values, weights, progress)
         with np.errstate(all="ignore"):
-            compute = blas.limited(_from_table) if n >= _FEWEST_THREADED else _from_table
+            compute = blas.limited_for(values.size, _from_table)
             result = compute(values, [*map(float, weights)], progress)
     if not np.isfinite(result).all():
         inputs.finite("f", values)

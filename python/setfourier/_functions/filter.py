@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._arrays.bits import Sets
 from .._arrays.model import Model
 from .._arrays.model_table import MODELS
-from .._support import checks, exact, frames, inputs
+from .._support import blas, checks, exact, frames, inputs
 from .._support.inputs import Array
 from .base import FunctionLike, SetFunction, Table, as_function, offer_of
 from .ground import Elements, Ground, Labels, abridged
@@ -246,7 +246,7 @@ class _Filtered(SetFunction):
             values = exact.widened(values, exact.largest(h._weights) * len(taps))
         else:
             exact.warn_if_rounded("a filter whose weights are not integers", values)
-        return exact.narrowed(values @ h._weights[taps])
+        return exact.narrowed(blas.limited_for(values.size, np.matmul)(values, h._weights[taps]))
 
     def _cost(self) -> int:
         return 16 * len(self._filter._shifts) * (self.n + 1)

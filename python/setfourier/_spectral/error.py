@@ -23,11 +23,11 @@ from .._support.progress import Progress
 _STEP_ENTRIES = 2**22
 
 
-@blas.limited
 def norm(values: Array) -> float:
     """The Euclidean norm, safe from overflow and underflow of the squares."""
     scale = exact.largest(values)
-    return scale * float(np.linalg.norm(values / np.float64(scale))) if scale else 0.0
+    length = blas.limited_for(values.size, np.linalg.norm)
+    return scale * float(length(values / np.float64(scale))) if scale else 0.0
 
 
 def error_ratio(error: float, size: float) -> float:

@@ -29,6 +29,8 @@ _Result = TypeVar("_Result")
 # so many rows or columns, as each piece packs the other factor again.
 _LEAST_WORK, _LEAST_WIDTH = 2**25, 128
 _MOST_PIECES = 64
+# BLAS takes one thread for a product with fewer numbers.
+_FEWEST_THREADED = 2**12
 
 _lock = threading.RLock()
 # How many threads BLAS had before the limit. Within a piece of work that is shared out, it is 1.
@@ -68,6 +70,13 @@ def limited(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
             return function(*arguments, **keywords)
 
     return run
+
+
+def limited_for(
+    entries: int, function: Callable[_Arguments, _Result]
+) -> Callable[_Arguments, _Result]:
+    """The same for work on so many numbers. Setting the limit would show in the time of a few."""
+    return function if entries < _FEWEST_THREADED else limited(function)
 
 
 def limited_with_scipy(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

@@ -26,12 +26,6 @@ class TaskBody {
   void (*call_)(const void*, std::size_t, std::size_t);
 };
 
-/// Whether this thread must do all its work itself, as it does within a job.
-inline bool& works_alone() {
-  thread_local bool alone = false;
-  return alone;
-}
-
 /// Its maker is thread 0. Every task runs in that thread's floating-point mode.
 class Job {
  public:
@@ -40,14 +34,12 @@ class Job {
   /// Does tasks until none is left, or one has thrown.
   void work(std::size_t thread) noexcept {
     if (thread != 0) mode_.apply();
-    works_alone() = true;
     try {
       for (std::size_t task = next_++; task < tasks_ && !failed_; task = next_++)
         body_(task, thread);
     } catch (...) {
       if (!failed_.exchange(true)) failure_ = std::current_exception();
     }
-    works_alone() = false;
   }
 
   /// Call it once all threads have left.

@@ -30,9 +30,15 @@ inline constexpr int most_threads = 1024;
 #ifdef _OPENMP
 inline constexpr bool has_openmp = true;
 
+inline bool is_in_a_job() {
+#ifdef SETFOURIER_DETAIL_TEAMS
+  if (Alone::is_marked()) return true;
+#endif
+  return omp_in_parallel() != 0;
+}
+
 inline int usable_threads(int requested) {
-  if (works_alone() || in_forked_child() || worker_stacks_too_small() || omp_in_parallel() != 0)
-    return 1;
+  if (is_in_a_job() || in_forked_child() || worker_stacks_too_small()) return 1;
   int limit = most_threads;
 #if _OPENMP >= 200805
   limit = omp_get_max_active_levels() == 0 ? 1 : std::min(limit, omp_get_thread_limit());
@@ -83,7 +89,7 @@ inline int threads_for(std::size_t bytes, int requested) {
 /// No task may wait for a later one, as the caller may have to do them all.
 inline void parallel_for(std::size_t tasks, [[maybe_unused]] int threads, TaskBody body) {
 #ifdef _OPENMP
-  if (threads > 1 && tasks > 1 && !works_alone()) {
+  if (threads > 1 && tasks > 1 && !is_in_a_job()) {
     Job job(tasks, body);
     share(job, threads);
     return job.rethrow();

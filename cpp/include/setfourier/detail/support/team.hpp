@@ -6,6 +6,7 @@
 #pragma once
 
 #include <omp.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <atomic>
@@ -13,12 +14,35 @@
 #include <cstddef>
 #include <exception>
 #include <memory>
+#include <optional>
 #include <thread>
 
 #include "job.hpp"
 #include "thread_hazards.hpp"
 
 namespace setfourier::detail {
+
+/// Marks a thread that must do all its work itself, as it must within a job. In a loaded module, a
+/// `thread_local` is allocated on first use, for which glibc gives a helper 64 MiB of address
+/// space.
+class Alone {
+ public:
+  static bool is_marked() { return !key() || pthread_getspecific(*key()) != nullptr; }
+
+  static void mark(bool is_alone) {
+    if (key()) pthread_setspecific(*key(), is_alone ? &key() : nullptr);
+  }
+
+ private:
+  static const std::optional<pthread_key_t>& key() {
+    static const auto made = []() -> std::optional<pthread_key_t> {
+      pthread_key_t fresh{};
+      if (pthread_key_create(&fresh, nullptr) != 0) return std::nullopt;
+      return fresh;
+    }();
+    return made;
+  }
+};
 
 class Team {
  public:
@@ -33,7 +57,9 @@ class Team {
     job_ = &job;
     free_seats_ = std::min(helpers, size_);
     announce();
+    Alone::mark(true);
     job.work(0);
+    Alone::mark(false);
     free_seats_ = 0;
     await_those_seated();
   }
@@ -107,6 +133,7 @@ class Team {
   }
 
   void serve() {
+    Alone::mark(true);
     for (int heard = announcements_; is_stopping_ == 0; heard = announcements_) {
       for (auto end = Clock::now() + linger; Clock::now() < end;) {
         heard = announcements_;
@@ -155,7 +182,7 @@ inline Team& own_team() {
 
     ~Owner() {
       // Destructors that run later may still call the library.
-      works_alone() = true;
+      Alone::mark(true);
       // A forked child has the team's memory, but none of its threads.
       if (in_forked_child()) static_cast<void>(team.release());
     }
