@@ -30,7 +30,8 @@ void check_kronecker(const Sides& sides, const sf::Options& options) {
   std::vector<sf::KroneckerFactor<T>> matrices;
   std::size_t size = options.batch * options.stride;
   for (const auto& [rows, columns] : sides) {
-    matrices.push_back({rows, columns, small_values<T>(rows * columns, unsigned(size))});
+    matrices.push_back(
+        {rows, columns, small_values<T>(rows * columns, static_cast<unsigned>(size))});
     if (rows == 2 && columns == 2) matrices.back().entries = {1, 1, 1, -1};
     size *= columns;
   }

@@ -68,7 +68,8 @@ void checked_kronecker(std::span<const T> source, std::span<T> target, const Mat
   check_size("input", source.size(), "columns", columns);
   check_size("output", target.size(), "rows", rows);
   check_same_or_apart<T>(source, target);
-  kronecker<decltype(kernel_of<&ModelKernels::forward>(Model{}))>(source, target, digits, options);
+  kronecker<decltype(kernel_of<&ModelKernels::forward>(Model::delay))>(source, target, digits,
+                                                                       options);
 }
 
 }  // namespace setfourier::detail

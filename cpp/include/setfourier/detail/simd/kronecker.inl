@@ -156,7 +156,8 @@ void transpose(const T* source, std::size_t source_stride, T* target, std::size_
         using V = Vector<T, Side * Parts>;
         std::array<V, Side> square;
         SETFOURIER_DETAIL_UNROLL
-        for (std::size_t i = 0; i < Side; ++i) square[i] = load<V>(from + i * source_stride);
+        for (std::size_t i = 0; i < Side; ++i)
+          std::memcpy(&square[i], from + i * source_stride, sizeof(V));
         transpose_square<Parts>(square);
         SETFOURIER_DETAIL_UNROLL
         for (std::size_t i = 0; i < Side; ++i) store(to + i * target_stride, square[i]);

@@ -13,7 +13,6 @@
 #include <chrono>
 #include <cstddef>
 #include <exception>
-#include <memory>
 #include <optional>
 #include <thread>
 
@@ -27,10 +26,13 @@ namespace setfourier::detail {
 /// space.
 class Alone {
  public:
-  static bool is_marked() { return !key() || pthread_getspecific(*key()) != nullptr; }
+  static bool is_marked() {
+    const auto& made = key();
+    return !made || pthread_getspecific(*made) != nullptr;
+  }
 
   static void mark(bool is_alone) {
-    if (key()) pthread_setspecific(*key(), is_alone ? &key() : nullptr);
+    if (const auto& made = key()) pthread_setspecific(*made, is_alone ? &made : nullptr);
   }
 
  private:
@@ -178,13 +180,13 @@ class Team {
 /// Each calling thread has a team of its own, as in OpenMP.
 inline Team& own_team() {
   struct Owner {
-    std::unique_ptr<Team> team = std::make_unique<Team>();
+    Team* team = new Team;
 
     ~Owner() {
       // Destructors that run later may still call the library.
       Alone::mark(true);
       // A forked child has the team's memory, but none of its threads.
-      if (in_forked_child()) static_cast<void>(team.release());
+      if (!in_forked_child()) delete team;
     }
   };
   thread_local Owner owner;
