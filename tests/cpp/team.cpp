@@ -7,6 +7,7 @@
 #include "harness.hpp"
 
 #if defined(_OPENMP) && defined(__linux__)
+#include <poll.h>
 #include <pthread.h>
 
 #include <csignal>
@@ -72,8 +73,7 @@ std::atomic<bool> may_go{false};
 /// Keeps a thread from its work, as a busy machine does. A caller that waits for it is let off.
 void hold(int /*signal*/) {
   is_held = true;
-  for (int waited = 0; waited < 10000 && !may_go; ++waited)
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  for (int waited = 0; waited < 10000 && !may_go; ++waited) poll(nullptr, 0, 1);
   is_held = false;
 }
 
