@@ -119,7 +119,7 @@ def test_it_gives_the_fourier_transform_of_a_grid(rng):
 
 
 @pytest.mark.parametrize(
-    "shapes", [[(5, 5)], [(3, 3)] * 7, [(20, 20)] * 3, [(2, 9), (50, 50), (30, 30), (9, 2)]]
+    "shapes", [[(5, 5)], [(3, 3)] * 7, [(20, 20)] * 3, [(2, 9), (15, 15), (12, 12), (9, 2)]]
 )
 def test_in_place(shapes, rng):
     matrices = [whole_numbers(rng, shape, "f8") for shape in shapes]
@@ -169,7 +169,7 @@ def test_sizes_of_zero_and_very_many_matrices():
     assert sf.kronecker(np.ones((0, 6)), [np.ones((2, 6))]).shape == (0, 2)
     assert sf.kronecker(np.ones(6), [np.ones((0, 2)), np.ones((5, 3))]).shape == (0,)
     assert sf.kronecker([], [np.ones((2, 0)), np.ones((2, 3))]).tolist() == [0] * 4
-    assert sf.kronecker([3], [[[-1]]] * 101).tolist() == [-3]
+    assert sf.kronecker([3], [[[-1]]] * 20001).tolist() == [-3]
 
 
 @pytest.mark.parametrize(
@@ -190,7 +190,8 @@ def test_sizes_of_zero_and_very_many_matrices():
         (np.ones(2), [1j * HADAMARD], {"dtype": float}, TypeError, "in complex128"),
         (np.ones(2), [HADAMARD], {"out": np.ones(3)}, ValueError, "shape"),
         (np.ones(2), [HADAMARD], {"out": np.ones(2, "f4")}, TypeError, "dtype"),
-        ([1], [np.ones((10**4, 1))] * 6, {}, sf.TooLargeError, "a result of shape"),
+        ([1], [np.ones((10**4, 1))] * 4, {}, sf.TooLargeError, "a result of shape"),
+        (np.ones((0, 1)), [np.ones((2, 1))] * 20000, {}, sf.TooLargeError, r"2\^20000 or more"),
         (da.ones(2), [HADAMARD], {}, TypeError, r"Dask.*x\.compute"),
         (np.ma.masked_equal([1, 2], 1), [HADAMARD], {}, TypeError, "masked"),
         (pd.Series([1, 2], [1, 0]), [HADAMARD], {}, ValueError, "only position counts"),

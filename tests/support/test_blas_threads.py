@@ -1,5 +1,8 @@
 """BLAS is held to one thread during our algebra alone, and the values do not depend on threads."""
 
+import itertools
+import os
+import sys
 import threading
 
 import numpy as np
@@ -48,8 +51,8 @@ SAMPLES = sf.Samples(SETS, smooth(SETS))
     ],
 )
 def test_methods_hold_blas_to_one_thread(call, monkeypatch):
-    seen, limit = [], blas._limit
-    monkeypatch.setattr(blas, "_limit", lambda stack: (limit(stack), seen.append(counts()))[0])
+    seen, begin = [], blas._Limit.begin
+    monkeypatch.setattr(blas._Limit, "begin", lambda own: (begin(own), seen.append(counts()))[0])
     call()
     assert seen
     assert all(each == {1} for each in seen)
@@ -77,6 +80,56 @@ def test_a_users_function_keeps_its_threads():
     sf.shapley(f), sf.effects(f, order=1), sf.fit(f, 3, order=1), sf.bandlimit(f, 1, 5)
     assert seen
     assert all(each == {3} for each in seen)
+
+
+def test_ctrl_c_at_any_call_leaves_no_limit():
+    # threadpoolctl's own count cannot be made safe from here, and a closing generator cannot raise.
+    exempt = "increment", "decrement", "__exit__", "<genexpr>"
+
+    def interrupt_at(place):
+        calls = itertools.count()
+
+        def trace(frame, *_):
+            if frame.f_code.co_name not in exempt and next(calls) == place:
+                raise KeyboardInterrupt
+
+        return trace
+
+    call, before = blas.limited(counts), sys.gettrace()
+    assert call() == {1}
+    for place in itertools.count():
+        sys.settrace(interrupt_at(place))
+        try:
+            call()
+        except KeyboardInterrupt:
+            pass
+        else:
+            break
+        finally:
+            sys.settrace(before)
+        assert counts() == {3}
+    assert place > 10
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_child_inherits_neither_another_threads_lock_nor_its_limit():
+    code = """
+        import os, signal, threading, numpy as np, setfourier as sf, threadpoolctl
+        from setfourier._support import blas
+        before, is_inside = threadpoolctl.threadpool_info(), threading.Event()
+        def stay():
+            with blas._lock:
+                is_inside.set()
+                threading.Event().wait()
+        threading.Thread(target=blas.limited(stay), daemon=True).start()
+        is_inside.wait()
+        if os.fork() == 0:
+            signal.alarm(60)
+            sf.shapley(np.ones(2**14))
+            os._exit(threadpoolctl.threadpool_info() != before)
+        assert os.wait()[1] == 0
+    """
+    run_python(code, OPENBLAS_NUM_THREADS="2", PYTHONWARNINGS="ignore")
 
 
 def test_a_call_that_outlasts_another_restores_no_limit():

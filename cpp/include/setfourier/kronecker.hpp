@@ -40,6 +40,8 @@ struct KroneckerFactor {
 /// Matrix i acts on digit i, so y = kron(..., matrices[1], matrices[0]) x. The elements are float,
 /// double or their std::complex. The last bits may depend on the instruction set, but never on the
 /// number of threads. Scratch is at most about one operand, and next to none for square matrices.
+/// They should be small: each is copied, and a thread takes 512 bytes for a row or column of the
+/// largest.
 ///
 /// @param x The signal. Its length is the product of the matrices' columns.
 /// @param y Receives the result. Its length is the product of their rows.

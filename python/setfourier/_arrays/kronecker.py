@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _core
 from .._support import checks, frames, inputs
 from .._support.inputs import Array
+from .._support.limits import TooLargeError
 from . import in_place, layout
 from .options import Options, checked_dtype
+
+_LONGEST = 2**56
 
 
 def kronecker(
@@ -71,6 +74,9 @@ def kronecker(
     which its coefficient is zero. Scratch is at most about one operand, and next to none if no
     matrix has fewer rows than columns.
 
+    It is for small matrices. Each is copied, and each thread takes 512 bytes for a row or column of
+    the largest. For a matrix with thousands of those and only a few vectors, `@` is far quicker.
+
     References
     ----------
     - Yates (1937), "The design and analysis of factorial experiments".
@@ -94,7 +100,12 @@ def kronecker(
 
     position = _position(array, axis, factors)
     frames.require_counting("x", x, position - array.ndim)
-    shape = (*array.shape[:position], math.prod(map(len, factors)), *array.shape[position + 1 :])
+    if (length := math.prod(map(len, factors))) >= _LONGEST:
+        raise TooLargeError(
+            f"the matrices' rows multiply to 2^{length.bit_length() - 1} or more, which is too "
+            "long for an array; use fewer matrices, or only the rows that you need"
+        )
+    shape = (*array.shape[:position], length, *array.shape[position + 1 :])
     layout.check_out(out, shape, dtype)
     threads = Options(workers=workers).core_threads()
     try:

@@ -10,6 +10,7 @@ import collections
 import contextlib
 import contextvars
 import functools
+import os
 import queue
 import sys
 import threading
@@ -45,18 +46,51 @@ def _pools(has_scipy: bool) -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-def _limit(stack: contextlib.ExitStack) -> int:
-    """Hold BLAS to one thread until the stack is closed. Return how many it had.
+class _Limit:
+    """Holds BLAS to one thread. However far `begin` or `end` got, `end` may be called again."""
 
-    A limit may hold for the whole process. One that is in force already is therefore left to the
-    thread that set it, which alone knows what to restore.
-    """
-    pools = _pools("scipy.linalg" in sys.modules)
-    with _lock:
-        counts = {pool.filepath: pool.num_threads or 1 for pool in pools.lib_controllers}
-        if threaded := [path for path, count in counts.items() if count > 1]:
-            stack.enter_context(pools.select(filepath=threaded).limit(limits=1))
-    return int(max(counts.values(), default=1))
+    # What threadpoolctl has recorded of the libraries' settings.
+    _record: Any = None
+
+    def begin(self) -> int:
+        """Return how many threads BLAS had.
+
+        A limit may hold for the whole process. One that is in force already is therefore left to
+        the thread that set it, which alone knows what to restore.
+        """
+        pools = _pools("scipy.linalg" in sys.modules)
+        with _lock:
+            counts = {pool.filepath: pool.num_threads or 1 for pool in pools.lib_controllers}
+            if paths := [path for path, count in counts.items() if count > 1]:
+                threaded = pools.select(filepath=paths)
+                self._record = threaded.limit()
+                _in_force.add(self)
+                for pool in threaded.lib_controllers:
+                    pool.set_num_threads(1)
+        return int(max(counts.values(), default=1))
+
+    def end(self) -> None:
+        if self._record is not None:
+            # Unlike a plain restoring, the end of a block also lets other threads set limits again.
+            with self._record:
+                pass
+            self._record = None
+        _in_force.discard(self)
+
+
+_in_force: set[_Limit] = set()
+
+
+def _after_fork() -> None:
+    """The threads that held the lock and the limits do not exist in the child."""
+    global _lock
+    _lock = threading.RLock()
+    for limit in list(_in_force):
+        limit.end()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def limited(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -64,10 +98,20 @@ def limited(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
 
     @functools.wraps(function)
     def run(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        with contextlib.ExitStack() as stack:
-            had = _limit(stack)
-            stack.callback(_threads.reset, _threads.set(_threads.get() or had))
-            return function(*arguments, **keywords)
+        limit, outer = _Limit(), _threads.get()
+        try:
+            try:
+                had = limit.begin()
+                _threads.set(outer or had)
+                return function(*arguments, **keywords)
+            finally:
+                limit.end()
+                _threads.set(outer)
+        except BaseException:
+            # Ctrl-C may have come in the midst of that.
+            limit.end()
+            _threads.set(outer)
+            raise
 
     return run
 

@@ -122,7 +122,9 @@ class KroneckerProduct {
       const bool is_short = needs_transposes(inner * height, loops_);
       const bool fills_strips = !is_transposed || above * parts >= loops_.strip;
       const bool fits = taller <= (is_short ? 4 * most : most) && fills_strips;
-      if (count > 0 && (!fits || butterflies_ahead(digits.subspan(count), inner * height) != 0))
+      // A matrix of 1 x 1 always joins, which bounds the number of passes, and so the recursion.
+      if (count > 0 && taller > height &&
+          (!fits || butterflies_ahead(digits.subspan(count), inner * height) != 0))
         break;
       height = taller;
     }
