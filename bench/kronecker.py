@@ -1,6 +1,7 @@
 """`kronecker` beside NumPy, PyTorch and pyfastkron. Every call returns a new array."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -108,15 +109,27 @@ def peers() -> None:
     row("lowest", "", "", *map(min, zip(*rows, strict=True)))
 
 
+def _twice(call: Call, pool: ThreadPoolExecutor) -> None:
+    other = pool.submit(call)
+    call()
+    other.result()
+
+
 def threads() -> None:
-    header("Gain on two threads", "shape", *FLOATS)
-    for name, sizes in (SHAPES | {"3^15": [3] * 15}).items():
-        gains = []
-        for dtype in FLOATS:
-            call = partial(sf.kronecker, *_problem(sizes, dtype))
-            times = interleaved({str(n): partial(call, workers=n) for n in (1, 2)}, seconds=0.5)
-            gains.append(ratio(times, "1", "2"))
-        row(name, *gains)
+    header(
+        "Gain on two threads; and the machine's own, for two calls on one thread each",
+        *("shape", *(f"{dtype}{which}" for dtype in FLOATS for which in ("", ", two calls"))),
+    )
+    with ThreadPoolExecutor(1) as pool:
+        for name, sizes in (SHAPES | {"3^15": [3] * 15}).items():
+            gains = []
+            for dtype in FLOATS:
+                call = partial(sf.kronecker, *_problem(sizes, dtype))
+                one, two = partial(call, workers=1), partial(call, workers=2)
+                calls = {"one": one, "two": two, "twice": partial(_twice, one, pool)}
+                times = interleaved(calls, seconds=0.7)
+                gains += ratio(times, "one", "two"), 2 * ratio(times, "one", "twice")
+            row(name, *gains)
 
 
 def batches() -> None:
