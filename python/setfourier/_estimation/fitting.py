@@ -96,7 +96,9 @@ def _fit_under(
     unseen = design.unseen(_UNSEEN_SETS, sets[: 0 if answers.noisy else len(data)], rng)
     error = uncertainty.squared_error(posterior, errors, expected, answers.drawn, unseen)
     del posterior
-    if prior.is_rules_alone and prior.variance("nugget") < settings.NEARLY_EXACT:
+    # A replica has no quadratic kernel, so its verdict on such a fit is harsh.
+    nearly_exact = settings.NEGLIGIBLE if prior.is_quadratic else settings.NEARLY_EXACT
+    if prior.is_rules_alone and prior.variance("nugget") < nearly_exact:
         replica = validation.replicate(start.prior, prior, data, rng)
         variances = np.maximum(variances, uncertainty.of_rules(surrogate, replica, shares))
         error = max(error, float(np.mean(replica.misses**2)))
